@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+DECLARATIONS := $(wildcard spc/*/*.pxd monitors/*.pxd controllers/*.pxd)
+
+.PHONY: build demo test lint bench install-check clean
+
+build: .venv/built
+
+demo: build
+	$(BIN)/spc demo
+
+test: build
+	$(BIN)/pytest
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict spc monitors controllers
+
+bench: build .venv/peers
+	$(BIN)/python -m benchmarks
+
+install-check:
+	PYTHON=$(PYTHON) bash tests/install_check.sh
+
+clean:
+	rm -rf .venv build dist *.egg-info
+	find spc monitors controllers -name '*.so' -delete
+
+.venv/installed: pyproject.toml setup.py
+	$(PYTHON) -m venv .venv
+	rm -rf build
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/built
+
+# A stale extension would hide an edited source. Installing has just built them all.
+.venv/built: .venv/installed $(DECLARATIONS) $(DECLARATIONS:.pxd=.py)
+	$(if $(filter .venv/installed,$?),,$(BIN)/python setup.py --quiet build_ext --inplace)
+	touch $@
+
+.venv/peers: .venv/installed
+	$(BIN)/pip install --quiet river simple-pid statsmodels
+	touch $@

@@ -1,0 +1,1 @@
+"""Example loops with their data; `spc demo` copies and runs them."""

@@ -1,0 +1,41 @@
+"""Minimum mean square error adjustment."""
+
+from spc.core.controller import Controller
+from spc.core.process import Process
+from spc.core.step import Step
+from spc.errors import InputError
+from spc.models.polynomials import is_stable, smallest_root
+
+
+class MMSE(Controller):
+    """Chooses the setting that brings the forecast exactly onto target, as soon as the plant allows.
+
+    What is left is the forecast error over the dead time, which no feedback can remove. It moves the
+    setting hard on a plant with much inertia; `Actuator(max_step=...)` tames that.
+
+    Examples
+    --------
+    >>> import spc
+    >>> from spc.controllers import MMSE
+    >>> model = spc.ARIMA(d=1, theta=[0.7])
+    >>> loop = spc.Loop(model, controller=MMSE(), plant=spc.Plant(gain=2), target=80)
+    >>> table = loop.replay(model.sample(20_000, seed=1, start=80))
+    >>> round(float(table["value"].std()), 1)
+    1.0
+    """
+
+    def __init__(self) -> None:
+        Controller.__init__(self)
+
+    def attach(self, process: Process) -> None:
+        omega = process.plant._numerator()
+        if not is_stable(omega):
+            raise InputError(
+                f"MMSE cannot invert this plant: omega {list(process.plant.omega)} has a root of size "
+                f"{smallest_root(omega):.4g}, not outside the unit circle, so the settings would swing without "
+                "bound. Its later effects outweigh the first: describe it with more delay, or sample less often",
+                "plant",
+            )
+
+    def update(self, step: Step, process: Process) -> float:
+        return process.setting - process.deviation() / process._response.first

@@ -1,0 +1,26 @@
+from libc cimport math
+
+from spc.core.monitor cimport Monitor
+from spc.core.process cimport Process
+from spc.core.step cimport Step
+from spc.models.filter cimport Filter
+from spc.monitors.candidates cimport Candidates
+
+
+cdef class Cuscore(Monitor):
+    cdef readonly str fault
+    cdef readonly Py_ssize_t window
+    cdef readonly double limit
+    cdef readonly object length, period, model
+    cdef bint _alone
+    cdef Filter _filter
+    cdef Candidates _candidates
+    cdef long long _clock
+
+    cpdef attach(self, Process process)
+    cdef _follow(self, Filter running)
+    cpdef int update(self, double z) except? -2
+    cpdef int observe(self, Step step) except? -2
+    cpdef skip(self, long long count)
+    cdef void _tick(self, long long count) noexcept
+    cdef int _judge(self, double z, double spread) noexcept

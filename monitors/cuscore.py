@@ -1,0 +1,178 @@
+"""The cumulative score chart, over a window of possible onsets."""
+
+import math
+from typing import Any
+
+from spc import checks
+from spc.core.monitor import Monitor
+from spc.core.process import Process
+from spc.core.step import Step
+from spc.errors import refusal
+from spc.models.arima import ARIMA
+from spc.models.filter import Filter
+from spc.saved import Saved
+
+from .candidates import Candidates
+
+FAULTS = ("step", "spike", "ramp", "bump", "sine")
+MAX_WINDOW = 10_000
+MAX_CELLS = 2_000_000  # the window times the length of the model's state
+
+
+class Cuscore(Monitor):
+    """Matches the errors against the mark that one kind of fault leaves after the filter.
+
+    Each of the last `window` readings is tried as the onset, and the statistic is the best standardised
+    score. (The textbook chart, which restarts when its sum touches zero, freezes once the mark has faded.)
+
+    Parameters
+    ----------
+    fault
+        "step", "spike", "ramp" (1, 2, 3, ...), "bump" (a step that ends) or "sine".
+    window
+        How many readings back the onset may lie.
+    limit
+        In standard deviations of one score. For a step and a window of 20, 3.4 gives a false alarm about
+        once in 500 readings.
+    length
+        Readings that a bump lasts; by default 5.
+    period
+        Readings in one cycle of a sine, which rises from 0 at the reading before its onset; by default 10.
+    model
+        For use alone: the model whose errors it is given. In a loop it takes the loop's.
+
+    Examples
+    --------
+    >>> import spc
+    >>> from spc.monitors import Cuscore
+    >>> chart = Cuscore(fault="step", model=spc.ARIMA(d=1, theta=[0.5], sigma=2))
+    >>> [chart.update(z) for z in (0.0, 0.0, 3.2, 1.6)]
+    [0, 0, 0, 1]
+    >>> chart.onset, round(chart.size, 6)
+    (3, 6.4)
+    """
+
+    def __init__(
+        self,
+        fault: str = "step",
+        window: int = 20,
+        limit: float = 3.4,
+        *,
+        length: int | None = None,
+        period: float | None = None,
+        model: ARIMA | None = None,
+        name: str | None = None,
+        restart: bool = True,
+    ) -> None:
+        Monitor.__init__(self, name=name, restart=restart)
+        self.fault = checks.choice("fault", fault, FAULTS)
+        self.window = checks.whole("window", window, 1, MAX_WINDOW)
+        self.limit = self.upper_limit = checks.number("limit", limit, above=0)
+        self.length: int | None = None
+        self.period: float | None = None
+        if fault == "bump":
+            self.length = checks.whole("length", 5 if length is None else length, 1, MAX_WINDOW)
+        elif length is not None:
+            raise refusal("length", "be left out unless the fault is a bump", length)
+        if fault == "sine":
+            self.period = checks.number("period", 10 if period is None else period, above=2, at_most=1e6)
+        elif period is not None:
+            raise refusal("period", "be left out unless the fault is a sine", period)
+        if model is not None and not isinstance(model, ARIMA):
+            raise refusal("model", "be an spc.ARIMA; in a loop, leave it out", model)
+        self.model = model
+        # Alone, a filter of its own supplies the gains: steady at first, and wider after a missing reading.
+        self._alone = True
+        self._filter = (model or ARIMA()).filter()
+        self._filter._settle()
+        self._follow(self._filter)
+
+    def attach(self, process: Process) -> None:
+        self._follow(process._filter)
+        self.model = process.model
+        self._alone = False
+
+    def _follow(self, running: Filter) -> None:
+        if self.window * running._size > MAX_CELLS:
+            raise refusal("window", f"be at most {MAX_CELLS // running._size:,} for this model", self.window)
+        self._filter = running
+        self._candidates = Candidates([self._shape(age) for age in range(self.window)], running)
+        self._clock = 0
+        self.statistic = 0.0
+
+    def _shape(self, age: int) -> float:
+        if self.period is not None:
+            return math.sin(2 * math.pi * (age + 1) / self.period)
+        if self.fault == "ramp":
+            return age + 1.0
+        lasts = 1 if self.fault == "spike" else self.length or self.window
+        return 1.0 if age < lasts else 0.0
+
+    def update(self, z: float) -> int:
+        if not self._alone:
+            raise RuntimeError("this Cuscore follows a loop's filter; make another to use alone")
+        if not math.isfinite(z):
+            self.skip(1)
+            return 0
+        running = self._filter
+        if not math.isfinite(running._spread):
+            running._settle()  # after a gap so long that the level was forgotten
+        spread = running._spread
+        running._take(running.prediction)
+        return self._judge(z, spread)
+
+    def observe(self, step: Step) -> int:
+        if math.isfinite(step.z):
+            return self._judge(step.z, step._spread)
+        self._tick(1)
+        self._candidates.pass_over()
+        return 0
+
+    def skip(self, count: int) -> None:
+        count = checks.whole("count", count, 0, 10**15)
+        if self._alone:
+            self._filter._skip(count)
+        self._tick(count)
+        self._candidates.skip(count)
+
+    def _tick(self, count: int) -> None:
+        self._clock += count
+        if self._afresh:
+            self._afresh = False
+            self._candidates.clear()
+
+    def _judge(self, z: float, spread: float) -> int:
+        self._tick(1)
+        candidates = self._candidates
+        if not self._signal(candidates.update(z, spread)):
+            return 0
+        return 1 if candidates.scores[candidates.best()] > 0.0 else -1
+
+    @property
+    def onset(self) -> int | None:
+        """The reading, counted from 1, at which the best-fitting fault began. None before any evidence."""
+        return None if self.size is None else self._clock - self._candidates.best()
+
+    @property
+    def size(self) -> float | None:
+        """That fault's size in the units of the readings: for a ramp, per reading; for a sine, its amplitude."""
+        candidates = self._candidates
+        age = candidates.best()
+        if not candidates.has_evidence(age):
+            return None
+        return self._filter._sigma * candidates.scores[age] / candidates.square(age)
+
+    def _save(self) -> dict[str, Any]:
+        return {
+            **Monitor._save(self),
+            "clock": self._clock,
+            "candidates": self._candidates.state(),
+            "filter": self._filter._save() if self._alone else None,
+        }
+
+    def _load(self, saved: Saved) -> None:
+        Monitor._load(self, saved)
+        self._clock = saved.whole("clock")
+        self._candidates.restore(saved.part("candidates"))
+        if self._alone and saved.data.get("filter") is not None:
+            self._filter._load(saved.part("filter"))

@@ -1,0 +1,30 @@
+cimport cython
+from libc cimport math
+
+from spc.core.monitor cimport Monitor
+from spc.core.process cimport Process
+
+cdef double LARGEST_SUM
+
+
+@cython.final
+cdef class Sum:
+    cdef bint watched
+    cdef double total, origin
+    cdef long long length, onset
+
+    cdef void start(self, double head_start) noexcept
+    @cython.locals(total=double, alive=bint)
+    cdef double add(self, double excess, long long clock) noexcept
+
+
+cdef class CUSUM(Monitor):
+    cdef readonly double k, h, head_start
+    cdef readonly str sided
+    cdef Sum _up, _down
+    cdef long long _clock
+
+    cpdef attach(self, Process process)
+    cpdef int update(self, double z) except? -2
+    cpdef skip(self, long long count)
+    cdef Sum _leading(self)

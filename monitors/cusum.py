@@ -1,0 +1,151 @@
+"""The tabular cumulative sum chart."""
+
+import math
+from typing import Any
+
+from spc import checks
+from spc.core.monitor import Monitor
+from spc.core.process import Process
+from spc.saved import Saved
+
+LARGEST_SUM = 1e300
+
+
+class CUSUM(Monitor):
+    """Sums the errors beyond an allowance, upward and downward, and alarms when a sum passes `h`.
+
+    Parameters
+    ----------
+    k
+        The allowance: half the shift of interest, in standard deviations.
+    h
+        The limit, in standard deviations.
+    sided
+        "two", "upper" or "lower".
+    head_start
+        Where the sums start, in standard deviations. h / 2 gives a fast first response.
+
+    Attributes
+    ----------
+    upper, lower
+        The two sums, both at least 0. `statistic` is the larger of those that are watched.
+
+    Examples
+    --------
+    >>> from spc.monitors import CUSUM
+    >>> chart = CUSUM(k=0.5, h=4)
+    >>> [chart.update(z) for z in (0.2, -0.3, 2.0, 2.5, 1.5)]
+    [0, 0, 0, 0, 1]
+    >>> chart.onset, chart.shift
+    (3, 2.0)
+    """
+
+    def __init__(
+        self,
+        k: float = 0.5,
+        h: float = 5.0,
+        *,
+        sided: str = "two",
+        head_start: float = 0.0,
+        name: str | None = None,
+        restart: bool = True,
+    ) -> None:
+        Monitor.__init__(self, name=name, restart=restart)
+        self.k = checks.number("k", k, at_least=0)
+        self.h = self.upper_limit = checks.number("h", h, above=0)
+        self.sided = checks.choice("sided", sided, ("two", "upper", "lower"))
+        self.head_start = checks.number("head_start", head_start, at_least=0, at_most=self.h)
+        self._up = Sum(self.sided != "lower")
+        self._down = Sum(self.sided != "upper")
+        self._rewind()
+
+    def attach(self, process: Process) -> None:
+        self._rewind()
+
+    def _rewind(self) -> None:
+        self._clock = 0
+        self._up.start(self.head_start)
+        self._down.start(self.head_start)
+        self.statistic = self.head_start
+
+    def update(self, z: float) -> int:
+        self._clock += 1
+        if not math.isfinite(z):
+            return 0
+        if self._afresh:
+            self._up.start(self.head_start)
+            self._down.start(self.head_start)
+        up = self._up.add(z - self.k, self._clock)
+        down = self._down.add(-z - self.k, self._clock)
+        signal = self._signal(max(up, down))
+        return signal if up >= down else -signal
+
+    def skip(self, count: int) -> None:
+        self._clock += count
+
+    @property
+    def upper(self) -> float:
+        return self._up.total
+
+    @property
+    def lower(self) -> float:
+        return self._down.total
+
+    @property
+    def onset(self) -> int | None:
+        """The first shifted reading, counted from 1. None while both sums are 0."""
+        leading = self._leading()
+        return leading.onset if leading.length else None
+
+    @property
+    def shift(self) -> float | None:
+        """The mean error since the onset, in standard deviations. For the size of a fault, use `Cuscore`."""
+        leading = self._leading()
+        if not leading.length:
+            return None
+        mean = self.k + (leading.total - leading.origin) / leading.length
+        return mean if leading is self._up else -mean
+
+    def _leading(self) -> "Sum":
+        return self._up if self._up.watched and self._up.total >= self._down.total else self._down
+
+    def _save(self) -> dict[str, Any]:
+        return {**Monitor._save(self), "clock": self._clock, "up": self._up.state(), "down": self._down.state()}
+
+    def _load(self, saved: Saved) -> None:
+        Monitor._load(self, saved)
+        self._clock = saved.whole("clock")
+        self._up.restore(saved.part("up"))
+        self._down.restore(saved.part("down"))
+
+
+class Sum:
+    """One side of the chart, with the run of readings since it was last 0."""
+
+    def __init__(self, watched: bool) -> None:
+        self.watched = watched
+        self.start(0.0)
+
+    def start(self, head_start: float) -> None:
+        self.total = self.origin = head_start if self.watched else 0.0
+        self.length = self.onset = 0
+
+    def add(self, excess: float, clock: int) -> float:
+        if self.watched:
+            # Selections, not branches: whether the sum falls to 0 is a coin toss that no processor predicts.
+            total = min(max(self.total + excess, 0.0), LARGEST_SUM)
+            alive = total > 0.0
+            self.onset += (self.length == 0) * (clock - self.onset)
+            self.length = (self.length + 1) * alive
+            self.origin *= alive
+            self.total = total
+        return self.total
+
+    def state(self) -> dict[str, Any]:
+        return {"total": self.total, "origin": self.origin, "length": self.length, "onset": self.onset}
+
+    def restore(self, saved: Saved) -> None:
+        self.total = saved.number("total", 0)
+        self.origin = saved.number("origin", 0)
+        self.length = saved.whole("length")
+        self.onset = saved.whole("onset")

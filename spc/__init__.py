@@ -1,0 +1,48 @@
+"""Statistical process control and feedback adjustment for autocorrelated readings."""
+
+from importlib import import_module as _import_module
+from pathlib import Path as _Path
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+__version__ = "0.1.0"
+__all__ = ["ARIMA", "Actuator", "Controller", "InputError", "Loop", "Monitor", "Plant", "Step", "load"]
+
+# In a checkout, monitors/, controllers/ and configs/ stand beside this package, not inside it.
+if not _Path(__file__).with_name("monitors").is_dir():
+    __path__.append(str(_Path(__file__).parent.parent))
+
+# Loaded on first use, so that `spc --help` imports nothing numeric.
+_HOMES = {
+    "ARIMA": "spc.models.arima",
+    "Actuator": "spc.core.actuator",
+    "Controller": "spc.core.controller",
+    "InputError": "spc.errors",
+    "Loop": "spc.core.loop",
+    "Monitor": "spc.core.monitor",
+    "Plant": "spc.core.plant",
+    "Step": "spc.core.step",
+    "load": "spc.files.config",
+}
+
+if _TYPE_CHECKING:
+    from spc.core.actuator import Actuator
+    from spc.core.controller import Controller
+    from spc.core.loop import Loop
+    from spc.core.monitor import Monitor
+    from spc.core.plant import Plant
+    from spc.core.step import Step
+    from spc.errors import InputError
+    from spc.files.config import load
+    from spc.models.arima import ARIMA
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in ("monitors", "controllers"):
+            return _import_module(f"spc.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'spc' has no attribute {name!r}")
+        globals()[name] = getattr(_import_module(_HOMES[name]), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, "controllers", "monitors"]

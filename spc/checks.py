@@ -1,0 +1,72 @@
+"""Argument checks. Compiled code does not test bounds, so every size passes through here first."""
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from spc.errors import did_you_mean, refusal
+
+LARGEST = 1e100  # products of two or three such numbers are still finite
+
+
+def number(
+    key: str,
+    value: Any,
+    *,
+    above: float = -math.inf,
+    at_least: float = -LARGEST,
+    below: float = math.inf,
+    at_most: float = LARGEST,
+) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise refusal(key, "be a number", value)
+    exact: Any = value if isinstance(value, int) else float(value)  # a huge int has no float
+    for holds, rule in (
+        (abs(exact) < math.inf, "be a finite number"),
+        (exact > above, f"be above {above:g}"),
+        (exact >= at_least, f"be at least {at_least:g}"),
+        (exact < below, f"be below {below:g}"),
+        (exact <= at_most, f"be at most {at_most:g}"),
+    ):
+        if not holds:
+            raise refusal(key, rule, exact)
+    return float(exact)
+
+
+def whole(key: str, value: Any, low: int, high: int) -> int:
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (real and low <= value <= high and value == int(value)):
+        raise refusal(key, f"be a whole number from {low:,} to {high:,}", value)
+    return int(value)
+
+
+def coefficients(key: str, values: Any, most: int) -> tuple[float, ...]:
+    """A list of numbers; a lone number stands for a list of one."""
+    if isinstance(values, numbers.Real):
+        values = [values]
+    if isinstance(values, str | bytes | Mapping | set) or not isinstance(values, Iterable):
+        raise refusal(key, "be a list of numbers", values)
+    listed = list(values)
+    if len(listed) > most:
+        raise refusal(key, f"have at most {most} coefficients", len(listed))
+    return tuple(number(key, value) for value in listed)
+
+
+def choice(key: str, value: object, options: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        hint = did_you_mean(value, options)
+        raise refusal(key, "be one of " + ", ".join(options), value, hint if hint.endswith("?") else "")
+    return str(value)
+
+
+def flag(key: str, value: object) -> bool:
+    if value not in (True, False):
+        raise refusal(key, "be true or false", value)
+    return bool(value)
+
+
+def label(key: str, value: object) -> str:
+    if not isinstance(value, str) or not value.strip() or len(value) > 200 or not value.isprintable():
+        raise refusal(key, "be one line of text, 1 to 200 characters long", value)
+    return str(value)

@@ -1,0 +1,26 @@
+"""A class's constructor arguments, which are its YAML keys, whether it is compiled or not."""
+
+import ast
+import inspect
+from functools import cache
+from typing import Any
+
+REQUIRED = inspect.Parameter.empty
+
+
+@cache
+def arguments(kind: type[Any]) -> dict[str, Any]:
+    """Each name with its default, or with REQUIRED."""
+    owner = next(base for base in kind.__mro__ if "__init__" in vars(base))
+    constructor = vars(owner)["__init__"]
+    if inspect.isfunction(constructor):
+        parameters = list(inspect.signature(constructor).parameters.values())[1:]
+        return {each.name: each.default for each in parameters if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)}
+    # A compiled class hides its signature from inspect; the build writes it as the docstring's first line.
+    definition: Any = ast.parse(f"def {(owner.__doc__ or '').splitlines()[0]}: ...").body[0]
+    spec = definition.args
+    defaults = [None] * (len(spec.args) - len(spec.defaults)) + spec.defaults + spec.kw_defaults
+    return {
+        argument.arg: REQUIRED if default is None else ast.literal_eval(default)
+        for argument, default in zip(spec.args + spec.kwonlyargs, defaults, strict=True)
+    }

@@ -1,0 +1,20 @@
+cimport cython
+from libc cimport math
+
+from spc.core.step cimport Step
+
+
+cdef double NAN
+
+
+@cython.final
+cdef class Episode:
+    cdef readonly long long start, end, alarms
+    cdef readonly int direction
+    cdef readonly bint turned
+    cdef readonly tuple monitors
+    cdef readonly double largest_error, largest_z
+    cdef readonly object onset, size, estimated_by
+
+    cdef void _add_reading(self, Step step) noexcept
+    cdef _add_signal(self, name, monitor, int signal)

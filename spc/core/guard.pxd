@@ -1,0 +1,21 @@
+cimport cython
+from libc cimport math
+
+from spc.models.filter cimport Filter
+
+cdef int AGREEING, ANY
+
+
+@cython.final
+cdef class Guard:
+    cdef Filter filter
+    cdef double limit, ceiling, home, last_error, last_value
+    cdef bint displaced, restarted
+    cdef int streak, same_errors, same_values
+    cdef Py_ssize_t probation, period
+    cdef double[::1] season_numbers, season_errors
+
+    cdef bint admit(self, double value, double z, long long number) except -1
+    cdef _judge(self, double value, long long number)
+    cdef bint _recurs(self, double error, double reach, long long number) noexcept
+    cdef _restart(self, double value, bint level_only)

@@ -1,0 +1,113 @@
+"""Keeps wild readings from the filter, and tells them from a process that has moved."""
+
+import math
+from array import array
+from typing import Any
+
+from spc import checks
+from spc.models.arima import ARIMA
+from spc.models.filter import Filter
+from spc.saved import Saved
+
+AGREEING = 3  # this many wild readings in a row that agree mean that the process has moved
+ANY = 10  # and so do this many of any kind
+HOME = 3.0  # standard deviations of the process within which it counts as back at its mean
+
+
+class Guard:
+    def __init__(self, model: ARIMA, running: Filter, limit: float | None) -> None:
+        self.filter = running
+        self.limit = limit or math.inf
+        # Where floats lie further apart than sigma, a reading says nothing about the level.
+        self.ceiling = min(model.sigma * 2.0**53, checks.LARGEST) if limit else checks.LARGEST
+        self.home = HOME * running.se  # NaN for an integrated model, which has no home
+        self.displaced = False
+        self.restarted = False  # by the latest reading
+        self.streak = self.same_errors = self.same_values = 0
+        self.last_error = self.last_value = 0.0
+        self.probation = 2 * model._recursion.unknowns
+        # For each place in the season, the number and the error of its latest wild reading.
+        self.period = model.period if model.seasonal_d else 0
+        self.season_numbers = array("d", [0.0] * max(self.period, 1))
+        self.season_errors = array("d", [0.0] * max(self.period, 1))
+
+    def admit(self, value: float, z: float, number: int) -> bool:
+        """Step the filter with the reading or without it. Return whether it was wild."""
+        running = self.filter
+        self.restarted = False
+        if math.fabs(value - running._mean) >= self.ceiling:
+            running._miss()
+            return True
+        if math.fabs(z) > self.limit:
+            self._judge(value, number)
+            return True
+        self.streak = 0
+        if self.displaced and math.fabs(value - running._mean) <= self.home:
+            self._restart(value, False)
+        else:
+            running._take(value)
+        return False
+
+    def _judge(self, value: float, number: int) -> None:
+        running = self.filter
+        error = value - running.prediction
+        reach = self.limit * running.se
+        following = self.streak > 0
+        self.same_errors = self.same_errors + 1 if following and abs(error - self.last_error) <= reach else 1
+        self.same_values = self.same_values + 1 if following and abs(value - self.last_value) <= reach else 1
+        self.streak += 1
+        self.last_error = error
+        self.last_value = value
+        if self.same_errors >= AGREEING:
+            # Just after a start, the fault may as well lie in the readings that the filter started from.
+            self._restart(value, running._taken > self.probation)
+        elif self.same_values >= AGREEING or self.streak >= ANY or self._recurs(error, reach, number):
+            self._restart(value, False)
+        else:
+            running._miss()
+
+    def _recurs(self, error: float, reach: float, number: int) -> bool:
+        """Whether the same wild error came one season ago: then the seasonal pattern is what is wrong."""
+        if self.period == 0 or self.streak > 1:
+            return False
+        place = number % self.period
+        recurs = self.season_numbers[place] == number - self.period
+        recurs = recurs and abs(error - self.season_errors[place]) <= reach
+        self.season_numbers[place] = number
+        self.season_errors[place] = error
+        return recurs
+
+    def _restart(self, value: float, level_only: bool) -> None:
+        running = self.filter
+        if running._integrated and level_only:
+            running._release_level()
+        else:
+            running._restart()
+            self.displaced = math.fabs(value - running._mean) > self.home
+            if self.displaced:
+                running._release_level()
+        running._take(value)
+        self.streak = 0
+        self.restarted = True
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "displaced": self.displaced,
+            "streak": self.streak,
+            "same_errors": self.same_errors,
+            "same_values": self.same_values,
+            "last_error": self.last_error,
+            "last_value": self.last_value,
+            "season_numbers": [self.season_numbers[i] for i in range(max(self.period, 1))],
+            "season_errors": [self.season_errors[i] for i in range(max(self.period, 1))],
+        }
+
+    def restore(self, saved: Saved) -> None:
+        self.displaced = saved.flag("displaced")
+        self.streak = saved.whole("streak", 0, ANY)
+        self.same_errors = saved.whole("same_errors", 0, ANY)
+        self.same_values = saved.whole("same_values", 0, ANY)
+        self.last_error = saved.number("last_error")
+        self.last_value = saved.number("last_value")
+        self.season_numbers = saved.numbers("season_numbers", max(self.period, 1))
+        self.season_errors = saved.numbers("season_errors", max(self.period, 1))

@@ -1,0 +1,58 @@
+cimport cython
+from libc cimport math
+
+from spc.core.controller cimport Controller
+from spc.core.episode cimport Episode
+from spc.core.guard cimport Guard
+from spc.core.limiter cimport Limiter
+from spc.core.monitor cimport Monitor
+from spc.core.process cimport Process
+from spc.core.step cimport Step
+from spc.models.filter cimport Filter
+
+cdef double NAN, FARTHEST
+cdef int COAST
+
+
+cdef class Kernel:
+    cdef readonly Process _process
+    cdef Filter _filter
+    cdef Guard _guard
+    cdef list _monitors
+    cdef readonly tuple _names
+    cdef int[::1] _signals
+    cdef Controller _controller
+    cdef Limiter _limiter
+    cdef long long _quiet, _blind
+    cdef readonly long long _count
+    cdef bint _has_plant, _has_guests
+    cdef double _widest
+    cdef readonly double _advice
+    cdef readonly object _episodes
+    cdef Episode _episode
+
+    @cython.locals(reading=double, setting=double, step=Step)
+    cpdef Step update(self, value, applied=*)
+    cpdef double _as_setting(self, applied) except? -1
+    @cython.locals(effect=double, disturbance=double, z=double, wanted=double, steers=bint, alarmed=bint)
+    cdef _advance(self, Step step, double value, double applied, bint replaying)
+    @cython.locals(known=bint)
+    cdef double _apply(self, double applied) noexcept
+    @cython.locals(monitor=Monitor, alarmed=bint, signal=int)
+    cdef bint _watch(self, Step step) except -1
+    @cython.locals(episode=Episode, signal=int)
+    cdef _note_alarm(self, Step step)
+    cpdef _skip(self, long long count, double applied)
+    @cython.locals(
+        readings="double[:, ::1]",
+        control="double[:, ::1]",
+        statistics="double[:, ::1]",
+        limits="double[:, ::1]",
+        flags="signed char[:, ::1]",
+        signals="signed char[:, ::1]",
+        with_limits=bint,
+        step=Step,
+        setting=double,
+        monitor=Monitor,
+    )
+    cpdef _fill(self, trace, const double[::1] values, const double[::1] applied, const long long[::1] gaps, bint replaying)

@@ -1,0 +1,228 @@
+"""What happens on each reading. `Loop` adds what happens only now and then."""
+
+import math
+from array import array
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from spc.core.controller import Controller
+from spc.core.episode import Episode
+from spc.core.guard import Guard
+from spc.core.limiter import Limiter
+from spc.core.monitor import Monitor
+from spc.core.process import Process
+from spc.core.step import Step
+from spc.core.trace import Trace
+from spc.readings import as_reading
+from spc.saved import Saved
+
+NAN = float("nan")
+COAST = 3  # missing readings in a row through which a controller still steers by its forecast
+FARTHEST = 1e300  # of a z
+EPISODES_KEPT = 1000
+
+
+class Kernel:
+    def __init__(
+        self,
+        process: Process,
+        guard: float | None,
+        monitors: list[Monitor],
+        names: tuple[str, ...],
+        controller: Controller | None,
+        limiter: Limiter,
+        quiet: int,
+        has_plant: bool,
+        has_guests: bool,
+    ) -> None:
+        self._process = process
+        self._filter = self._process._filter
+        self._guard = Guard(process.model, self._filter, guard)
+        self._monitors = monitors
+        self._names = names
+        self._signals = array("i", [0] * (len(monitors) + 1))
+        self._controller = controller
+        self._limiter = limiter
+        self._quiet = quiet
+        self._has_plant = has_plant
+        self._has_guests = has_guests
+        # A larger setting would drown the readings in rounding errors.
+        self._widest = min(process.model.sigma * 2.0**53 / abs(process.plant.gain), 1e100)
+        self._advice = process.setting
+        self._count = 0
+        self._blind = 0  # missing readings in a row
+        self._episodes: deque[Episode] = deque(maxlen=EPISODES_KEPT)
+        self._episode: Episode | None = None
+
+    def update(self, value: float | None, applied: float | None = None) -> Step:
+        """Take one reading. NaN, infinity, None and status text count as a missing one.
+
+        `applied` is the setting really in force since the last reading; left out, the advice was taken.
+        """
+        reading = value if type(value) is float else as_reading(value)
+        setting = NAN if applied is None else self._as_setting(applied)
+        step = Step.__new__(Step)
+        if not self._has_guests:
+            self._advance(step, reading, setting, False)
+            return step
+        undo = self._checkpoint(False)
+        try:
+            self._advance(step, reading, setting, False)
+        except BaseException:
+            undo()
+            raise
+        return step
+
+    def _as_setting(self, applied: Any) -> float:
+        if not self._has_plant:
+            self._require_plant()
+        return applied if type(applied) is float else as_reading(applied, "applied")
+
+    def _require_plant(self) -> None:
+        raise NotImplementedError
+
+    def _checkpoint(self, with_episodes: bool) -> Callable[[], None]:
+        raise NotImplementedError
+
+    def _advance(self, step: Step, value: float, applied: float, replaying: bool) -> None:
+        process = self._process
+        running = self._filter
+        self._count += 1
+        effect = process._response.advance(self._apply(applied)) if self._has_plant else 0.0
+        step.prediction = running.prediction + effect
+        step._spread = running._spread
+        step.alarms = ()
+        step.adjustment = 0.0
+        step.setting = process.setting
+        if math.isfinite(value):
+            disturbance = value if replaying else value - effect
+            step.value = value + effect if replaying else value
+            step.error = disturbance - running.prediction
+            z = step.error / running.se
+            step.z = FARTHEST if z > FARTHEST else -FARTHEST if z < -FARTHEST else z
+            step.wild = self._guard.admit(disturbance, z, self._count)
+            self._blind = 0
+        else:
+            step.value = step.error = step.z = NAN
+            step.wild = self._guard.restarted = False
+            running._miss()
+            self._blind += 1
+        alarmed = self._watch(step)
+        if self._controller is not None:
+            steers = self._blind <= COAST and (self._guard.restarted or not step.wild)
+            wanted = self._controller.update(step, process) if steers else NAN
+            if math.fabs(wanted - process.initial) > self._widest:
+                wanted = NAN
+            step.setting = self._limiter.limit(wanted, process.setting)
+            step.adjustment = step.setting - process.setting
+        self._advice = step.setting
+        if alarmed:
+            self._note_alarm(step)  # last, so that a guest that raises leaves no trace here
+
+    def _apply(self, applied: float) -> float:
+        """Record the setting in force, and return how far it is from the initial one."""
+        process = self._process
+        if not process._anchored:
+            if math.fabs(applied) <= self._widest:
+                process.initial = applied
+                process._anchored = True
+            elif self._controller is not None:
+                process._anchored = True
+        known = math.fabs(applied - process.initial) <= self._widest and math.fabs(applied) <= 1e100
+        process.setting = applied if known else self._advice
+        return process.setting - process.initial
+
+    def _watch(self, step: Step) -> bool:
+        alarmed = False
+        for index in range(len(self._monitors)):
+            monitor = self._monitors[index]
+            signal = monitor.observe(step)
+            self._signals[index] = signal
+            if signal:
+                alarmed = True
+                step.alarms += (self._names[index],)
+            # Even a textbook chart lets go of a wild reading: it would otherwise alarm for ever.
+            if (signal and (monitor.restart or step.wild)) or self._guard.restarted:
+                monitor.reset()
+        return alarmed
+
+    def _note_alarm(self, step: Step) -> None:
+        episode = self._episode
+        for index in range(len(self._monitors)):
+            signal = self._signals[index]
+            if signal:
+                if episode is None or self._count - episode.end > self._quiet:
+                    episode = self._episode = Episode(self._count, signal)
+                    self._episodes.append(episode)
+                monitor = self._monitors[index]
+                episode._add_signal(self._names[index], getattr(monitor, "guest", monitor) if self._has_guests else monitor, signal)
+                episode.end = self._count
+        if episode is not None:
+            episode._add_reading(step)
+
+    def _skip(self, count: int, applied: float) -> None:
+        if self._has_plant:
+            self._process._response.skip(count, self._apply(applied))
+        self._advice = self._process.setting
+        self._filter._skip(count)
+        self._count += count
+        self._blind += count
+        for monitor in self._monitors:
+            monitor.skip(count)
+
+    def _fill(self, trace: Trace, values: Any, applied: Any, gaps: Any, replaying: bool) -> None:
+        """Step through `values`. `applied` and `gaps` are as long, or empty."""
+        readings = trace.readings.data
+        control = trace.control.data
+        flags = trace.flags.data
+        statistics = trace.statistics.data
+        signals = trace.signals.data
+        limits = trace.limits.data
+        with_limits = len(trace.limits) > 0
+        step = Step()
+        for row in range(values.shape[0]):
+            setting = applied[row] if applied.shape[0] else NAN
+            if gaps.shape[0] and gaps[row]:
+                self._skip(gaps[row], setting)
+            if self._has_guests:
+                step = Step()  # a guest may keep the one that it was shown
+            self._advance(step, values[row], setting, replaying)
+            readings[0, row] = step.value
+            readings[1, row] = step.prediction
+            readings[2, row] = step.error
+            readings[3, row] = step.z
+            flags[0, row] = len(step.alarms) > 0
+            flags[1, row] = step.wild
+            if self._controller is not None:
+                control[0, row] = step.adjustment
+                control[1, row] = step.setting
+            for index in range(len(self._monitors)):
+                monitor = self._monitors[index]
+                statistics[index, row] = monitor.statistic
+                signals[index, row] = self._signals[index]
+                if with_limits:
+                    limits[2 * index, row] = monitor.lower_limit
+                    limits[2 * index + 1, row] = monitor.upper_limit
+            if self._episode is not None and self._episode.start == self._count:
+                trace.episodes.append(self._episode)
+
+    def _save(self) -> dict[str, Any]:
+        return {
+            "readings": self._count,
+            "blind": self._blind,
+            "advice": self._advice,
+            "process": self._process._save(),
+            "guard": self._guard.state(),
+        }
+
+    def _load(self, saved: Saved) -> None:
+        self._count = saved.whole("readings")
+        self._blind = saved.whole("blind")
+        self._advice = saved.number("advice", -1e100, 1e100)
+        self._process._load(saved.part("process"))
+        self._guard.restore(saved.part("guard"))
+
+    def _set_episodes(self, episodes: list[Episode]) -> None:
+        self._episodes = deque(episodes, maxlen=EPISODES_KEPT)
+        self._episode = episodes[len(episodes) - 1] if episodes else None

@@ -1,0 +1,280 @@
+"""The one loop that every run, replay and simulation steps."""
+
+import copy
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spc import checks
+from spc.core import guests, wiring
+from spc.core.actuator import Actuator
+from spc.core.controller import Controller
+from spc.core.episode import Episode, episode_from
+from spc.core.kernel import Kernel
+from spc.core.limiter import Limiter
+from spc.core.monitor import Monitor
+from spc.core.part import Part, is_built_in
+from spc.core.plant import Plant
+from spc.core.process import Process
+from spc.core.trace import Trace
+from spc.errors import InputError, brief, refusal
+from spc.models.arima import ARIMA
+from spc.readings import Floats, as_readings
+from spc.saved import Saved
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+STATE_FORMAT = 1
+MAX_GAP = 10**15
+
+
+class Loop(Kernel):
+    """Filters each reading, shows its error to the monitors, and asks the controller for a setting.
+
+    A call that raises leaves the loop as it was.
+
+    Parameters
+    ----------
+    model
+        How the readings would move if nobody adjusted.
+    monitors
+        What watches the one-step errors.
+    controller, plant, target, actuator
+        What proposes a setting, how that moves the reading (by default with a gain of 1), where the reading
+        should be (by default at the model's mean), and what the knob can do.
+    guard
+        A reading more than this many standard deviations from its prediction is wild: the monitors see it,
+        the filter skips it and the setting holds. None turns that off.
+    quiet
+        An episode of alarms ends after this many readings without one.
+    name
+        A name for summaries and reports.
+
+    Examples
+    --------
+    >>> import spc
+    >>> from spc.controllers import MMSE
+    >>> from spc.monitors import Shewhart
+    >>> model = spc.ARIMA(d=1, theta=[0.785], sigma=11.161)
+    >>> loop = spc.Loop(model, monitors=[Shewhart()], controller=MMSE(), plant=spc.Plant(gain=1.2), target=80)
+    >>> table = loop.run([80.0] * 200)
+    >>> round(loop.update(92.0).setting, 2)
+    -2.15
+    >>> loop.update(130.0).alarms
+    ('shewhart',)
+    """
+
+    def __init__(
+        self,
+        model: ARIMA,
+        monitors: Iterable[Monitor] | None = (),
+        *,
+        controller: Controller | None = None,
+        plant: Plant | None = None,
+        target: float | None = None,
+        actuator: Actuator | None = None,
+        guard: float | None = 10.0,
+        quiet: int = 20,
+        name: str | None = None,
+    ) -> None:
+        model = wiring.instance("model", model, ARIMA)
+        listed = wiring.listed_monitors(() if monitors is None else monitors)
+        names = wiring.monitor_names(listed)
+        plant = None if plant is None else wiring.instance("plant", plant, Plant)
+        actuator = None if actuator is None else wiring.instance("actuator", actuator, Actuator)
+        target = None if target is None else checks.number("target", target)
+        guard = None if guard is None else checks.number("guard", guard, at_least=1)
+        quiet = checks.whole("quiet", quiet, 0, 10**9)
+        name = None if name is None else checks.label("name", name)
+
+        knob = actuator or Actuator()
+        process = Process(model, plant or Plant(gain=1), model.mean if target is None else target, knob.initial)
+        if controller is not None:
+            controller = wiring.attached(wiring.instance("controller", controller, Controller), process)
+        listed = [wiring.attached(monitor, process) for monitor in listed]
+        self._parts: list[Part] = [*listed, *([] if controller is None else [controller])]
+        self._arguments: dict[str, Any] = {
+            "model": model,
+            "monitors": tuple(listed),
+            "controller": controller,
+            "plant": plant,
+            "target": target,
+            "actuator": actuator,
+            "guard": guard,
+            "quiet": quiet,
+            "name": name,
+        }
+        if controller is not None and not is_built_in(type(controller)):
+            controller = guests.GuestController(controller)
+        super().__init__(
+            process,
+            guard,
+            [each if is_built_in(type(each)) else guests.GuestMonitor(each) for each in listed],
+            names,
+            controller,
+            Limiter(knob),
+            quiet,
+            has_plant=plant is not None or controller is not None,
+            has_guests=not all(is_built_in(type(part)) for part in self._parts),
+        )
+
+    model = wiring.Argument[ARIMA]()
+    monitors = wiring.Argument[tuple[Monitor, ...]]()
+    controller = wiring.Argument[Controller | None]()
+    plant = wiring.Argument[Plant | None]()
+    target = wiring.Argument[float | None]()
+    actuator = wiring.Argument[Actuator | None]()
+    guard = wiring.Argument[float | None]()
+    quiet = wiring.Argument[int]()
+    name = wiring.Argument[str | None]()
+
+    @property
+    def episodes(self) -> tuple[Episode, ...]:
+        """The latest 1,000 episodes of alarms, oldest first. The last may still be open."""
+        return tuple(self._episodes)
+
+    def run(
+        self, readings: Iterable[float | None], applied: Iterable[float | None] | None = None
+    ) -> "pd.DataFrame":
+        """As `update` on each reading, and much faster. The table has a Series' own index."""
+        values = as_readings(readings, "readings")
+        settings = None
+        if applied is not None:
+            self._require_plant()
+            settings = as_readings(applied, "applied")
+            if len(settings) != len(values):
+                raise refusal("applied", f"have one setting for each of {len(values)} readings", len(settings))
+        with self._all_or_nothing():
+            return self._trace(values, settings).table(readings)
+
+    def replay(self, unadjusted: Iterable[float | None]) -> "pd.DataFrame":
+        """What this controller would have made of readings that nobody adjusted: `value` includes its effect."""
+        values = as_readings(unadjusted, "unadjusted")
+        with self._all_or_nothing():
+            return self._trace(values, replaying=True).table(unadjusted)
+
+    def skip(self, count: int, applied: float | None = None) -> None:
+        """Pass over a gap of `count` readings with the setting unmoved. A long gap takes no longer."""
+        count = checks.whole("count", count, 0, MAX_GAP)
+        setting = math.nan if applied is None else self._as_setting(applied)
+        if count:
+            with self._all_or_nothing():
+                self._skip(count, setting)
+
+    def forecast(self, steps: int) -> "pd.DataFrame":
+        """The columns `forecast` and `se` for the next readings, if the setting stays as last advised."""
+        return self._process._forecast(steps, self._advice)
+
+    def state(self) -> dict[str, Any]:
+        """All that the loop has learnt, as JSON data with a format number."""
+        return {
+            "format": STATE_FORMAT,
+            "model": self.model._settings(),
+            "plant": self._process.plant._settings(),
+            **self._save(),
+            "parts": [{**label, "state": part.state()} for label, part in zip(self._labels(), self._parts, strict=True)],
+            "episode": self._episodes[-1]._save() if self._episodes else None,
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Go on from a `state()` of a loop with the same model, plant, monitors and controller."""
+        saved = Saved(state)
+        if type(state.get("format")) is not int or state["format"] != STATE_FORMAT:
+            raise saved.damaged("format", f"be {STATE_FORMAT} (a higher one needs a newer spc-adjust)")
+        saved.require_same("model", self.model._settings())
+        saved.require_same("plant", self._process.plant._settings())
+        parts = [Saved(part, "state.parts").data for part in saved.items("parts")]
+        labels = [{"name": part.get("name"), "type": part.get("type")} for part in parts]
+        if labels != self._labels():
+            then, now = ([label["name"] for label in each] for each in (labels, self._labels()))
+            raise InputError(
+                f"the state was saved with the parts {brief(then)}, but this loop has {brief(now)}; "
+                "names, types and order must be the same"
+            )
+        with self._all_or_nothing():
+            self._load(saved)
+            for part, data in zip(self._parts, parts, strict=True):
+                part.restore(data.get("state"))  # type: ignore[arg-type]
+            self._set_episodes([] if state.get("episode") is None else [episode_from(saved.part("episode"))])
+
+    def _labels(self) -> list[dict[str, str]]:
+        names = (*self._names, "controller")
+        return [{"name": name, "type": type(part).__name__} for name, part in zip(names, self._parts, strict=False)]
+
+    def _trace(
+        self,
+        values: Floats,
+        applied: Floats | None = None,
+        gaps: NDArray[np.int64] | None = None,
+        *,
+        replaying: bool = False,
+        with_limits: bool = False,
+    ) -> Trace:
+        """`gaps` counts the readings that are missing before each value."""
+        applied = np.zeros(0) if applied is None else np.ascontiguousarray(applied, np.float64)
+        spans = np.ascontiguousarray([] if gaps is None else gaps, np.longlong)
+        if not {len(applied), len(spans)} <= {0, len(values)}:
+            raise ValueError("values, applied and gaps differ in length")
+        trace = Trace(len(values), self._names, self.controller is not None, with_limits)
+        self._fill(trace, np.ascontiguousarray(values, np.float64).data, applied.data, spans.data, replaying)
+        return trace
+
+    def _require_plant(self) -> None:
+        if self.plant is None and self.controller is None:
+            raise InputError("applied settings need a plant, which says how they move the reading", "applied")
+
+    def _checkpoint(self, with_episodes: bool) -> Callable[[], None]:
+        fields = Saved(self._save())
+        parts = [guests.checkpoint(part) for part in self._parts]
+        episodes = list(self._episodes) if with_episodes else []
+        latest = Saved(episodes[-1]._save()) if episodes else None
+
+        def undo() -> None:
+            self._load(fields)
+            for undo_part in parts:
+                undo_part()
+            if latest:
+                episodes[-1]._load(latest)
+            if with_episodes:
+                self._set_episodes(episodes)
+
+        return undo
+
+    @contextmanager
+    def _all_or_nothing(self) -> Iterator[None]:
+        undo = self._checkpoint(True)
+        try:
+            yield
+        except BaseException:
+            undo()
+            raise
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        memories = [(part._save(), part._added()) for part in self._parts]
+        return _unpickle, (self._arguments, self._save(), memories, self.episodes)
+
+    def __copy__(self) -> "Loop":
+        return copy.deepcopy(self)
+
+    def __repr__(self) -> str:
+        shown = [f"{key}={value!r}" for key, value in self._arguments.items() if value not in (None, ())]
+        return "Loop(\n    " + ",\n    ".join(shown) + ",\n)"
+
+
+def _unpickle(
+    arguments: dict[str, Any], fields: dict[str, Any], memories: list[Any], episodes: tuple[Episode, ...]
+) -> Loop:
+    # A new loop starts its parts afresh, so their memories are copied first and put back after.
+    memories = [(saved, guests.copied(added)) for saved, added in memories]
+    loop = Loop(**arguments)
+    loop._load(Saved(fields))
+    for part, (saved, added) in zip(loop._parts, memories, strict=True):
+        part._load(Saved(saved))
+        part._set_added(added)
+    loop._set_episodes(list(episodes))
+    return loop

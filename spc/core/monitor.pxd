@@ -1,0 +1,19 @@
+from libc cimport math
+
+from spc.core.part cimport Part
+from spc.core.step cimport Step
+
+cdef double NAN
+
+
+cdef class Monitor(Part):
+    cdef public object name
+    cdef public bint restart
+    cdef public double statistic, lower_limit, upper_limit
+    cdef bint _afresh
+
+    cpdef int update(self, double z) except? -2
+    cpdef int observe(self, Step step) except? -2
+    cpdef skip(self, long long count)
+    cpdef reset(self)
+    cdef int _signal(self, double value) noexcept

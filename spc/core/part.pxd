@@ -1,0 +1,7 @@
+from spc.core.process cimport Process
+
+
+cdef class Part:
+    cdef public object _in_use  # None until the constructor has run
+
+    cpdef attach(self, Process process)

@@ -1,0 +1,15 @@
+cimport cython
+
+from spc.core.response cimport Response
+from spc.models.filter cimport Filter
+
+
+@cython.final
+cdef class Process:
+    cdef readonly object model, plant
+    cdef readonly double target, setting, initial
+    cdef bint _anchored
+    cdef Filter _filter
+    cdef Response _response
+
+    cpdef double deviation(self) except? -1

@@ -1,0 +1,65 @@
+"""The loop's picture of the process: the filtered disturbance, plus the effect of the settings."""
+
+from typing import TYPE_CHECKING, Any
+
+from spc import checks
+from spc.core.plant import Plant
+from spc.core.response import Response
+from spc.models.arima import ARIMA
+from spc.saved import Saved
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Process:
+    """What a controller may ask of the loop.
+
+    Attributes
+    ----------
+    model, plant, target
+        As given to the loop. Without a target, the model's mean; without a plant, a gain of 1.
+    setting
+        The setting really in force at the latest reading.
+    initial
+        The setting that has no effect.
+    """
+
+    def __init__(self, model: ARIMA, plant: Plant, target: float, initial: float | None) -> None:
+        self.model = model
+        self.plant = plant
+        self.target = target
+        self.setting = self.initial = initial or 0.0
+        self._anchored = initial is not None
+        self._filter = model.filter()
+        self._response = Response(plant)
+
+    def deviation(self) -> float:
+        """The forecast distance from target if the setting stays, at the first reading that a move can reach.
+
+        NaN while the level is unknown.
+        """
+        coming = self._response.coming(self.setting - self.initial)
+        return self._filter._ahead(self._response.delay + 1) + coming - self.target
+
+    def _forecast(self, steps: int, setting: float) -> "pd.DataFrame":
+        table = self._filter.forecast(steps)
+        response = self._response.fork(self.plant)
+        table["forecast"] += [response.advance(setting - self.initial) for _ in range(len(table))]
+        return table
+
+    def _save(self) -> dict[str, Any]:
+        return {
+            "filter": self._filter._save(),
+            "response": self._response.state(),
+            "setting": self.setting,
+            "initial": self.initial,
+            "anchored": self._anchored,
+        }
+
+    def _load(self, saved: Saved) -> None:
+        self._filter._load(saved.part("filter"))
+        self._response.restore(saved.part("response"))
+        self.setting = saved.number("setting", -checks.LARGEST, checks.LARGEST)
+        self.initial = saved.number("initial", -checks.LARGEST, checks.LARGEST)
+        self._anchored = saved.flag("anchored")

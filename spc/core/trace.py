@@ -1,0 +1,42 @@
+"""The arrays that a run over many readings fills."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spc.core.episode import Episode
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Trace:
+    """Each quantity is a row of its array, and each reading a column."""
+
+    def __init__(self, length: int, names: tuple[str, ...], controlled: bool, with_limits: bool) -> None:
+        self.names = names
+        self.readings = np.empty((4, length))  # value, prediction, error, z
+        self.control = np.empty((2 if controlled else 0, length))  # adjustment, setting
+        self.flags = np.empty((2, length), np.int8)  # alarm, wild
+        self.statistics = np.empty((len(names), length))
+        self.signals = np.empty((len(names), length), np.int8)
+        self.limits = np.empty((2 * len(names) if with_limits else 0, length))  # lower and upper of each
+        self.episodes: list[Episode] = []  # those that began here
+
+    def __len__(self) -> int:
+        return len(self.readings[0])
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        columns: dict[str, NDArray[Any]] = dict(zip(("value", "prediction", "error", "z"), self.readings, strict=True))
+        columns["alarm"] = self.flags[0].view(np.bool_)
+        columns.update(zip(("adjustment", "setting"), self.control, strict=False))
+        for name, statistic, signal in zip(self.names, self.statistics, self.signals, strict=True):
+            columns[name], columns[f"{name}_signal"] = statistic, signal
+        return columns
+
+    def table(self, readings: object) -> "pd.DataFrame":
+        import pandas as pd
+
+        index = readings.index if isinstance(readings, pd.Series) else None
+        return pd.DataFrame(self.columns(), index=index, copy=False)

@@ -1,0 +1,86 @@
+"""Checks the parts that a loop is given, and names its monitors."""
+
+import copy
+from collections.abc import Iterable
+from typing import Any, Generic, NoReturn, TypeVar, cast
+
+from spc.core.guests import complete
+from spc.core.monitor import Monitor
+from spc.core.part import Part
+from spc.core.process import Process
+from spc.errors import InputError, brief, refusal
+
+MAX_MONITORS = 100
+COLUMNS = ("time", "value", "prediction", "error", "z", "alarm", "alarms", "adjustment", "setting", "skipped")
+
+Kind = TypeVar("Kind")
+AnyPart = TypeVar("AnyPart", bound=Part)
+
+
+class Argument(Generic[Kind]):
+    """A read-only attribute that shows the loop's constructor argument of the same name."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, loop: Any, owner: type | None = None) -> Kind:
+        return cast(Kind, self if loop is None else loop._arguments[self.name])
+
+    def __set__(self, loop: Any, value: Kind) -> NoReturn:
+        raise AttributeError(f"a loop's {self.name} cannot be changed; make a new loop")
+
+
+def instance(key: str, value: object, kind: type[Kind]) -> Kind:
+    if not isinstance(value, kind):
+        uncalled = isinstance(value, type) and issubclass(value, kind)
+        raise refusal(key, f"be an spc.{kind.__name__}", value, "call the class to make one" if uncalled else "")
+    return value
+
+
+def listed_monitors(monitors: Any) -> list[Monitor]:
+    if isinstance(monitors, str | dict) or not isinstance(monitors, Iterable):
+        raise refusal("monitors", "be a list", monitors)
+    listed = [instance("each monitor", monitor, Monitor) for monitor in monitors]
+    if len(listed) > MAX_MONITORS:
+        raise refusal("monitors", f"be at most {MAX_MONITORS} in number", len(listed))
+    for monitor in listed:
+        complete(monitor)
+    return listed
+
+
+def monitor_names(monitors: list[Monitor]) -> tuple[str, ...]:
+    """Given names as they are; otherwise the type, numbered from its second use on."""
+    taken = set(COLUMNS)
+
+    def claim(name: str) -> bool:
+        columns = {name, f"{name}_signal"}
+        free = taken.isdisjoint(columns)
+        if free:
+            taken.update(columns)
+        return free
+
+    for monitor in monitors:
+        if monitor.name and not claim(monitor.name):
+            message = f"each monitor needs a name of its own that is not a column's, got {brief(monitor.name)}"
+            raise InputError(message, "monitors")
+    names = []
+    for monitor in monitors:
+        name = kind = monitor.name or type(monitor).__name__.lower()
+        count = 1
+        while not monitor.name and not claim(name):
+            count += 1
+            name = f"{kind}_{count}"
+        names.append(name)
+    return tuple(names)
+
+
+def attached(part: AnyPart, process: Process) -> AnyPart:
+    """The part itself or, if a loop already uses it, a copy: two loops must not share one memory."""
+    complete(part)
+    if part._in_use:
+        part = copy.deepcopy(part)
+    part.attach(process)
+    if isinstance(part, Monitor):
+        part.reset()
+    part._in_use = True
+    return part

@@ -1,0 +1,1 @@
+"""Configs and tables, in and out."""

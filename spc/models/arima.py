@@ -1,0 +1,175 @@
+"""The seasonal ARIMA model, in Box-Jenkins signs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from spc import checks
+from spc.errors import InputError, refusal
+from spc.models.filter import Filter
+from spc.models.moments import autocovariances
+from spc.models.polynomials import is_stable, lag_polynomial, product, quotient, smallest_root
+from spc.models.recursion import Recursion
+from spc.readings import Floats
+
+MAX_ORDER = 100
+MAX_LAG = 2000
+MAX_TERMS = 1_000_000
+MAX_SAMPLE = 1_000_000_000
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ARIMA:
+    """How the readings would move if nobody adjusted: phi(B) (1 - B)^d y = theta(B) a.
+
+    Signs are Box and Jenkins's, theta(B) = 1 - theta_1 B - ..., so `theta` is minus the `ma` of R and
+    statsmodels.
+
+    Parameters
+    ----------
+    phi, d, theta
+        Autoregressive coefficients, number of differences, moving-average coefficients.
+    sigma
+        Standard deviation of the shocks a, in the units of the readings.
+    mean
+        Mean of the readings. Only for a model without differences.
+    drift
+        Mean of the differenced readings. Only for a model with differences.
+    seasonal_phi, seasonal_d, seasonal_theta, period
+        The same again at multiples of `period` readings.
+
+    Examples
+    --------
+    >>> import spc
+    >>> model = spc.ARIMA(d=1, theta=[0.8], sigma=2)
+    >>> model.psi(3)
+    array([1. , 0.2, 0.2, 0.2])
+    >>> model.sample(500, seed=1, start=80).shape
+    (500,)
+    """
+
+    phi: Sequence[float] = ()
+    d: int = 0
+    theta: Sequence[float] = ()
+    sigma: float = 1.0
+    mean: float = 0.0
+    drift: float = 0.0
+    seasonal_phi: Sequence[float] = ()
+    seasonal_d: int = 0
+    seasonal_theta: Sequence[float] = ()
+    period: int = 0
+
+    def __post_init__(self) -> None:
+        lists = ("phi", "theta", "seasonal_phi", "seasonal_theta")
+        checked: dict[str, object] = {
+            **{key: checks.coefficients(key, getattr(self, key), MAX_ORDER) for key in lists},
+            "d": checks.whole("d", self.d, 0, 3),
+            "seasonal_d": checks.whole("seasonal_d", self.seasonal_d, 0, 2),
+            "period": checks.whole("period", self.period, 0, MAX_LAG),
+            "sigma": checks.number("sigma", self.sigma, above=0, at_least=1 / checks.LARGEST),
+            "mean": checks.number("mean", self.mean),
+            "drift": checks.number("drift", self.drift),
+        }
+        for key, value in checked.items():
+            object.__setattr__(self, key, value)
+        self._check_shape()
+        self._check_roots()
+
+    def _check_shape(self) -> None:
+        if (self.seasonal_phi or self.seasonal_d or self.seasonal_theta) and self.period < 2:
+            raise refusal("period", "be at least 2 in a seasonal model", self.period)
+        integrated = self.d + self.seasonal_d > 0
+        if integrated and self.mean:
+            advice = "such a model takes its level from the readings; for a trend give drift"
+            raise refusal("mean", "be left out of a model with differences", self.mean, advice)
+        if self.drift and not integrated:
+            raise refusal("drift", "be left out of a model without differences", self.drift, "give mean, or d: 1")
+        longest = max(
+            len(self.phi) + self.d + (len(self.seasonal_phi) + self.seasonal_d) * self.period,
+            len(self.theta) + len(self.seasonal_theta) * self.period,
+        )
+        if longest > MAX_LAG:
+            raise InputError(f"the model must reach back at most {MAX_LAG:,} readings, got {longest:,}", "period")
+
+    def _check_roots(self) -> None:
+        for key, differences in (("phi", "d"), ("seasonal_phi", "seasonal_d")):
+            values = getattr(self, key)
+            if not is_stable(lag_polynomial(values)):
+                rule = "be stationary, with all roots outside the unit circle"
+                raise refusal(key, rule, list(values), f"for a process that wanders, raise {differences} instead")
+        for key in ("theta", "seasonal_theta"):
+            values = getattr(self, key)
+            polynomial = lag_polynomial(values)
+            # Roots on the circle are allowed: theta = 1 is a stable process of unknown level.
+            if not is_stable(polynomial) and smallest_root(polynomial) < 1 - 1e-4:
+                rule = "be invertible, with no root inside the unit circle"
+                advice = "a single coefficient lies from -1 to 1, and signs are the opposite of R's and statsmodels'"
+                raise refusal(key, rule, list(values), advice)
+
+    @cached_property
+    def _recursion(self) -> Recursion:
+        period = max(self.period, 1)
+        return Recursion(
+            ar=product(lag_polynomial(self.phi), lag_polynomial(self.seasonal_phi, period)),
+            differences=product(*[lag_polynomial([1])] * self.d, *[lag_polynomial([1], period)] * self.seasonal_d),
+            ma=product(lag_polynomial(self.theta), lag_polynomial(self.seasonal_theta, period)),
+            drift=self.drift,
+        )
+
+    def filter(self) -> Filter:
+        """A fresh filter, which takes one reading at a time. A `Loop` makes its own."""
+        return Filter(self._recursion, self.mean, self.sigma)
+
+    def psi(self, lags: int) -> Floats:
+        """The response of the readings to one unit shock, at lags 0 to `lags`."""
+        return quotient(self._recursion.ma, self._recursion.whole_ar, _terms(lags))
+
+    def pi(self, lags: int) -> Floats:
+        """The weights of past readings in the one-step forecast, at lags 1 to `lags`."""
+        return 0.0 - quotient(self._recursion.whole_ar, self._recursion.ma, _terms(lags))[1:]
+
+    def autocovariance(self, lags: int) -> Floats:
+        """At lags 0 to `lags`: of the readings or, where the model has differences, of the differenced readings."""
+        return self.sigma**2 * autocovariances(self._recursion.ar, self._recursion.ma, _terms(lags))
+
+    def variogram(self, lags: int) -> Floats:
+        """var(y[t + m] - y[t]) / var(y[t + 1] - y[t]) for m from 1 to `lags`."""
+        if self.d > 1 or self.seasonal_d:
+            raise InputError(
+                "a variogram needs d of 0 or 1 and seasonal_d of 0, since otherwise the changes have no "
+                f"finite variance; got d {self.d} and seasonal_d {self.seasonal_d}"
+            )
+        gamma = self.autocovariance(checks.whole("lags", lags, 1, MAX_TERMS))
+        variances = np.cumsum(2 * np.cumsum(gamma[:-1]) - gamma[0]) if self.d else 2 * (gamma[0] - gamma[1:])
+        ratios: Floats = variances / variances[0]
+        return ratios
+
+    def sample(self, n: int, seed: int | np.random.Generator | None = None, *, start: float = 0.0) -> Floats:
+        """Simulate `n` readings, stationary from the first. A model with differences sets out from `start`."""
+        from scipy.signal import lfilter
+
+        recursion = self._recursion
+        if checks.number("start", start) and not recursion.unknowns:
+            raise refusal("start", "be left out for a model without differences", start, "its level is its mean")
+        if seed is not None and not isinstance(seed, np.random.Generator):
+            seed = checks.whole("seed", seed, 0, 2**128)
+        if not checks.whole("n", n, 0, MAX_SAMPLE):
+            return np.zeros(0)
+        random = np.random.default_rng(seed)
+        state = random.standard_normal(len(recursion.root)) @ recursion.root
+        stationary, _ = lfilter(recursion.ma, recursion.ar, random.standard_normal(int(n)), zi=state)
+        readings: Floats = lfilter([1.0], recursion.differences, self.sigma * stationary + self.drift)
+        return readings + (self.mean + start)
+
+    def _settings(self) -> dict[str, object]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
+
+    def __repr__(self) -> str:
+        return "ARIMA(" + ", ".join(f"{key}={value}" for key, value in self._settings().items() if value) + ")"
+
+
+def _terms(lags: int) -> int:
+    return checks.whole("lags", lags, 0, MAX_TERMS) + 1

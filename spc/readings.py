@@ -1,0 +1,44 @@
+"""Turns whatever a program hands over as readings into floats, with NaN for a missing one."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spc.errors import refusal
+
+Floats = NDArray[np.float64]
+
+_LOCAL_NUMBER = re.compile(r"\s*[-+]?[\d. ]*\d,[\d,.]+\s*")
+
+
+def as_reading(value: Any, key: str = "a reading") -> float:
+    """None and a historian's status text are missing readings; a list or a date is a mistake."""
+    if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
+        return math.nan
+    if isinstance(value, str) and _LOCAL_NUMBER.fullmatch(value):
+        raise refusal(key, "be a number", value, "a comma may mark decimals or thousands, so convert it first")
+    if getattr(value, "ndim", 0) or isinstance(value, complex | np.datetime64 | np.timedelta64):
+        raise refusal(key, "be one real number", value)
+    try:
+        return float(value)
+    except (ValueError, OverflowError):
+        return math.nan
+    except TypeError:
+        raise refusal(key, "be one real number", value) from None
+
+
+def as_readings(values: Any, key: str) -> Floats:
+    if isinstance(values, str | bytes | Mapping | set) or not isinstance(values, Iterable):
+        raise refusal(key, "be a sequence of numbers", values)
+    if getattr(values, "ndim", 1) != 1:
+        raise refusal(key, "have one dimension", np.shape(values), "pick one column")  # type: ignore[call-overload]
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.tolist()
+    dtype = getattr(values, "dtype", None)
+    if isinstance(dtype, np.dtype) and dtype.kind in "fiub":
+        return np.require(np.asarray(values), np.float64, "CA")
+    return np.array([value if type(value) is float else as_reading(value, key) for value in values], np.float64)
