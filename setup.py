@@ -55,18 +55,15 @@ class BuildIfPossible(build_ext):
         from Cython.Build import cythonize
 
         stage()
-        cores = os.cpu_count() or 1
-        staged = [Extension(e.name, [str(STAGING / installed_path(Path(e.sources[0])))]) for e in self.extensions]
-        translated = cythonize(
-            staged, include_path=[str(STAGING)], build_dir="build/c", compiler_directives=DIRECTIVES
-        )
         # Fused multiply-adds would round differently from the interpreter.
         msvc = self.compiler.compiler_type == "msvc"
-        flags = ["/fp:precise"] if msvc else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
-        for extension, result in zip(self.extensions, translated, strict=True):
-            extension.sources = result.sources
+        flags = ["/fp:precise"] if msvc else ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+        staged = [Extension(e.name, [str(STAGING / installed_path(Path(e.sources[0])))]) for e in self.extensions]
+        results = cythonize(staged, include_path=[str(STAGING)], build_dir="build/c", compiler_directives=DIRECTIVES)
+        for extension, translated in zip(self.extensions, results, strict=True):
+            extension.sources = translated.sources
             extension.extra_compile_args = flags
-        self.parallel = cores
+        self.parallel = os.cpu_count()
         super().build_extensions()
 
     def compiler_works(self) -> bool:

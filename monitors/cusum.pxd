@@ -9,8 +9,8 @@ cdef double LARGEST_SUM
 
 @cython.final
 cdef class Sum:
-    cdef bint watched
-    cdef double total, origin
+    cdef bint watched, from_start
+    cdef double total
     cdef long long length, onset
 
     cdef void start(self, double head_start) noexcept

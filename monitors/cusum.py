@@ -78,7 +78,7 @@ class CUSUM(Monitor):
         up = self._up.add(z - self.k, self._clock)
         down = self._down.add(-z - self.k, self._clock)
         signal = self._signal(max(up, down))
-        return signal if up >= down else -signal
+        return -signal if signal and down > up else signal
 
     def skip(self, count: int) -> None:
         self._clock += count
@@ -103,7 +103,7 @@ class CUSUM(Monitor):
         leading = self._leading()
         if not leading.length:
             return None
-        mean = self.k + (leading.total - leading.origin) / leading.length
+        mean = self.k + (leading.total - self.head_start * leading.from_start) / leading.length
         return mean if leading is self._up else -mean
 
     def _leading(self) -> "Sum":
@@ -127,25 +127,27 @@ class Sum:
         self.start(0.0)
 
     def start(self, head_start: float) -> None:
-        self.total = self.origin = head_start if self.watched else 0.0
+        self.total = head_start if self.watched else 0.0
+        self.from_start = True  # it has not been 0 since, so it still holds the head start
         self.length = self.onset = 0
 
     def add(self, excess: float, clock: int) -> float:
         if self.watched:
-            # Selections, not branches: whether the sum falls to 0 is a coin toss that no processor predicts.
-            total = min(max(self.total + excess, 0.0), LARGEST_SUM)
+            # Arithmetic, not branches: whether the sum falls to 0 is a coin toss that no processor predicts.
+            total = min(self.total + excess, LARGEST_SUM)
+            total = 0.5 * (total + math.fabs(total))
             alive = total > 0.0
             self.onset += (self.length == 0) * (clock - self.onset)
             self.length = (self.length + 1) * alive
-            self.origin *= alive
+            self.from_start &= alive
             self.total = total
         return self.total
 
     def state(self) -> dict[str, Any]:
-        return {"total": self.total, "origin": self.origin, "length": self.length, "onset": self.onset}
+        return {"total": self.total, "from_start": self.from_start, "length": self.length, "onset": self.onset}
 
     def restore(self, saved: Saved) -> None:
         self.total = saved.number("total", 0)
-        self.origin = saved.number("origin", 0)
+        self.from_start = saved.flag("from_start")
         self.length = saved.whole("length")
         self.onset = saved.whole("onset")

@@ -16,5 +16,5 @@ cdef class Episode:
     cdef readonly double largest_error, largest_z
     cdef readonly object onset, size, estimated_by
 
-    cdef void _add_reading(self, Step step) noexcept
+    cdef void _add_reading(self, long long number, Step step) noexcept
     cdef _add_signal(self, name, monitor, int signal)

@@ -44,9 +44,9 @@ class Episode:
     (6, 4, 2.0)
     """
 
-    def __init__(self, start: int, direction: int) -> None:
+    def __init__(self, start: int) -> None:
         self.start = self.end = start
-        self.direction = direction
+        self.direction = 0
         self.turned = False
         self.alarms = 0
         self.monitors: tuple[str, ...] = ()
@@ -55,13 +55,15 @@ class Episode:
         self.size: float | None = None
         self.estimated_by: str | None = None
 
-    def _add_reading(self, step: Step) -> None:
+    def _add_reading(self, number: int, step: Step) -> None:
+        self.end = number
         self.alarms += 1
         if math.isfinite(step.z) and not math.fabs(step.z) <= math.fabs(self.largest_z):
             self.largest_error = step.error
             self.largest_z = step.z
 
     def _add_signal(self, name: str, monitor: object, signal: int) -> None:
+        self.direction = self.direction or signal
         self.turned = self.turned or signal != self.direction
         if name in self.monitors:
             return
@@ -112,6 +114,6 @@ class Episode:
 
 
 def episode_from(saved: Saved) -> Episode:
-    episode = Episode(0, 0)
+    episode = Episode(0)
     episode._load(saved)
     return episode

@@ -36,6 +36,8 @@ class GuestMonitor(Monitor):
             raise refusal(type(guest).__name__, "return -1, 0 or 1", signal)
         self.statistic = float(guest.statistic)
         self.lower_limit, self.upper_limit = float(guest.lower_limit), float(guest.upper_limit)
+        if signal:
+            self.onset, self.size = getattr(guest, "onset", None), getattr(guest, "size", None)
         return int(signal)
 
     def skip(self, count: int) -> None:

@@ -5,9 +5,9 @@ from spc.core.controller cimport Controller
 from spc.core.episode cimport Episode
 from spc.core.guard cimport Guard
 from spc.core.limiter cimport Limiter
-from spc.core.monitor cimport Monitor
 from spc.core.process cimport Process
 from spc.core.step cimport Step
+from spc.core.watch cimport Watch
 from spc.models.filter cimport Filter
 
 cdef double NAN, FARTHEST
@@ -20,7 +20,7 @@ cdef class Kernel:
     cdef Guard _guard
     cdef list _monitors
     cdef readonly tuple _names
-    cdef int[::1] _signals
+    cdef Watch _first_watch
     cdef Controller _controller
     cdef Limiter _limiter
     cdef long long _quiet, _blind
@@ -38,9 +38,9 @@ cdef class Kernel:
     cdef _advance(self, Step step, double value, double applied, bint replaying)
     @cython.locals(known=bint)
     cdef double _apply(self, double applied) noexcept
-    @cython.locals(monitor=Monitor, alarmed=bint, signal=int)
+    @cython.locals(watch=Watch, alarmed=bint)
     cdef bint _watch(self, Step step) except -1
-    @cython.locals(episode=Episode, signal=int)
+    @cython.locals(watch=Watch)
     cdef _note_alarm(self, Step step)
     cpdef _skip(self, long long count, double applied)
     @cython.locals(
@@ -53,6 +53,7 @@ cdef class Kernel:
         with_limits=bint,
         step=Step,
         setting=double,
-        monitor=Monitor,
+        watch=Watch,
+        index=Py_ssize_t,
     )
     cpdef _fill(self, trace, const double[::1] values, const double[::1] applied, const long long[::1] gaps, bint replaying)

@@ -1,7 +1,6 @@
 """What happens on each reading. `Loop` adds what happens only now and then."""
 
 import math
-from array import array
 from collections import deque
 from collections.abc import Callable
 from typing import Any
@@ -14,6 +13,7 @@ from spc.core.monitor import Monitor
 from spc.core.process import Process
 from spc.core.step import Step
 from spc.core.trace import Trace
+from spc.core.watch import Watch
 from spc.readings import as_reading
 from spc.saved import Saved
 
@@ -41,7 +41,9 @@ class Kernel:
         self._guard = Guard(process.model, self._filter, guard)
         self._monitors = monitors
         self._names = names
-        self._signals = array("i", [0] * (len(monitors) + 1))
+        self._first_watch: Watch | None = None
+        for monitor, name in reversed(list(zip(monitors, names, strict=True))):
+            self._first_watch = Watch(monitor, name, self._first_watch)
         self._controller = controller
         self._limiter = limiter
         self._quiet = quiet
@@ -92,7 +94,7 @@ class Kernel:
         effect = process._response.advance(self._apply(applied)) if self._has_plant else 0.0
         step.prediction = running.prediction + effect
         step._spread = running._spread
-        step.alarms = ()
+        step._alarms = ""
         step.adjustment = 0.0
         step.setting = process.setting
         if math.isfinite(value):
@@ -108,7 +110,7 @@ class Kernel:
             step.wild = self._guard.restarted = False
             running._miss()
             self._blind += 1
-        alarmed = self._watch(step)
+        alarmed = self._first_watch is not None and self._watch(step)
         if self._controller is not None:
             steers = self._blind <= COAST and (self._guard.restarted or not step.wild)
             wanted = self._controller.update(step, process) if steers else NAN
@@ -135,31 +137,28 @@ class Kernel:
 
     def _watch(self, step: Step) -> bool:
         alarmed = False
-        for index in range(len(self._monitors)):
-            monitor = self._monitors[index]
-            signal = monitor.observe(step)
-            self._signals[index] = signal
-            if signal:
+        watch = self._first_watch
+        while watch is not None:
+            watch.signal = watch.monitor.observe(step)
+            if watch.signal:
                 alarmed = True
-                step.alarms += (self._names[index],)
+                step._alarms += watch.name + "\n"
             # Even a textbook chart lets go of a wild reading: it would otherwise alarm for ever.
-            if (signal and (monitor.restart or step.wild)) or self._guard.restarted:
-                monitor.reset()
+            if (watch.signal and (watch.monitor.restart or step.wild)) or self._guard.restarted:
+                watch.monitor.reset()
+            watch = watch.following
         return alarmed
 
     def _note_alarm(self, step: Step) -> None:
-        episode = self._episode
-        for index in range(len(self._monitors)):
-            signal = self._signals[index]
-            if signal:
-                if episode is None or self._count - episode.end > self._quiet:
-                    episode = self._episode = Episode(self._count, signal)
-                    self._episodes.append(episode)
-                monitor = self._monitors[index]
-                episode._add_signal(self._names[index], getattr(monitor, "guest", monitor) if self._has_guests else monitor, signal)
-                episode.end = self._count
-        if episode is not None:
-            episode._add_reading(step)
+        if self._episode is None or self._count - self._episode.end > self._quiet:
+            self._episode = Episode(self._count)
+            self._episodes.append(self._episode)
+        self._episode._add_reading(self._count, step)
+        watch = self._first_watch
+        while watch is not None:
+            if watch.signal:
+                self._episode._add_signal(watch.name, watch.monitor, watch.signal)
+            watch = watch.following
 
     def _skip(self, count: int, applied: float) -> None:
         if self._has_plant:
@@ -192,18 +191,21 @@ class Kernel:
             readings[1, row] = step.prediction
             readings[2, row] = step.error
             readings[3, row] = step.z
-            flags[0, row] = len(step.alarms) > 0
+            flags[0, row] = len(step._alarms) > 0
             flags[1, row] = step.wild
             if self._controller is not None:
                 control[0, row] = step.adjustment
                 control[1, row] = step.setting
-            for index in range(len(self._monitors)):
-                monitor = self._monitors[index]
-                statistics[index, row] = monitor.statistic
-                signals[index, row] = self._signals[index]
+            watch = self._first_watch
+            index = 0
+            while watch is not None:
+                statistics[index, row] = watch.monitor.statistic
+                signals[index, row] = watch.signal
                 if with_limits:
-                    limits[2 * index, row] = monitor.lower_limit
-                    limits[2 * index + 1, row] = monitor.upper_limit
+                    limits[2 * index, row] = watch.monitor.lower_limit
+                    limits[2 * index + 1, row] = watch.monitor.upper_limit
+                watch = watch.following
+                index += 1
             if self._episode is not None and self._episode.start == self._count:
                 trace.episodes.append(self._episode)
 

@@ -33,10 +33,15 @@ class Step:
 
     def __init__(self) -> None:
         self.value = self.prediction = self.error = self.z = NAN
-        self.alarms: tuple[str, ...] = ()
+        # A name a line. Holding a tuple would enrol every Step with the garbage collector.
+        self._alarms = ""
         self.adjustment = self.setting = 0.0
         self.wild = False
         self._spread = 1.0  # the error's standard deviation, in sigmas
+
+    @property
+    def alarms(self) -> tuple[str, ...]:
+        return tuple(self._alarms.splitlines()) if self._alarms else ()
 
     def __repr__(self) -> str:
         shown = []
@@ -60,4 +65,5 @@ class Step:
 
     def __setstate__(self, fields: list[Any]) -> None:
         self.value, self.prediction, self.error, self.z = fields[:4]
-        self.alarms, self.adjustment, self.setting, self.wild = fields[4:]
+        self._alarms = "\n".join(fields[4])
+        self.adjustment, self.setting, self.wild = fields[5:]

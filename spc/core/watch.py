@@ -1,0 +1,13 @@
+"""A monitor's place in a loop."""
+
+from spc.core.monitor import Monitor
+
+
+class Watch:
+    """Watches form a chain: compiled code follows one without the type check that each item of a list costs."""
+
+    def __init__(self, monitor: Monitor, name: str, following: "Watch | None") -> None:
+        self.monitor = monitor
+        self.name = name
+        self.following = following
+        self.signal = 0
