@@ -58,8 +58,12 @@ class BuildIfPossible(build_ext):
         # Fused multiply-adds would round differently from the interpreter.
         msvc = self.compiler.compiler_type == "msvc"
         flags = ["/fp:precise"] if msvc else ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"]
-        staged = [Extension(e.name, [str(STAGING / installed_path(Path(e.sources[0])))]) for e in self.extensions]
-        results = cythonize(staged, include_path=[str(STAGING)], build_dir="build/c", compiler_directives=DIRECTIVES)
+        staged = [
+            Extension(e.name, [str(STAGING / installed_path(Path(e.sources[0])))]) for e in self.extensions
+        ]
+        results = cythonize(
+            staged, include_path=[str(STAGING)], build_dir="build/c", compiler_directives=DIRECTIVES
+        )
         for extension, translated in zip(self.extensions, results, strict=True):
             extension.sources = translated.sources
             extension.extra_compile_args = flags

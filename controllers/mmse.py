@@ -32,8 +32,9 @@ class MMSE(Controller):
         if not is_stable(omega):
             raise InputError(
                 f"MMSE cannot invert this plant: omega {list(process.plant.omega)} has a root of size "
-                f"{smallest_root(omega):.4g}, not outside the unit circle, so the settings would swing without "
-                "bound. Its later effects outweigh the first: describe it with more delay, or sample less often",
+                f"{smallest_root(omega):.4g}, not outside the unit circle, so the settings would swing "
+                "without bound. Its later effects outweigh the first: describe it with more delay, "
+                "or sample less often",
                 "plant",
             )
 

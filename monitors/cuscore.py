@@ -155,7 +155,7 @@ class Cuscore(Monitor):
 
     @property
     def size(self) -> float | None:
-        """That fault's size in the units of the readings: for a ramp, per reading; for a sine, its amplitude."""
+        """That fault's size in the readings' units: for a ramp, per reading; for a sine, its amplitude."""
         candidates = self._candidates
         age = candidates.best()
         if not candidates.has_evidence(age):

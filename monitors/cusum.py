@@ -110,7 +110,12 @@ class CUSUM(Monitor):
         return self._up if self._up.watched and self._up.total >= self._down.total else self._down
 
     def _save(self) -> dict[str, Any]:
-        return {**Monitor._save(self), "clock": self._clock, "up": self._up.state(), "down": self._down.state()}
+        return {
+            **Monitor._save(self),
+            "clock": self._clock,
+            "up": self._up.state(),
+            "down": self._down.state(),
+        }
 
     def _load(self, saved: Saved) -> None:
         Monitor._load(self, saved)
@@ -144,7 +149,12 @@ class Sum:
         return self.total
 
     def state(self) -> dict[str, Any]:
-        return {"total": self.total, "from_start": self.from_start, "length": self.length, "onset": self.onset}
+        return {
+            "total": self.total,
+            "from_start": self.from_start,
+            "length": self.length,
+            "onset": self.onset,
+        }
 
     def restore(self, saved: Saved) -> None:
         self.total = saved.number("total", 0)

@@ -20,7 +20,9 @@ def as_reading(value: Any, key: str = "a reading") -> float:
     if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
         return math.nan
     if isinstance(value, str) and _LOCAL_NUMBER.fullmatch(value):
-        raise refusal(key, "be a number", value, "a comma may mark decimals or thousands, so convert it first")
+        raise refusal(
+            key, "be a number", value, "a comma may mark decimals or thousands, so convert it first"
+        )
     if getattr(value, "ndim", 0) or isinstance(value, complex | np.datetime64 | np.timedelta64):
         raise refusal(key, "be one real number", value)
     try:
@@ -40,5 +42,7 @@ def as_readings(values: Any, key: str) -> Floats:
         values = values.tolist()
     dtype = getattr(values, "dtype", None)
     if isinstance(dtype, np.dtype) and dtype.kind in "fiub":
-        return np.require(np.asarray(values), np.float64, "CA")
-    return np.array([value if type(value) is float else as_reading(value, key) for value in values], np.float64)
+        return np.require(np.asarray(values), np.float64, ["C", "A"])
+    return np.array(
+        [value if type(value) is float else as_reading(value, key) for value in values], np.float64
+    )

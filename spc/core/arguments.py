@@ -15,7 +15,11 @@ def arguments(kind: type[Any]) -> dict[str, Any]:
     constructor = vars(owner)["__init__"]
     if inspect.isfunction(constructor):
         parameters = list(inspect.signature(constructor).parameters.values())[1:]
-        return {each.name: each.default for each in parameters if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)}
+        return {
+            each.name: each.default
+            for each in parameters
+            if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
+        }
     # A compiled class hides its signature from inspect; the build writes it as the docstring's first line.
     definition: Any = ast.parse(f"def {(owner.__doc__ or '').splitlines()[0]}: ...").body[0]
     spec = definition.args

@@ -6,7 +6,6 @@ from typing import Any
 from spc.core.step import Step
 from spc.saved import Saved, nan_as_none
 
-
 NAN = float("nan")
 
 
@@ -109,7 +108,10 @@ class Episode:
         return episode_from, (Saved(self._save()),)
 
     def __repr__(self) -> str:
-        shown = [f"{key}={format(value, '.5g') if isinstance(value, float) else repr(value)}" for key, value in self._save().items()]
+        shown = [
+            f"{key}={format(value, '.5g') if isinstance(value, float) else repr(value)}"
+            for key, value in self._save().items()
+        ]
         return f"Episode({', '.join(shown)})"
 
 

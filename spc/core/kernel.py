@@ -172,12 +172,12 @@ class Kernel:
 
     def _fill(self, trace: Trace, values: Any, applied: Any, gaps: Any, replaying: bool) -> None:
         """Step through `values`. `applied` and `gaps` are as long, or empty."""
-        readings = trace.readings.data
-        control = trace.control.data
+        readings: Any = trace.readings.data
+        control: Any = trace.control.data
         flags = trace.flags.data
-        statistics = trace.statistics.data
+        statistics: Any = trace.statistics.data
         signals = trace.signals.data
-        limits = trace.limits.data
+        limits: Any = trace.limits.data
         with_limits = len(trace.limits) > 0
         step = Step()
         for row in range(values.shape[0]):

@@ -93,7 +93,9 @@ class Loop(Kernel):
         name = None if name is None else checks.label("name", name)
 
         knob = actuator or Actuator()
-        process = Process(model, plant or Plant(gain=1), model.mean if target is None else target, knob.initial)
+        process = Process(
+            model, plant or Plant(gain=1), model.mean if target is None else target, knob.initial
+        )
         if controller is not None:
             controller = wiring.attached(wiring.instance("controller", controller, Controller), process)
         listed = [wiring.attached(monitor, process) for monitor in listed]
@@ -148,12 +150,14 @@ class Loop(Kernel):
             self._require_plant()
             settings = as_readings(applied, "applied")
             if len(settings) != len(values):
-                raise refusal("applied", f"have one setting for each of {len(values)} readings", len(settings))
+                raise refusal(
+                    "applied", f"have one setting for each of {len(values)} readings", len(settings)
+                )
         with self._all_or_nothing():
             return self._trace(values, settings).table(readings)
 
     def replay(self, unadjusted: Iterable[float | None]) -> "pd.DataFrame":
-        """What this controller would have made of readings that nobody adjusted: `value` includes its effect."""
+        """What this controller would have made of unadjusted readings: `value` includes its effect."""
         values = as_readings(unadjusted, "unadjusted")
         with self._all_or_nothing():
             return self._trace(values, replaying=True).table(unadjusted)
@@ -177,7 +181,10 @@ class Loop(Kernel):
             "model": self.model._settings(),
             "plant": self._process.plant._settings(),
             **self._save(),
-            "parts": [{**label, "state": part.state()} for label, part in zip(self._labels(), self._parts, strict=True)],
+            "parts": [
+                {**label, "state": part.state()}
+                for label, part in zip(self._labels(), self._parts, strict=True)
+            ],
             "episode": self._episodes[-1]._save() if self._episodes else None,
         }
 
@@ -204,7 +211,10 @@ class Loop(Kernel):
 
     def _labels(self) -> list[dict[str, str]]:
         names = (*self._names, "controller")
-        return [{"name": name, "type": type(part).__name__} for name, part in zip(names, self._parts, strict=False)]
+        return [
+            {"name": name, "type": type(part).__name__}
+            for name, part in zip(names, self._parts, strict=False)
+        ]
 
     def _trace(
         self,

@@ -30,7 +30,7 @@ class Plant:
     delay
         Readings of dead time. With 0 the next reading already responds.
     omega, delta
-        Coefficients in Box-Jenkins signs: omega(B) = omega_0 - omega_1 B - ..., delta(B) = 1 - delta_1 B - ...
+        In Box-Jenkins signs: omega(B) = omega_0 - omega_1 B - ..., delta(B) = 1 - delta_1 B - ...
 
     Examples
     --------
@@ -85,7 +85,9 @@ class Plant:
 
 def _general_gain(omega: Sequence[float], delta: Sequence[float]) -> float:
     if not omega or abs(omega[0]) < 1 / checks.LARGEST:
-        raise refusal("omega", "start with a coefficient other than 0", list(omega), "give dead time as delay")
+        raise refusal(
+            "omega", "start with a coefficient other than 0", list(omega), "give dead time as delay"
+        )
     if not is_stable(lag_polynomial(delta)):
         advice = "otherwise the effect of one move never settles"
         raise refusal("delta", "have all roots outside the unit circle", list(delta), advice)

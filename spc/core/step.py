@@ -20,7 +20,7 @@ class Step:
     alarms
         The names of the monitors that alarmed.
     adjustment, setting
-        The advised change, and the setting that it leads to. Without a controller, 0 and the setting in force.
+        The advised change, and the new setting. Without a controller, 0 and the setting in force.
     wild
         Whether the guard took the reading for a wild one.
 

@@ -28,7 +28,9 @@ class Trace:
         return len(self.readings[0])
 
     def columns(self) -> dict[str, NDArray[Any]]:
-        columns: dict[str, NDArray[Any]] = dict(zip(("value", "prediction", "error", "z"), self.readings, strict=True))
+        columns: dict[str, NDArray[Any]] = dict(
+            zip(("value", "prediction", "error", "z"), self.readings, strict=True)
+        )
         columns["alarm"] = self.flags[0].view(np.bool_)
         columns.update(zip(("adjustment", "setting"), self.control, strict=False))
         for name, statistic, signal in zip(self.names, self.statistics, self.signals, strict=True):

@@ -4,7 +4,7 @@ from spc.core.monitor import Monitor
 
 
 class Watch:
-    """Watches form a chain: compiled code follows one without the type check that each item of a list costs."""
+    """Watches form a chain: compiled code follows one without the type checks that a list costs."""
 
     def __init__(self, monitor: Monitor, name: str, following: "Watch | None") -> None:
         self.monitor = monitor

@@ -33,7 +33,9 @@ class Argument(Generic[Kind]):
 def instance(key: str, value: object, kind: type[Kind]) -> Kind:
     if not isinstance(value, kind):
         uncalled = isinstance(value, type) and issubclass(value, kind)
-        raise refusal(key, f"be an spc.{kind.__name__}", value, "call the class to make one" if uncalled else "")
+        raise refusal(
+            key, f"be an spc.{kind.__name__}", value, "call the class to make one" if uncalled else ""
+        )
     return value
 
 
@@ -61,7 +63,9 @@ def monitor_names(monitors: list[Monitor]) -> tuple[str, ...]:
 
     for monitor in monitors:
         if monitor.name and not claim(monitor.name):
-            message = f"each monitor needs a name of its own that is not a column's, got {brief(monitor.name)}"
+            message = (
+                f"each monitor needs a name of its own that is not a column's, got {brief(monitor.name)}"
+            )
             raise InputError(message, "monitors")
     names = []
     for monitor in monitors:

@@ -85,27 +85,33 @@ class ARIMA:
             advice = "such a model takes its level from the readings; for a trend give drift"
             raise refusal("mean", "be left out of a model with differences", self.mean, advice)
         if self.drift and not integrated:
-            raise refusal("drift", "be left out of a model without differences", self.drift, "give mean, or d: 1")
+            raise refusal(
+                "drift", "be left out of a model without differences", self.drift, "give mean, or d: 1"
+            )
         longest = max(
             len(self.phi) + self.d + (len(self.seasonal_phi) + self.seasonal_d) * self.period,
             len(self.theta) + len(self.seasonal_theta) * self.period,
         )
         if longest > MAX_LAG:
-            raise InputError(f"the model must reach back at most {MAX_LAG:,} readings, got {longest:,}", "period")
+            raise InputError(
+                f"the model must reach back at most {MAX_LAG:,} readings, got {longest:,}", "period"
+            )
 
     def _check_roots(self) -> None:
         for key, differences in (("phi", "d"), ("seasonal_phi", "seasonal_d")):
             values = getattr(self, key)
             if not is_stable(lag_polynomial(values)):
                 rule = "be stationary, with all roots outside the unit circle"
-                raise refusal(key, rule, list(values), f"for a process that wanders, raise {differences} instead")
+                raise refusal(
+                    key, rule, list(values), f"for a process that wanders, raise {differences} instead"
+                )
         for key in ("theta", "seasonal_theta"):
             values = getattr(self, key)
             polynomial = lag_polynomial(values)
             # Roots on the circle are allowed: theta = 1 is a stable process of unknown level.
             if not is_stable(polynomial) and smallest_root(polynomial) < 1 - 1e-4:
                 rule = "be invertible, with no root inside the unit circle"
-                advice = "a single coefficient lies from -1 to 1, and signs are the opposite of R's and statsmodels'"
+                advice = "one alone lies from -1 to 1, and signs are the opposite of R's and statsmodels'"
                 raise refusal(key, rule, list(values), advice)
 
     @cached_property
@@ -113,7 +119,9 @@ class ARIMA:
         period = max(self.period, 1)
         return Recursion(
             ar=product(lag_polynomial(self.phi), lag_polynomial(self.seasonal_phi, period)),
-            differences=product(*[lag_polynomial([1])] * self.d, *[lag_polynomial([1], period)] * self.seasonal_d),
+            differences=product(
+                *[lag_polynomial([1])] * self.d, *[lag_polynomial([1], period)] * self.seasonal_d
+            ),
             ma=product(lag_polynomial(self.theta), lag_polynomial(self.seasonal_theta, period)),
             drift=self.drift,
         )
@@ -131,7 +139,7 @@ class ARIMA:
         return 0.0 - quotient(self._recursion.whole_ar, self._recursion.ma, _terms(lags))[1:]
 
     def autocovariance(self, lags: int) -> Floats:
-        """At lags 0 to `lags`: of the readings or, where the model has differences, of the differenced readings."""
+        """At lags 0 to `lags`: of the readings, after the model's differences if it has any."""
         return self.sigma**2 * autocovariances(self._recursion.ar, self._recursion.ma, _terms(lags))
 
     def variogram(self, lags: int) -> Floats:
@@ -147,12 +155,14 @@ class ARIMA:
         return ratios
 
     def sample(self, n: int, seed: int | np.random.Generator | None = None, *, start: float = 0.0) -> Floats:
-        """Simulate `n` readings, stationary from the first. A model with differences sets out from `start`."""
+        """Simulate `n` readings, stationary from the first. An integrated model sets out from `start`."""
         from scipy.signal import lfilter
 
         recursion = self._recursion
         if checks.number("start", start) and not recursion.unknowns:
-            raise refusal("start", "be left out for a model without differences", start, "its level is its mean")
+            raise refusal(
+                "start", "be left out for a model without differences", start, "its level is its mean"
+            )
         if seed is not None and not isinstance(seed, np.random.Generator):
             seed = checks.whole("seed", seed, 0, 2**128)
         if not checks.whole("n", n, 0, MAX_SAMPLE):
@@ -168,7 +178,9 @@ class ARIMA:
         return {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
 
     def __repr__(self) -> str:
-        return "ARIMA(" + ", ".join(f"{key}={value}" for key, value in self._settings().items() if value) + ")"
+        return (
+            "ARIMA(" + ", ".join(f"{key}={value}" for key, value in self._settings().items() if value) + ")"
+        )
 
 
 def _terms(lags: int) -> int:

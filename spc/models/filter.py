@@ -60,7 +60,7 @@ class Filter:
         self._restart()
 
     def update(self, value: float | None) -> float:
-        """Take a reading and return its error in standard errors: NaN if it is missing or had no prediction."""
+        """Take a reading and return its z: NaN if it is missing or had no prediction."""
         reading = as_reading(value)
         if not math.isfinite(reading):
             self._miss()
@@ -83,7 +83,7 @@ class Filter:
             variance = self._uncertainty.variance_along(weights) + shocks
             if math.isfinite(variance):
                 table[row] = self._mean + weights @ state, self._sigma * math.sqrt(variance)
-            shocks += (weights @ self._recursion.shock) ** 2
+            shocks += float(weights @ self._recursion.shock) ** 2
             weights = self._recursion.earlier(weights)
         return pd.DataFrame(table, columns=["forecast", "se"], index=pd.RangeIndex(1, count + 1, name="lead"))
 
@@ -93,7 +93,9 @@ class Filter:
         if not self._settled:
             self._learn()
             self._move(error)
-            self._x[self._size - 1] += self._gain[self._size - 1] * error  # a released mean is being estimated
+            self._x[self._size - 1] += (
+                self._gain[self._size - 1] * error
+            )  # a released mean is being estimated
             self._publish()
             return
         if not self._steady:
@@ -144,7 +146,9 @@ class Filter:
         self._move(0.0)
         kind = uncertainty.kinds[0]
         for i in range(last + 1):
-            uncertainty.carry[i] = self._phi[i] * uncertainty.columns[0] + uncertainty.columns[min(i + 1, last)]
+            uncertainty.carry[i] = (
+                self._phi[i] * uncertainty.columns[0] + uncertainty.columns[min(i + 1, last)]
+            )
         uncertainty.shift()
         if kind != EMPTY:
             uncertainty.absorb(kind)

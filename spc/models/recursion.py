@@ -59,7 +59,7 @@ class Recursion:
             if digit == "1":
                 added = np.vstack([added @ step.T, self.shock])
                 power = step @ power
-            added = np.linalg.qr(added, mode="r")
+            added = np.asarray(np.linalg.qr(added, mode="r"))
             if self.unknowns and (abs(added[0, 0]) > widest or np.abs(power).max() > widest**4):
                 return None
         return power, added

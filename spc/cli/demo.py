@@ -1,0 +1,52 @@
+"""`spc demo`."""
+
+import shlex
+from importlib.resources import files
+from pathlib import Path
+
+import click
+
+from spc.errors import InputError
+
+EXAMPLES = {
+    "water_flow": "Real data: hourly flow in a water pipeline, with three drops and a peak.",
+    "film_left_alone": "Simulated data: a film's thickness, which wanders from its target if left alone.",
+    "film_over_adjusted": "The same film, with every deviation undone in full.",
+    "film_mmse": "The same film under MMSE. In the long run no feedback beats the model's sigma, 11.16.",
+}
+
+
+@click.command()
+@click.argument("folder", metavar="[DIR]", type=click.Path(path_type=Path), default="spc-demo")
+def demo(folder: Path) -> None:
+    """Copy the examples into DIR (by default spc-demo) and run them."""
+    from spc.cli.job import Job
+
+    _copy_examples(folder)
+    for name, story in EXAMPLES.items():
+        config, report = folder / f"{name}.yaml", folder / f"{name}.html"
+        job = Job(config, None, report=report, replay=True)
+        command = ["spc", "run", str(config), *["--replay"] * job.replaying, "--report", str(report)]
+        click.secho(story, bold=True)
+        click.echo(f"$ {shlex.join(command)}\n")
+        job.run()
+        click.echo("\n")
+    click.echo(f"Open the .html files in {folder} for the charts. Copy a .yaml file to start your own loop.")
+
+
+def _copy_examples(folder: Path) -> None:
+    from spc.files.output import whole_file
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    for example in files("spc.configs").iterdir():
+        if not example.name.endswith((".yaml", ".csv", ".txt")):
+            continue
+        copy, content = folder / example.name, example.read_bytes()
+        if not copy.exists():
+            with whole_file(copy) as file:
+                file.write(content.decode())
+        elif copy.read_bytes() != content:
+            click.echo(f"Warning: {copy} differs from the example, and is used as it is", err=True)

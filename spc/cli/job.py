@@ -1,0 +1,173 @@
+"""One loop over one input: reads, steps, and writes what was asked for."""
+
+import io
+import sys
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from pathlib import Path
+
+import click
+import numpy as np
+
+from spc.core.kernel import EPISODES_KEPT
+from spc.errors import InputError, refusal
+from spc.files.batch import Batch, Source
+from spc.files.config import read_config
+from spc.files.output import require_distinct, whole_file
+from spc.files.stream import Skipped, StreamReader, arrivals
+from spc.files.table import read_table
+from spc.files.writers import CsvWriter, JsonWriter, Writer
+from spc.phrases import counted
+from spc.report.history import History, history_of, joined
+from spc.report.summary import Summary, summarise
+from spc.report.tally import Tally
+
+WRITERS = {".csv": CsvWriter, ".jsonl": JsonWriter}
+
+
+class Job:
+    def __init__(
+        self,
+        config: Path,
+        data: str | None,
+        *,
+        output: str | None = None,
+        report: Path | None = None,
+        value: str | None = None,
+        replay: bool = False,
+        follow: bool = False,
+    ) -> None:
+        self.config = read_config(config)
+        self.loop = self.config.loop
+        self.file = self._data_file(data)  # None for a pipe
+        self.output, self.report = output, report
+        self.replaying = replay and self.loop.controller is not None
+        self.following = follow and self.loop.controller is not None
+        layout = self.config.layout
+        if self.loop.controller is not None and not (layout.applied or replay or follow):
+            raise InputError(
+                f"{config} has a controller, but does not say which settings were applied. Add --replay "
+                "if nobody adjusted these readings, --follow if the advice is being applied, "
+                "or name the column of settings in input.applied"
+            )
+        self.layout = replace(
+            layout, value=value or layout.value, needs_applied=not (self.replaying or self.following)
+        )
+        self.initial = self.loop.actuator.initial if self.loop.actuator else None
+        self.tally = Tally(self.loop, None if self.file or report else EPISODES_KEPT)
+        self.writers: list[Writer] = []
+        self.history: list[History] = []
+        self.warnings: list[str] = []
+
+    def _data_file(self, data: str | None) -> Path | None:
+        if data is not None:
+            return None if data == "-" else Path(data)
+        if self.config.layout.file is None and sys.stdin.isatty():
+            raise InputError(
+                "no data: give a file after the config, - for standard input, or input.file in the config"
+            )
+        return self.config.layout.file
+
+    def run(self) -> Summary:
+        with ExitStack() as stack:
+            self._open_outputs(stack)
+            page = stack.enter_context(whole_file(self.report)) if self.report else None
+            self._warn(*self.config.warnings)
+            source = self._read_file(self.file) if self.file else self._read_pipe()
+            self._warn(*source.warnings, *self._doubts(source))
+            summary = summarise(self.loop.name or self.config.path.stem, self.tally, source, self.replaying)
+            if page:
+                from spc.report.page import run_page
+
+                page.write(run_page(summary, joined(self.history), source, self.warnings, self.replaying))
+        click.echo(summary.text(), err=self.output == "-" or self.file is None)
+        return summary
+
+    def _open_outputs(self, stack: ExitStack) -> None:
+        """Before any reading, so that a bad name costs no wait and no live data."""
+        table = None if self.output in (None, "-") else Path(str(self.output))
+        inputs: list[Path | int] = [self.config.path, self.file or sys.stdin.fileno()]
+        require_distinct(filter(None, [table, self.report]), [*inputs, *filter(None, [self.layout.file])])
+        if table and table.suffix.lower() not in WRITERS:
+            raise refusal("-o", "end in .csv or .jsonl, or be - for standard output", self.output)
+        if self.report and self.report.suffix.lower() not in (".html", ".htm"):
+            raise refusal("--report", "end in .html", str(self.report))
+        if table:
+            self.writers.append(WRITERS[table.suffix.lower()](stack.enter_context(whole_file(table))))
+        if self.output == "-" or self.file is None:
+            self.writers.append((CsvWriter if self.output == "-" else JsonWriter)(sys.stdout))
+
+    def _read_file(self, path: Path) -> Source:
+        batch, source = read_table(path, self.layout)
+        if batch.applied is not None and self.layout.needs_applied:
+            first = batch.applied[np.isfinite(batch.applied)][0]
+            batch.applied = source.hold_applied(
+                batch.applied, first if self.initial is None else self.initial
+            )
+        self._step(batch)
+        return source
+
+    def _read_pipe(self) -> Source:
+        reader = StreamReader(self.layout, self.initial)
+        assert isinstance(sys.stdin.buffer, io.BufferedReader)
+        with suppress(KeyboardInterrupt):  # the usual end of a live run, whose files are still wanted
+            for lines in arrivals(sys.stdin.buffer.read1):
+                for item in reader.read(lines):
+                    if isinstance(item, Skipped):
+                        self._skip(item)
+                    else:
+                        self._step(item)
+        if not self.tally.rows:
+            raise InputError("standard input held no readings")
+        return reader.source
+
+    def _skip(self, skipped: Skipped) -> None:
+        click.echo(f"Warning: line {skipped.line} was not used: {skipped.reason}", err=True)
+        for writer in self.writers:
+            writer.skip(skipped)
+
+    def _step(self, batch: Batch) -> None:
+        if batch.applied is not None and np.isfinite(batch.applied).any():
+            if self.replaying:
+                self._warn(
+                    "the recorded settings were ignored, since --replay takes the readings as unadjusted"
+                )
+            elif self.loop.plant is None and self.loop.controller is None:
+                self._warn("the recorded settings were ignored, since the config has no plant")
+            if self.replaying or not (self.loop.plant or self.loop.controller):
+                batch.applied = None
+        trace = self.loop._trace(
+            batch.values,
+            batch.applied,
+            batch.gaps,
+            replaying=self.replaying,
+            with_limits=self.report is not None,
+        )
+        for writer in self.writers:
+            writer.write(batch, trace)
+        if self.report:
+            self.history.append(history_of(batch, trace, self.loop._count))
+        self.tally.add(batch, trace)
+
+    def _doubts(self, source: Source) -> list[str]:
+        tally = self.tally
+        doubts = {
+            f"no applied setting in {counted(source.held, 'row')}; the last known one was held": source.held
+            > 0,
+            "input.interval has no effect without times": self.layout.interval is not None
+            and not source.time_kind,
+            "every reading is missing": tally.missing == tally.rows,
+            "the errors are far smaller than the model's sigma, so the monitors will miss faults": (
+                tally.errors.count >= 30 and tally.errors.rms() < 0.5
+            ),
+            "the errors are far larger than the model's sigma: the process has changed, or the model is off": (
+                tally.errors.count >= 30 and tally.errors.rms() > 2
+            ),
+        }
+        return [doubt for doubt, applies in doubts.items() if applies]
+
+    def _warn(self, *warnings: str) -> None:
+        for warning in warnings:
+            if warning not in self.warnings:
+                self.warnings.append(warning)
+                click.echo(f"Warning: {warning}", err=True)

@@ -1,0 +1,47 @@
+"""`spc run`."""
+
+import sys
+from pathlib import Path
+
+import click
+
+ALARM_STATUS = 3
+
+
+@click.command()
+@click.argument("config", type=click.Path(path_type=Path))
+@click.argument("data", required=False)
+@click.option(
+    "-o", "--output", metavar="FILE", help="Write the table: .csv, .jsonl, or - for CSV on standard output."
+)
+@click.option(
+    "--report", type=click.Path(path_type=Path), metavar="FILE", help="Write a self-contained HTML page."
+)
+@click.option("--value", metavar="COLUMN", help="The column of readings, by name or number.")
+@click.option("--replay", is_flag=True, help="Nobody adjusted these readings: add the controller's effect.")
+@click.option("--follow", is_flag=True, help="The advice is being applied: the readings include its effect.")
+@click.option(
+    "--fail-on-alarm", is_flag=True, help=f"Exit with status {ALARM_STATUS} if any monitor alarmed."
+)
+def run(
+    config: Path,
+    data: str | None,
+    output: str | None,
+    report: Path | None,
+    value: str | None,
+    replay: bool,
+    follow: bool,
+    fail_on_alarm: bool,
+) -> None:
+    """Run a loop over a CSV file or a pipe.
+
+    DATA is a file; without it, the config's input.file is read. With - as DATA, each line of standard input
+    (a number, a CSV row or JSON) is answered at once with a line of JSON.
+    """
+    if replay and follow:
+        raise click.UsageError("--replay and --follow exclude each other")
+    from spc.cli.job import Job
+
+    summary = Job(config, data, output=output, report=report, value=value, replay=replay, follow=follow).run()
+    if fail_on_alarm and summary.tally.alarms:
+        sys.exit(ALARM_STATUS)

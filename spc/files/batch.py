@@ -1,0 +1,56 @@
+"""Readings on their way from a file or a pipe to a loop."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from spc.files.layout import Interval
+from spc.files.timeline import Wholes
+from spc.readings import Floats
+
+
+@dataclass
+class Batch:
+    """Rows in time order. What the input lacks is None."""
+
+    values: Floats
+    applied: Floats | None = None
+    gaps: Wholes | None = None  # the readings missing before each row
+    times: list[str] | None = None
+    seconds: Floats | None = None
+
+
+@dataclass
+class Source:
+    """What a reader found out about its input."""
+
+    name: str
+    column: str | None = None
+    interval: Interval | None = None
+    time_kind: str | None = None  # as `Clock.kind`
+    offset: float = 0.0  # from UTC, in seconds
+    texts: Counter[str] = field(default_factory=Counter)  # what stood in place of a number
+    invalid: int = 0  # readings outside input.valid
+    skipped: int = 0  # lines of a pipe that were not used
+    held: int = 0  # rows without an applied setting
+    warnings: list[str] = field(default_factory=list)
+
+    def note_text(self, cell: str) -> None:
+        text = cell.strip()[:40]
+        if text in self.texts or len(self.texts) < 100:
+            self.texts[text] += 1
+
+    def blank_invalid(self, values: Floats, valid: tuple[float, float] | None) -> None:
+        if valid:
+            outside = np.isfinite(values) & ((values < valid[0]) | (values > valid[1]))
+            values[outside] = np.nan
+            self.invalid += int(outside.sum())
+
+    def hold_applied(self, applied: Floats, before: float) -> Floats:
+        """Where no setting was recorded, the last known one holds: assuming the advice would wind it up."""
+        known = np.isfinite(applied)
+        self.held += int((~known).sum())
+        latest = np.maximum.accumulate(np.where(known, np.arange(1, len(applied) + 1), 0))
+        filled: Floats = np.append(before, applied)[latest]
+        return filled

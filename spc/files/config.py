@@ -1,0 +1,170 @@
+"""A loop from its YAML file."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from spc import checks
+from spc.core.actuator import Actuator
+from spc.core.arguments import REQUIRED, arguments
+from spc.core.controller import Controller
+from spc.core.loop import Loop
+from spc.core.monitor import Monitor
+from spc.core.part import is_built_in
+from spc.core.plant import Plant
+from spc.files.document import Entry, read_document
+from spc.files.layout import Layout, decimal_from, interval_from, range_from, time_format_from
+from spc.files.plugins import plugin, registered
+from spc.models.arima import ARIMA
+
+FORMAT = 1
+KEYS = ("format", "input", *arguments(Loop))
+INPUT_KEYS = ("file", "time", "value", "applied", "interval", "valid", "decimal", "time_format")
+
+Built = TypeVar("Built")
+
+
+@dataclass(frozen=True)
+class Config:
+    path: Path
+    loop: Loop
+    layout: Layout
+    warnings: tuple[str, ...]  # defaults that are legal and seldom meant
+
+
+def load(path: str | os.PathLike[str]) -> Loop:
+    """Build the loop that a YAML file describes. A mistake raises `InputError` with its line.
+
+    >>> import pathlib, tempfile, spc
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "film.yaml")
+    ...     _ = path.write_text("model: {d: 1, theta: [0.785], sigma: 11.161}")
+    ...     spc.load(path).model
+    ARIMA(d=1, theta=[0.785], sigma=11.161)
+    """
+    return read_config(Path(path)).loop
+
+
+def read_config(path: Path) -> Config:
+    root = read_document(path)
+    _check_format(root)
+    keys = root.keys(KEYS)
+    if "model" not in keys:
+        raise root.mistake("a config needs a model, such as 'model: {d: 1, theta: [0.8], sigma: 2}'")
+    readers: dict[str, Callable[[Entry], Any]] = {
+        "model": _model,
+        "monitors": _monitors,
+        "controller": lambda entry: _part(entry, "spc.controllers", Controller),
+        "plant": lambda entry: _build(entry, Plant),
+        "actuator": lambda entry: _build(entry, Actuator),
+        "name": Entry.text,
+        "guard": lambda entry: None if entry.value() is False else _value(entry),
+    }
+    given: dict[str, Any] = {
+        key: None if entry.is_nothing() else readers.get(key, _value)(entry)
+        for key, entry in keys.items()
+        if key not in ("format", "input")
+    }
+    with root.blamed():
+        loop = Loop(**given)
+    section = keys.get("input")
+    layout = Layout() if section is None or section.is_blank() or section.is_nothing() else _layout(section)
+    if section and layout.applied and loop.plant is None and loop.controller is None:
+        advice = "needs a plant, such as 'plant: {gain: 1.2}', which says how the setting moves the reading"
+        raise section.keys(INPUT_KEYS)["applied"].mistake(f"input.applied {advice}")
+    return Config(path, loop, layout, _warnings(loop, keys["model"]))
+
+
+def _check_format(root: Entry) -> None:
+    """First of all: a newer file would otherwise be blamed for its new keys."""
+    entry = root.content.get("format") if isinstance(root.content, dict) else None
+    if entry is not None and (entry.value() is True or entry.value() != FORMAT):
+        raise entry.refusal(f"be {FORMAT} (a higher one needs a newer spc-adjust)")
+
+
+def _filled(entry: Entry) -> Entry:
+    if entry.is_blank():
+        raise entry.mistake(f"{entry.path} has no value; give one, or leave the key out")
+    return entry
+
+
+def _value(entry: Entry) -> Any:
+    return _filled(entry).value()
+
+
+def _model(entry: Entry) -> ARIMA:
+    if isinstance(entry.content, dict) and "type" in entry.content:
+        family = entry.content["type"].text().lower()
+        with entry.blamed():
+            checks.choice("type", family, ["arima"])
+    return _build(entry, ARIMA, typed=True)
+
+
+def _monitors(entry: Entry) -> list[Monitor]:
+    return [] if entry.is_blank() else [_part(item, "spc.monitors", Monitor) for item in entry.items()]
+
+
+def _part(entry: Entry, group: str, base: type[Built]) -> Built:
+    """A type alone stands for that type with its defaults."""
+    if isinstance(entry.content, str) and not entry.is_blank():
+        entry = Entry(entry.file, entry.line, entry.path, {"type": entry})
+    if not isinstance(entry.content, dict) or "type" not in entry.content:
+        raise entry.refusal(f"have a type ({', '.join(registered(group))})")
+    name = entry.content["type"].text()
+    with entry.blamed():
+        kind: type[Built] = plugin(group, name, base)
+    return _build(entry, kind, typed=True)
+
+
+def _build(entry: Entry, kind: type[Built], typed: bool = False) -> Built:
+    defaults = arguments(cast(type, kind))
+    keys = entry.keys(["type", *defaults] if typed else defaults)
+    given = {key: _argument(item, key, defaults[key], kind) for key, item in keys.items() if key != "type"}
+    for key, default in defaults.items():
+        if default is REQUIRED and key not in given:
+            raise entry.mistake(f"{entry.path} needs the key {key!r}")
+    with entry.blamed():
+        return kind(**given)
+
+
+def _argument(entry: Entry, key: str, default: object, kind: type) -> Any:
+    if key == "name" or isinstance(default, str):
+        return None if entry.is_nothing() and default is None else entry.text()
+    # Only a plug-in can want the text "5" where no default tells.
+    return _filled(entry).value(quotes_matter=not is_built_in(kind) and not isinstance(default, int | float))
+
+
+def _layout(section: Entry) -> Layout:
+    keys = section.keys(INPUT_KEYS)
+    off = {key for key, entry in keys.items() if str(entry.content).lower() == "none"}
+    given: dict[str, Any] = {
+        key: _value(entry) if key == "valid" else entry.text()
+        for key, entry in keys.items()
+        if key not in off and not entry.is_nothing()
+    }
+    readers: dict[str, Callable[[Any], Any]] = {
+        "file": lambda name: section.file.parent / os.path.expanduser(name),  # noqa: PTH111 (Path's can raise)
+        "interval": interval_from,
+        "valid": range_from,
+        "decimal": decimal_from,
+        "time_format": time_format_from,
+    }
+    with section.blamed():
+        given = {key: readers.get(key, str)(value) for key, value in given.items()}
+    return Layout(**given, use_times="time" not in off, count_gaps="interval" not in off)
+
+
+def _warnings(loop: Loop, model: Entry) -> tuple[str, ...]:
+    stated = model.content if isinstance(model.content, dict) else {}
+    integrated = loop.model.d + loop.model.seasonal_d > 0
+    controlled = loop.controller is not None
+    doubts = {
+        "the model has no sigma, so it is taken as 1": "sigma" not in stated,
+        "the model has no mean, so it is taken as 0": "mean" not in stated and not integrated,
+        "the controller has no plant, so its gain is taken as 1": controlled and loop.plant is None,
+        f"the controller has no target, so it steers to {loop.model.mean:g}": controlled
+        and loop.target is None,
+    }
+    return tuple(doubt for doubt, applies in doubts.items() if applies)

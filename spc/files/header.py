@@ -1,0 +1,122 @@
+"""Finds a table's names and its first row of data, below any titles and above any units."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from spc.files.columns import same_name
+from spc.files.numbers import is_number, means_missing
+from spc.files.times import time_kind
+
+Row = Sequence[str]
+
+_UNIT = re.compile(
+    r"[\[(].*[\])]|-+|units?|\S{0,4}[/%°²³]\S{0,4}|(yy|dd|mm|hh)[-ymdhs:/. ]+|utc|deg ?[cf]"
+    r"|[mµuckn]?[mgsl]|min|h|m?bar|[kmh]?pa|psi|rpm|ppm|k?hz|[mk]?[vawn]|m3",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Header:
+    names: list[str] | None
+    start: int  # the index of the first row of data
+    width: int
+
+
+def cell_kind(cell: str, time_format: str | None) -> str | None:
+    """ "time", "number" or "text"; None for an empty cell."""
+    if not cell.strip():
+        return None
+    if time_kind(cell, time_format) not in (None, "number"):
+        return "time"
+    return "number" if is_number(cell) else "text"
+
+
+def find_header(rows: Sequence[Row], wanted: Sequence[str], time_format: str | None) -> Header | None:
+    """`wanted` are the names that the user gave. None if nothing looks like data."""
+    kinds = [[cell_kind(cell, time_format) for cell in row] for row in rows]
+    filled = [row for row in kinds if "number" in row or "time" in row]
+    if not filled:
+        return None
+    body = filled[len(filled) // 2 :]
+    width = Counter(map(len, body)).most_common(1)[0][0]
+    typed = _typed_columns(body, width)
+    start = _first_data(rows, kinds, typed)
+    if width == 1:
+        return _single_header(rows, start, wanted)
+    above = [index for index in range(start) if _could_name(rows[index], width)]
+    # A row of status text between the names and the first number is already data.
+    while len(above) > 1 and _is_status(rows[above[-1]], typed):
+        start = above.pop()
+    named = [
+        index for index in above if any(same_name(cell, name) for cell in rows[index] for name in wanted)
+    ]
+    while len(above) > 1 and above[-2] == above[-1] - 1 and _is_units(rows[above[-1]]):
+        above.pop()
+    if not above:
+        return Header(None, start, width)
+    names = [cell.strip() for cell in rows[(named or above)[-1]]]
+    return Header([names[0].lstrip("# "), *names[1:]], start, len(names))
+
+
+def _typed_columns(body: list[list[str | None]], width: int) -> dict[int, str]:
+    """The columns of times if there are any, since they never hold status text, and those of numbers."""
+    typed = {}
+    for column in range(width):
+        counts = Counter(row[column] for row in body if column < len(row))
+        if counts["time"] or counts["number"]:
+            typed[column] = "time" if counts["time"] > counts["number"] else "number"
+    return typed
+
+
+def _first_data(rows: Sequence[Row], kinds: list[list[str | None]], typed: dict[int, str]) -> int:
+    def matches(row: list[str | None]) -> list[bool]:
+        return [column < len(row) and row[column] == kind for column, kind in typed.items()]
+
+    times = [place for place, kind in enumerate(typed.values()) if kind == "time"]
+    data = [
+        index
+        for index, row in enumerate(kinds)
+        if any(matches(row)[times[0] :][:1] if times else matches(row))
+    ]
+    # A title such as "Interval;5" passes for data, until a full row of names follows it.
+    for index in range(data[0] + 1, min(data[-1], 100)):
+        names = {rows[index][column] for column in typed if kinds[index][column : column + 1] == ["text"]}
+        if len(names) == len(typed) > 1:
+            return next(row for row in data if row > index)
+        if all(matches(kinds[index])) and all(matches(kinds[index - 1])):
+            break
+    return data[0]
+
+
+def _could_name(row: Row, width: int) -> bool:
+    """A title fills the first cell alone. A table's own first column may lack a name."""
+    return any(cell.strip() for cell in row[1:]) and sum(bool(cell.strip()) for cell in row) * 2 >= width
+
+
+def _is_units(row: Row) -> bool:
+    return all(not cell.strip() or _UNIT.fullmatch(cell.strip()) for cell in row[1:])
+
+
+def _is_status(row: Row, typed: dict[int, str]) -> bool:
+    cells = {row[column].strip() for column in typed if column < len(row)}
+    return "time" not in typed.values() and len(typed) > 1 and len(cells) == 1 and not _is_units(row)
+
+
+def _single_header(rows: Sequence[Row], start: int, wanted: Sequence[str]) -> Header:
+    """Text above the first number is a reading only if it means "missing" or comes again below."""
+    cells = [row[0].strip() if row else "" for row in rows]
+    below = set(cells[start:])
+    named = [index for index in range(start) if any(same_name(cells[index], name) for name in wanted)]
+    above = named or [
+        index for index in range(start) if not means_missing(cells[index]) and cells[index] not in below
+    ]
+    if not above:
+        return Header(None, next(index for index, cell in enumerate(cells) if cell), 1)
+    last = above[-1]
+    if _UNIT.fullmatch(cells[last]) and last - 1 in above:
+        return Header([cells[last - 1]], last + 1, 1)
+    has_unit = bool(_UNIT.fullmatch(cells[last + 1])) and last + 1 < start
+    return Header([cells[last]], last + 1 + has_unit, 1)

@@ -1,0 +1,92 @@
+"""The `input` section of a config: where the readings are, and how they are written."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from spc import checks
+from spc.errors import refusal
+
+ORDERS = ("day-first", "month-first")
+
+_SECONDS = {
+    ("ms", "millisecond"): 0.001,
+    ("s", "sec", "second"): 1,
+    ("m", "min", "minute"): 60,
+    ("h", "hr", "hour"): 3600,
+    ("d", "day"): 86_400,
+    ("w", "week"): 7 * 86_400,
+    ("mo", "month"): 365.25 / 12 * 86_400,
+    ("y", "year"): 365.25 * 86_400,
+}
+_DURATION = re.compile(r"(\d+\.?\d*(?:e-?\d+)?|\.\d+)?\s*([a-z]*)")
+
+
+@dataclass(frozen=True)
+class Interval:
+    length: float
+    timed: bool  # in seconds; otherwise in the units of a time column of plain numbers
+
+    def __str__(self) -> str:
+        if not self.timed:
+            return f"{self.length:.6g}"
+        for names, seconds in reversed(_SECONDS.items()):
+            count = self.length / seconds
+            tolerance = 0.02 if seconds > 86_400 * 7 else 1e-6  # months and years vary in length
+            if round(count) and abs(count - round(count)) <= tolerance:
+                return f"{round(count)} {names[-1]}" + "s" * (round(count) > 1)
+        return f"{self.length:.6g} seconds"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """None leaves a choice to the reader."""
+
+    file: Path | None = None
+    time: str | None = None
+    value: str | None = None
+    applied: str | None = None
+    interval: Interval | None = None
+    valid: tuple[float, float] | None = None
+    decimal: str | None = None
+    time_format: str | None = None
+    use_times: bool = True  # false for `time: none`
+    count_gaps: bool = True  # false for `interval: none`
+    needs_applied: bool = True  # false where the advice stands in for it
+
+
+def interval_from(text: str) -> Interval:
+    found = _DURATION.fullmatch(text.strip().lower())
+    if found and any(found.groups()):
+        count, unit = float(found[1] or 1), found[2]
+        units = {
+            name + s: seconds for names, seconds in _SECONDS.items() for name in names for s in ("s", "")
+        }
+        seconds = {**units, "ms": 0.001, "": 1}.get(unit)
+        if seconds and 0 < count < 1e15:
+            return Interval(count * seconds, timed=bool(unit))
+    raise refusal("interval", "be a time above 0 such as 30s, 5min, 1h or 1d, or none", text)
+
+
+def range_from(bounds: object) -> tuple[float, float]:
+    """Null or infinity leaves one side open."""
+    if not isinstance(bounds, list) or len(bounds) != 2:
+        raise refusal("valid", "be [low, high]", bounds)
+    low, high = (
+        end if bound in (None, end) else checks.number("valid", bound)
+        for bound, end in zip(bounds, (-float("inf"), float("inf")), strict=True)
+    )
+    if low >= high:
+        raise refusal("valid", "be [low, high] with low below high", bounds)
+    return low, high
+
+
+def decimal_from(text: str) -> str:
+    marks = {"point": ".", "comma": ","}
+    return text if text in marks.values() else marks[checks.choice("decimal", text, list(marks))]
+
+
+def time_format_from(text: str) -> str:
+    if text not in ORDERS and "%" not in text:
+        raise refusal("time_format", "be day-first, month-first or a pattern such as '%d/%m/%Y %H:%M'", text)
+    return text

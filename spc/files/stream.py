@@ -1,0 +1,144 @@
+"""Reads a pipe, and hands on whatever has arrived without waiting for more."""
+
+import codecs
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from spc.errors import InputError, brief
+from spc.files.batch import Batch, Source
+from spc.files.layout import Layout
+from spc.files.lines import Cells, JsonNumber, LineError, LineParser
+from spc.files.numbers import CellError, proven_mark, read_numbers
+from spc.files.pacer import Pacer
+from spc.files.rows import MAX_LINE
+from spc.files.text import encoding_of
+from spc.files.timeline import check_unit
+from spc.files.times import Clock
+
+
+@dataclass(frozen=True)
+class Skipped:
+    line: int
+    reason: str
+
+
+class _Reading(NamedTuple):
+    value: float
+    applied: float
+    gap: int
+    time: str
+    seconds: float
+
+
+def arrivals(read: Callable[[int], bytes]) -> Iterator[list[str]]:
+    """The whole lines of each read. A line past the limit is cut just beyond it, so memory stays bounded."""
+    data = read(65_536)
+    decoder = codecs.getincrementaldecoder(encoding_of(data))(errors="replace")
+    rest, after_return = "", False
+    while data:
+        text = decoder.decode(data)
+        *lines, rest = re.split(r"\r*\n|\r", rest + (text.removeprefix("\n") if after_return else text))
+        after_return = text.endswith("\r") if text else after_return
+        rest = rest[: MAX_LINE + 1]
+        yield lines
+        data = read(65_536)
+    if rest:
+        yield [rest]
+
+
+class StreamReader:
+    """`setting` is the one in force before the first line, if that is known."""
+
+    def __init__(self, layout: Layout, setting: float | None) -> None:
+        self.layout = layout
+        self.source = Source("standard input", layout.value, layout.interval)
+        self.parser = LineParser(layout)
+        self.clock = Clock(layout.time_format)
+        self.pacer = Pacer(layout.interval)
+        self.mark = layout.decimal
+        self.setting = math.nan if setting is None else setting
+        self.line = 0
+
+    def read(self, lines: list[str]) -> Iterator[Batch | Skipped]:
+        """In the order of the lines."""
+        results: list[_Reading | Skipped] = []
+        fatal = None
+        for line in lines:
+            self.line += 1
+            try:
+                if len(line) > MAX_LINE:
+                    raise LineError(f"it is longer than {MAX_LINE:,} characters")
+                if cells := self.parser.parse(line):
+                    results.append(self._reading(cells))
+            except (LineError, CellError) as error:
+                self.source.skipped += 1
+                results.append(Skipped(self.line, str(error)))
+            except InputError as error:
+                fatal = InputError(f"{self.source.name}, line {self.line}: {error}")
+                break
+        for usable, group in groupby(results, lambda result: isinstance(result, _Reading)):
+            if usable:
+                yield self._batch([result for result in group if isinstance(result, _Reading)])
+            else:
+                yield from (result for result in group if isinstance(result, Skipped))
+        if fatal:
+            raise fatal
+
+    def _reading(self, cells: Cells) -> _Reading:
+        value = self._number(cells.value)
+        applied = math.nan if cells.applied is None else self._number(cells.applied)
+        holds = self.layout.applied and self.layout.needs_applied and not math.isfinite(applied)
+        if holds and math.isnan(self.setting):
+            raise LineError("it has no applied setting, and none is known yet; give one, or actuator.initial")
+        gap, time, seconds = (0, "", math.nan) if cells.time is None else self._place(cells.time)
+        if holds:
+            applied = self.setting
+            self.source.held += 1
+        self.setting = applied
+        if not math.isfinite(value):
+            self.source.note_text(cells.value)
+        return _Reading(value, applied, gap, time, seconds)
+
+    def _number(self, cell: str) -> float:
+        if isinstance(cell, JsonNumber):
+            return float(cell)
+        self.mark = self.mark or proven_mark([cell])
+        if self.mark != ",":
+            try:
+                return float(cell)
+            except ValueError:
+                pass
+        return float(read_numbers([cell], self.mark)[0])
+
+    def _place(self, cell: str) -> tuple[int, str, float]:
+        moment = self.clock.read(cell)
+        if moment is None:
+            raise LineError(f"its time {brief(cell)} cannot be read, or is not written as the first one was")
+        seconds, time = moment
+        self.source.time_kind, self.source.offset = self.clock.kind, self.clock.offset
+        if self.layout.interval:
+            check_unit(self.layout.interval, self.clock.kind != "number")
+        try:
+            return self.pacer.admit(seconds, self.clock.kind in ("date", "zoned")), time, seconds
+        except InputError as error:
+            raise LineError(f"{error} ({time})") from None
+
+    def _batch(self, readings: list[_Reading]) -> Batch:
+        values, applied, gaps, times, seconds = zip(*readings, strict=True)
+        batch = Batch(np.array(values), np.array(applied), np.array(gaps, np.int64))
+        if self.clock.kind:
+            batch.times, batch.seconds = list(times), np.array(seconds)
+        if columns := self.parser.columns:
+            self.source.column = self.parser.names[columns.value] or None
+        self.source.blank_invalid(batch.values, self.layout.valid)
+        if self.pacer.saw_gap and self.layout.count_gaps and not self.source.warnings:
+            self.source.warnings.append(
+                "the times are not evenly spaced; a pipe counts gaps only with input.interval"
+            )
+        return batch

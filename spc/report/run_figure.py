@@ -1,0 +1,127 @@
+"""One run, drawn: the readings, each monitor and the setting over a shared axis."""
+
+from datetime import timedelta, timezone
+from typing import Any
+
+import numpy as np
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from spc.files.batch import Source
+from spc.report.drawing import ALARM, BLUE, GREY, INK, ORANGE, draw_alarms, draw_legend, draw_line, set_range
+from spc.report.history import History
+from spc.report.tally import Tally
+
+MOST_SHADED = 200
+MOST_NUMBERED = 30
+
+
+class RunFigure:
+    def __init__(self, history: History, tally: Tally, source: Source, replaying: bool) -> None:
+        self.history, self.tally, self.loop, self.source = history, tally, tally.loop, source
+        self.replaying = replaying
+        self.x, self.x_label = _axis(history, source)
+        self.breaks = np.flatnonzero(np.diff(history.numbers) > 1) + 1
+
+    def draw(self) -> Figure:
+        has_setting = len(self.history.control) > 0 or not np.isnan(self.history.applied).all()
+        heights = [2.8] + [1.35] * len(self.loop.monitors) + [1.5] * has_setting
+        figure = Figure(figsize=(11, sum(heights) + 0.5), layout="constrained")
+        panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+        self._readings(panels[0])
+        for index in range(len(self.loop.monitors)):
+            self._monitor(panels[1 + index], index)
+        if has_setting:
+            self._setting(panels[-1])
+        self._episodes(panels)
+        panels[-1].set_xlabel(self.x_label)
+        if self.x.dtype.kind == "M":
+            locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
+            panels[-1].xaxis.set_major_locator(locator)
+            panels[-1].xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+        return figure
+
+    def _readings(self, axes: Axes) -> None:
+        history, target = self.history, self.loop.target
+        values, predictions = history.readings[:2]
+        # One reading of 1e300 must not flatten the rest.
+        present = values[np.isfinite(values)]
+        middle = np.quantile(present, 0.5, method="lower") if len(present) else 0.0
+        distances = np.abs(present / 2 - middle / 2)
+        usual = float(np.quantile(distances, 0.8, method="lower")) if len(present) else 0.0
+        near = np.abs(values / 2 - middle / 2) <= 200 * min(max(usual, self.loop.model.sigma), 1e150)
+        given = history.given[near & self.replaying]
+        set_range(axes, values[near], given, np.array([] if target is None else [target]))
+        if self.replaying:
+            draw_line(axes, self.x, history.given, self.breaks, color=GREY, linewidth=0.7, label="left alone")
+        dots = {"marker": ".", "markersize": 3} if len(values) <= 400 else {}
+        label = "adjusted" if self.replaying else "reading"
+        draw_line(axes, self.x, values, self.breaks, color=BLUE, label=label, **dots)
+        draw_line(axes, self.x, predictions, self.breaks, color=ORANGE, label="prediction")
+        if target is not None:
+            axes.axhline(target, color=INK, linestyle="--", linewidth=0.8, label="target")
+        draw_alarms(axes, self.x, values, history.flags[0] != 0, "alarm")
+        axes.set_title(_short(self.source.column or "Readings"))
+        draw_legend(axes)
+
+    def _monitor(self, axes: Axes, index: int) -> None:
+        history = self.history
+        alarmed = history.signals[index] != 0
+        # Over a missing reading a statistic only stands still.
+        statistic = np.where(np.isnan(history.readings[3]) & ~alarmed, np.nan, history.statistics[index])
+        limits = [limit for limit in history.limits[2 * index : 2 * index + 2] if np.isfinite(limit).any()]
+        reach = 2 * max((np.abs(limit[np.isfinite(limit)]).max() for limit in limits), default=np.inf)
+        set_range(axes, np.clip(statistic, -reach, reach), *limits)
+        draw_line(axes, self.x, statistic, self.breaks, color=BLUE)
+        for limit in limits:
+            draw_line(axes, self.x, limit, self.breaks[:0], color=INK, linewidth=0.7)
+        draw_alarms(axes, self.x, statistic, alarmed)
+        axes.set_title(_short(self.loop._names[index]))
+
+    def _setting(self, axes: Axes) -> None:
+        lines = [(self.history.applied, "applied", GREY, "steps-pre")]
+        lines += [(settings, "advised", BLUE, "steps-post") for settings in self.history.control[1:]]
+        set_range(axes, *(line[0] for line in lines))
+        for settings, label, colour, steps in lines:
+            if not np.isnan(settings).all():
+                draw_line(axes, self.x, settings, self.breaks[:0], color=colour, label=label, drawstyle=steps)
+        axes.set_title("Setting")
+        draw_legend(axes)
+
+    def _episodes(self, panels: NDArray[Any]) -> None:
+        episodes = self.tally.episodes
+        if len(episodes) > MOST_SHADED:
+            return
+        for number, dated in enumerate(episodes, 1):
+            start, end = self.x[
+                np.searchsorted(self.history.numbers, [dated.episode.start, dated.episode.end])
+            ]
+            for axes in panels:
+                axes.axvspan(start, end, color=ALARM, alpha=0.1, linewidth=1.5)
+            if len(episodes) <= MOST_NUMBERED:
+                place = {
+                    "xycoords": ("data", "axes fraction"),
+                    "xytext": (-4, -2),
+                    "textcoords": "offset points",
+                }
+                panels[0].annotate(str(number), (start, 1), ha="right", va="top", color=ALARM, **place)
+
+
+def _axis(history: History, source: Source) -> tuple[NDArray[Any], str]:
+    """Times where they are all there and in order; otherwise the readings' numbers."""
+    seconds = history.seconds
+    if source.time_kind in (None, "clock") or not (np.diff(seconds) >= 0).all() or np.isnan(seconds).any():
+        return history.numbers, "reading"
+    if source.time_kind == "number":
+        return seconds, "time"
+    if len(seconds) < 2 or not -3e10 < seconds[0] < seconds[-1] < 1e11:  # well inside matplotlib's calendar
+        return history.numbers, "reading"
+    zone = f" ({timezone(timedelta(seconds=source.offset))})" if source.time_kind == "zoned" else ""
+    return np.round((seconds + source.offset) * 1e6).astype("datetime64[us]"), "time" + zone
+
+
+def _short(name: str) -> str:
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return name if len(name) <= 50 else name[:49] + "\N{HORIZONTAL ELLIPSIS}"

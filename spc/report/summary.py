@@ -1,0 +1,150 @@
+"""What a run found, in words: the same for the terminal and the page."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from spc.errors import brief
+from spc.files.batch import Source
+from spc.phrases import amount, counted
+from spc.report.tally import DatedEpisode, Tally
+
+HEADINGS = ("#", "From", "To", "Alarms", "Direction", "Largest error", "First estimate", "Monitors")
+
+
+@dataclass(frozen=True)
+class Summary:
+    title: str
+    verdict: str
+    facts: list[tuple[str, str]]
+    tally: Tally
+
+    def episode_rows(self, most: int) -> list[tuple[str, ...]]:
+        """Where there are too many, those with the largest errors, still in order."""
+        tally = self.tally
+        numbered = list(enumerate(tally.episodes, tally.episode_count - len(tally.episodes) + 1))
+        largest = sorted(numbered, key=lambda pair: -abs(pair[1].episode.largest_z))[:most]
+        faults = {
+            name: getattr(each, "fault", "")
+            for name, each in zip(tally.loop._names, tally.loop.monitors, strict=True)
+        }
+        return [
+            _episode_row(number, dated, faults) for number, dated in sorted(largest, key=lambda pair: pair[0])
+        ]
+
+    def text(self, most: int = 20) -> str:
+        lines = [f"{self.title}: {self.verdict}", "", *_aligned(list(self.facts))]
+        if rows := self.episode_rows(most):
+            used = [index for index in range(len(HEADINGS)) if any(row[index] for row in rows)]
+            lines += ["", *_aligned([tuple(row[index] for index in used) for row in (HEADINGS, *rows)])]
+        if len(rows) < self.tally.episode_count:
+            lines.append(
+                f"These {len(rows)} have the largest errors; --report lists more, and -o has every alarm."
+            )
+        return "\n".join(lines)
+
+
+def summarise(title: str, tally: Tally, source: Source, replaying: bool) -> Summary:
+    facts = {
+        "Readings": _readings(tally, source),
+        "Missing": _missing(tally, source),
+        "Gaps": tally.gaps and f"{tally.gaps:,}, where {counted(tally.in_gaps, 'reading')} should have been",
+        "Skipped": source.skipped and counted(source.skipped, "line"),
+        "Wild": tally.wild and f"{tally.wild:,}, shown to the monitors and left out of the figures below",
+        "Errors": _errors(tally),
+        "Off target": _off_target(tally, replaying),
+        "Setting": _setting(tally),
+        "Alarms": ", ".join(
+            f"{name} {count:,}" for name, count in zip(tally.loop._names, tally.signals, strict=True)
+        ),
+    }
+    return Summary(title, _verdict(tally), [(label, text) for label, text in facts.items() if text], tally)
+
+
+def _verdict(tally: Tally) -> str:
+    readings = counted(tally.rows, "reading")
+    if not tally.loop.monitors:
+        return f"{readings}, with no monitors to watch them"
+    if not tally.alarms:
+        return f"no alarm in {readings}"
+    return f"{counted(tally.episode_count, 'episode')}, with alarms at {tally.alarms:,} of {readings}"
+
+
+def _readings(tally: Tally, source: Source) -> str:
+    text = (
+        f"{tally.rows:,}"
+        + f" of {brief(source.column)}" * bool(source.column)
+        + f" from {Path(source.name).name}"
+    )
+    if tally.first_time:
+        text += f", {tally.first_time} to {tally.last_time}"
+        if source.interval and source.interval.timed:
+            text += f", {source.interval} apart"
+    return text
+
+
+def _missing(tally: Tally, source: Source) -> str:
+    causes = [f"{count:,} {brief(text) if text else 'empty'}" for text, count in source.texts.most_common(4)]
+    if others := tally.missing - source.invalid - sum(count for _, count in source.texts.most_common(4)):
+        causes.append(f"{others:,} other")
+    if source.invalid:
+        causes.append(f"{source.invalid:,} outside input.valid")
+    return f"{tally.missing:,} ({', '.join(causes)})" if tally.missing else ""
+
+
+def _errors(tally: Tally) -> str:
+    if not tally.errors.count:
+        return ""
+    mean, rms = amount(round(tally.errors.mean(), 2), 3, signed=True), amount(tally.errors.rms(), 3)
+    return f"mean {mean} and root mean square {rms} sigmas (0 and 1 if the model fits)"
+
+
+def _off_target(tally: Tally, replaying: bool) -> str:
+    if not tally.deviations.count or (tally.loop.target is None and tally.loop.controller is None):
+        return ""
+    text = f"{amount(tally.deviations.rms())} root mean square from {tally.loop._process.target:.10g}"
+    return text + f", against {amount(tally.unadjusted.rms())} left alone" * replaying
+
+
+def _setting(tally: Tally) -> str:
+    if tally.loop.controller is None:
+        return ""
+    low, high, last = (
+        amount(each, 6) for each in (tally.lowest_setting, tally.highest_setting, tally.last_setting)
+    )
+    return f"now {last}, range {low} to {high}, root mean square move {amount(tally.moves.rms())}"
+
+
+def _episode_row(number: int, dated: DatedEpisode, faults: dict[str, str]) -> tuple[str, ...]:
+    episode = dated.episode
+    ways = ("up", "down") if episode.direction > 0 else ("down", "up")
+    fault = f"from {_short(dated.onset)}" if dated.onset else ""
+    if episode.size is not None:
+        kind = faults.get(episode.estimated_by or "") or "fault"
+        fault = (
+            f"{kind} of {amount(episode.size, 3, signed=True)}"
+            + " a reading" * (kind == "ramp")
+            + f" {fault}"
+        )
+    return (
+        str(number),
+        _short(dated.start),
+        _short(dated.end),
+        f"{episode.alarms:,}",
+        ", then ".join(ways) if episode.turned else ways[0],
+        f"{amount(episode.largest_error, 3, signed=True)} ({amount(abs(episode.largest_z), 3)} sigmas)",
+        fault,
+        ", ".join(episode.monitors),
+    )
+
+
+def _short(time: str) -> str:
+    """The time on the plant's clock, without an offset or seconds of 0."""
+    return re.sub(r"(\d{4}-\d\d-\d\d).(\d\d:\d\d)(?::00(?:\.0+)?|(:[\d.]+))?(?:[-+Z].*)?$", r"\1 \2\3", time)
+
+
+def _aligned(rows: list[tuple[str, ...]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows
+    ]

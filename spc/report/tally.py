@@ -1,0 +1,121 @@
+"""Running totals of a run, in memory that does not grow with the readings."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from spc.core.episode import Episode
+from spc.core.loop import Loop
+from spc.core.trace import Trace
+from spc.files.batch import Batch
+from spc.files.timeline import Wholes
+from spc.readings import Floats
+
+LOOK_BACK = 10_000  # rows whose times are kept, for an onset that lies before its alarm
+
+
+class Spread:
+    """The mean and the root mean square of what is finite."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.total = self.squares = 0.0
+
+    def add(self, values: Floats) -> None:
+        kept = values[np.abs(values) < 1e150]
+        self.count += len(kept)
+        self.total += float(kept.sum())
+        self.squares += float(kept @ kept)
+
+    def mean(self) -> float:
+        return self.total / self.count if self.count else math.nan
+
+    def rms(self) -> float:
+        return math.sqrt(self.squares / self.count) if self.count else math.nan
+
+
+@dataclass
+class DatedEpisode:
+    """An episode with the times of its readings or, without times, their numbers."""
+
+    episode: Episode
+    start: str
+    end: str = ""
+    onset: str = ""
+
+
+class Tally:
+    def __init__(self, loop: Loop, most_episodes: int | None) -> None:
+        self.loop = loop
+        self.rows = self.missing = self.wild = self.alarms = self.gaps = self.in_gaps = self.episode_count = 0
+        self.signals = np.zeros(len(loop.monitors), np.int64)
+        self.errors, self.deviations, self.unadjusted, self.moves = Spread(), Spread(), Spread(), Spread()
+        self.lowest_setting, self.highest_setting, self.last_setting = math.inf, -math.inf, math.nan
+        self.first_time = self.last_time = ""
+        self.episodes: deque[DatedEpisode] = deque(maxlen=most_episodes)
+        self._recent: deque[tuple[int, str]] = deque(maxlen=LOOK_BACK)
+
+    def add(self, batch: Batch, trace: Trace) -> None:
+        """Call it straight after the loop has taken this batch."""
+        values, z, tame = trace.readings[0], trace.readings[3], trace.flags[1] == 0
+        self.rows += len(trace)
+        self.missing += int(np.isnan(values).sum())
+        self.wild += int((~tame).sum())
+        self.alarms += int(trace.flags[0].sum())
+        self.signals += np.count_nonzero(trace.signals, axis=1)
+        self.errors.add(z[tame])
+        self.deviations.add(values[tame] - self.loop._process.target)
+        self.unadjusted.add(batch.values[tame] - self.loop._process.target)
+        if batch.gaps is not None:
+            self.gaps += int(np.count_nonzero(batch.gaps))
+            self.in_gaps += int(batch.gaps.sum())
+        if len(trace.control):
+            adjustments, settings = trace.control
+            self.moves.add(adjustments)
+            self.lowest_setting = min(self.lowest_setting, settings.min())
+            self.highest_setting = max(self.highest_setting, settings.max())
+            self.last_setting = settings[-1]
+        if batch.times:
+            self.first_time, self.last_time = (
+                self.first_time or batch.times[0],
+                batch.times[-1] or self.last_time,
+            )
+        self._date_episodes(batch, trace)
+
+    def _date_episodes(self, batch: Batch, trace: Trace) -> None:
+        numbers = reading_numbers(batch, self.loop._count)
+
+        def when(number: int) -> str:
+            """For a reading inside a gap, the row after it."""
+            if batch.times is None:
+                return str(number)
+            time = batch.times[min(int(np.searchsorted(numbers, number)), len(numbers) - 1)]
+            if self._recent and number <= self._recent[-1][0]:
+                time = (
+                    next(time for each, time in self._recent if each >= number)
+                    if number >= self._recent[0][0]
+                    else ""
+                )
+            return time or f"reading {number}"
+
+        touched = [self.episodes[-1]] if self.episodes and self.episodes[-1].episode.end >= numbers[0] else []
+        fresh = [DatedEpisode(episode, when(episode.start)) for episode in trace.episodes]
+        for dated in touched + fresh:
+            dated.end = when(dated.episode.end)
+            if dated.episode.onset is not None:
+                dated.onset = when(dated.episode.onset)
+        self.episodes += fresh
+        self.episode_count += len(fresh)
+        if batch.times:
+            self._recent += zip(numbers[-LOOK_BACK:].tolist(), batch.times[-LOOK_BACK:], strict=True)
+
+
+def reading_numbers(batch: Batch, last: int) -> Wholes:
+    """As the loop counts them: from 1, with the readings that gaps lack."""
+    numbers: Wholes = np.cumsum(
+        np.ones(len(batch.values), np.int64) if batch.gaps is None else batch.gaps + 1
+    )
+    numbers += last - numbers[-1]
+    return numbers
