@@ -160,7 +160,7 @@ class Job:
             "the errors are far smaller than the model's sigma, so the monitors will miss faults": (
                 tally.errors.count >= 30 and tally.errors.rms() < 0.5
             ),
-            "the errors are far larger than the model's sigma: the process has changed, or the model is off": (
+            "the errors are far larger than the model's sigma: the process changed, or the model is off": (
                 tally.errors.count >= 30 and tally.errors.rms() > 2
             ),
         }

@@ -59,7 +59,9 @@ class RunFigure:
         dots = {"marker": ".", "markersize": 3} if len(values) <= 400 else {}
         label = "adjusted" if self.replaying else "reading"
         draw_line(axes, self.x, values, self.breaks, color=BLUE, label=label, **dots)
-        draw_line(axes, self.x, predictions, self.breaks, color=ORANGE, label="prediction")
+        # Predictions go on top of noisy readings, and beneath smooth ones, which they would hide.
+        noisy = self.loop.model.sigma > 0.03 * np.ptp(axes.get_ylim())
+        draw_line(axes, self.x, predictions, self.breaks, color=ORANGE, label="prediction", zorder=1.9 + 0.1 * noisy)
         if target is not None:
             axes.axhline(target, color=INK, linestyle="--", linewidth=0.8, label="target")
         draw_alarms(axes, self.x, values, history.flags[0] != 0, "alarm")
@@ -76,7 +78,8 @@ class RunFigure:
         set_range(axes, np.clip(statistic, -reach, reach), *limits)
         draw_line(axes, self.x, statistic, self.breaks, color=BLUE)
         for limit in limits:
-            draw_line(axes, self.x, limit, self.breaks[:0], color=INK, linewidth=0.7)
+            shown = np.where(np.maximum.accumulate(np.isfinite(statistic)), limit, np.nan)
+            draw_line(axes, self.x, shown, self.breaks[:0], color=INK, linewidth=0.7)
         draw_alarms(axes, self.x, statistic, alarmed)
         axes.set_title(_short(self.loop._names[index]))
 

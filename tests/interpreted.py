@@ -1,0 +1,27 @@
+"""Makes the sources win over their compiled modules: `python -m tests.interpreted OUT` pickles every outcome."""
+
+import pickle
+import sys
+from importlib.machinery import PathFinder, SourceFileLoader
+from importlib.util import spec_from_loader
+from pathlib import Path
+
+
+class SourcesFirst:
+    @staticmethod
+    def find_spec(name, path=None, target=None):
+        spec = PathFinder.find_spec(name, path) if name.startswith("spc.") else None
+        if spec is None or spec.submodule_search_locations is not None:
+            return None
+        source = Path(spec.origin).with_name(name.rpartition(".")[2] + ".py")
+        return spec_from_loader(name, SourceFileLoader(name, str(source)))
+
+
+if __name__ == "__main__":
+    sys.meta_path.insert(0, SourcesFirst)
+    from tests import scenarios
+
+    outcomes = {(part, model): scenarios.outcome(part, model) for part in scenarios.PARTS for model in scenarios.MODELS}
+    files = [module.__file__ for name, module in sys.modules.items() if name.startswith("spc.")]
+    assert all(file.endswith(".py") for file in files), files
+    Path(sys.argv[1]).write_bytes(pickle.dumps(outcomes))

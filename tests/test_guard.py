@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import spc
+from spc.controllers import MMSE
+from spc.monitors import Shewhart
+from tests import oracles
+
+IMA = spc.ARIMA(d=1, theta=[0.7])
+
+
+def wild_places(loop, readings):
+    return [place for place, reading in enumerate(readings) if loop.update(reading).wild]
+
+
+def test_monitors_see_a_wild_reading_and_the_filter_skips_it():
+    readings = IMA.sample(100, seed=1)
+    wild, missing = readings.copy(), readings.copy()
+    wild[50], missing[50] = readings[50] + 40, np.nan
+    guarded, expected = (spc.Loop(IMA, [Shewhart(5)]).run(each) for each in (wild, missing))
+    assert np.flatnonzero(guarded["alarm"]).tolist() == [50]
+    assert_allclose(guarded["prediction"], expected["prediction"])
+
+
+def test_without_a_guard_the_filter_takes_everything():
+    readings = np.append(np.zeros(100), [40, 0])
+    assert spc.Loop(IMA, guard=None).run(readings)["prediction"].iloc[-1] == pytest.approx(0.3 * 40)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        IMA,
+        spc.ARIMA(phi=[0.7], mean=20),
+        spc.ARIMA(d=2, theta=[1.2, -0.4]),
+        spc.ARIMA(d=1, theta=[0.4], seasonal_d=1, seasonal_theta=[0.6], period=12),
+    ],
+    ids=repr,
+)
+def test_three_that_agree_restart_the_filter_there_and_again_on_the_way_back(model):
+    readings = model.sample(400, seed=2)
+    readings[100:200] += 300
+    assert wild_places(spc.Loop(model), readings) == [100, 101, 102, 200, 201, 202]
+
+
+def test_any_ten_in_a_row_restart_it():
+    loop = spc.Loop(IMA)
+    readings = [0] * 50 + [1000 * k * (-1) ** k for k in range(1, 11)] + [10_000] * 5
+    assert wild_places(loop, readings) == list(range(50, 60))
+
+
+def test_the_controller_holds_and_then_corrects_a_real_move():
+    loop = spc.Loop(IMA, controller=MMSE(), target=0)
+    assert loop.replay([0] * 50 + [100] * 5)["setting"][50:].tolist() == [0, 0, -100, -100, -100]
+
+
+@pytest.mark.parametrize("guard", [10, None])
+@pytest.mark.parametrize("seed", range(60))
+def test_nothing_breaks_the_state_or_the_setting(seed, guard):
+    random = np.random.default_rng(seed)
+    model = oracles.random_model(random)
+    actuator = spc.Actuator(initial=50, min=0, max=100) if seed % 2 else None
+    monitors = [getattr(spc.monitors, name)() for name in spc.monitors.__all__]
+    plant = spc.Plant(model.sigma, 0.5, seed % 3)
+    loop = spc.Loop(model, monitors, controller=MMSE(), plant=plant, actuator=actuator, guard=guard)
+    readings = model.sample(600, seed=random)
+    for start in random.integers(0, 100, 6):
+        readings[start : start + random.integers(1, 14)] = random.choice([1e300, -1e308, 1e90, -1e15, 1e6, np.nan])
+    table = loop.replay(readings)
+    loop.restore(loop.state())
+    assert np.isfinite(table["setting"]).all()
+    assert not actuator or table["setting"].between(0, 100).all()
+    if guard:
+        assert np.sqrt((table["z"][200:] ** 2).mean(skipna=False)) == pytest.approx(1, abs=0.2)

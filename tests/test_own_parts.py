@@ -1,0 +1,136 @@
+"""Users' Python monitors and controllers inside the loop."""
+
+import json
+import pickle
+from collections import deque
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import spc
+from spc.monitors import CUSUM, Shewhart
+
+IMA = spc.ARIMA(d=1, theta=[0.6])
+
+
+class MovingSum(spc.Monitor):
+    def __init__(self, length=4):
+        super().__init__()
+        self.recent = deque(maxlen=length)
+
+    def update(self, z):
+        self.recent.append(z)
+        self.statistic = sum(self.recent)
+        return int(np.sign(self.statistic)) * (abs(self.statistic) > 4)
+
+    def reset(self):
+        self.recent.clear()
+
+
+class NoSuper(spc.Monitor):
+    def __init__(self):
+        self.count = 0
+
+    def update(self, z):
+        self.statistic = self.count = self.count + 1
+        return self.count % 7 == 0
+
+
+class HighLevel(spc.Monitor):
+    def observe(self, step):
+        return 1 if step.value > 2 else 0
+
+
+class Doubled(CUSUM):
+    def update(self, z):
+        return super().update(2 * z)
+
+
+class Integral(spc.Controller):
+    total = 0.0
+
+    def update(self, step, process):
+        if np.isfinite(step.value):
+            self.total += step.value - process.target
+        return -0.4 * self.total
+
+
+class Faulty(spc.Monitor):
+    def update(self, z):
+        if z > 5:
+            raise RuntimeError("broken")
+        return 0
+
+
+def own_loop(*more):
+    monitors = [MovingSum(), NoSuper(), HighLevel(), Doubled(), Shewhart(), *more]
+    return spc.Loop(IMA, monitors, controller=Integral(), target=0)
+
+
+def test_own_parts_do_what_they_say():
+    readings = IMA.sample(300, seed=1)
+    table = own_loop().replay(readings)
+    assert np.allclose(table["setting"], -0.4 * table["value"].cumsum())
+    assert table["highlevel_signal"].tolist() == (table["value"] > 2).tolist()
+    assert np.flatnonzero(table["nosuper_signal"]).tolist() == list(range(7, 300, 7))
+    assert np.allclose(table["doubled"], spc.Loop(spc.ARIMA(), [CUSUM()]).run(2 * table["z"])["cusum"])
+    after_alarm = np.flatnonzero(table["movingsum_signal"][:-1]) + 1
+    assert len(after_alarm)
+    assert np.allclose(table["movingsum"][after_alarm], table["z"][after_alarm])
+
+
+@pytest.mark.parametrize("how", ["state", "pickle"])
+def test_their_attributes_are_saved_for_them(how):
+    readings, loop, tables = IMA.sample(120, seed=2), own_loop(), []
+    readings[[10, 50]] = np.nan, 1e6
+    for piece in np.split(readings, 24):
+        if how == "state":
+            state, loop = json.loads(json.dumps(loop.state(), allow_nan=False)), own_loop()
+            loop.restore(state)
+        else:
+            loop = pickle.loads(pickle.dumps(loop))
+        tables.append(loop.replay(piece))
+    assert_frame_equal(pd.concat(tables, ignore_index=True), own_loop().replay(readings), check_exact=True)
+
+
+@pytest.mark.parametrize("call", [lambda loop: loop.update(9.0), lambda loop: loop.replay([0, 4, 1, 9])])
+def test_one_that_raises_leaves_the_loop_as_it_was(call):
+    loop = own_loop(Faulty())
+    loop.replay([0, 1, 3.5, 0])
+    before = loop.state(), repr(loop.episodes)
+    with pytest.raises(RuntimeError, match="broken"):
+        call(loop)
+    assert (loop.state(), repr(loop.episodes)) == before
+
+
+def test_a_bad_answer_is_refused():
+    class Silent(spc.Monitor):
+        def update(self, z):
+            pass
+
+    class Mute(spc.Controller):
+        def update(self, step, process):
+            pass
+
+    with pytest.raises(spc.InputError, match="Silent must return -1, 0 or 1, got None"):
+        spc.Loop(spc.ARIMA(), [Silent()]).update(1)
+    with pytest.raises(spc.InputError, match="Mute must return a setting"):
+        spc.Loop(spc.ARIMA(), controller=Mute()).update(1)
+
+
+@pytest.mark.parametrize("answer", [np.nan, np.inf, -1e300])
+def test_a_setting_that_is_no_number_holds(answer):
+    class Lost(spc.Controller):
+        def update(self, step, process):
+            return answer
+
+    assert spc.Loop(IMA, controller=Lost(), actuator=spc.Actuator(initial=5)).update(1).setting == 5
+
+
+def test_an_attribute_that_json_cannot_hold_is_named():
+    monitor = HighLevel()
+    monitor.log = object()
+    with pytest.raises(spc.InputError, match=r"HighLevel.log holds a object.*its own state\(\)"):
+        spc.Loop(IMA, [monitor]).state()
