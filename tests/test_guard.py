@@ -44,6 +44,12 @@ def test_three_that_agree_restart_the_filter_there_and_again_on_the_way_back(mod
     assert wild_places(spc.Loop(model), readings) == [100, 101, 102, 200, 201, 202]
 
 
+def test_a_changed_slope_is_learnt_too():
+    model = spc.ARIMA(d=2, theta=[1.6, -0.64])
+    readings = model.sample(300, seed=3) + 50 * np.maximum(np.arange(300) - 100, 0)
+    assert max(wild_places(spc.Loop(model), readings)) < 125
+
+
 def test_any_ten_in_a_row_restart_it():
     loop = spc.Loop(IMA)
     readings = [0] * 50 + [1000 * k * (-1) ** k for k in range(1, 11)] + [10_000] * 5

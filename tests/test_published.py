@@ -35,8 +35,8 @@ def test_every_fitted_model_gives_its_errors_variances_and_forecasts(reference):
         for reading in readings:
             variances.append(running.se**2)
             running.update(reading)
-        places, errors, expected = np.array(case["innovations"]["first"] + case["innovations"]["last"]).T
-        places, forecast = places.astype(int), loop.forecast(5)
+        known = pd.DataFrame(case["innovations"]["first"] + case["innovations"]["last"])
+        places, errors, expected, forecast = known["position"], known["error"], known["variance"], loop.forecast(5)
         assert_allclose(table["error"][places], errors, rtol=0, atol=1e-5 * sigma, err_msg=name)
         assert_allclose(np.array(variances)[places], expected, rtol=1e-6, err_msg=name)
         assert_allclose(forecast["forecast"], case["forecast"], rtol=0, atol=1e-5 * sigma, err_msg=name)

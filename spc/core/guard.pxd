@@ -11,7 +11,7 @@ cdef class Guard:
     cdef Filter filter
     cdef double limit, ceiling, home, last_error, last_value
     cdef bint displaced, restarted
-    cdef int streak, same_errors, same_values
+    cdef int streak, releases, same_errors, same_values
     cdef Py_ssize_t probation, period
     cdef double[::1] season_numbers, season_errors
 

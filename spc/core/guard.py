@@ -11,6 +11,7 @@ from spc.saved import Saved
 
 AGREEING = 3  # this many wild readings in a row that agree mean that the process has moved
 ANY = 10  # and so do this many of any kind
+RELEASES = 2
 HOME = 3.0  # standard deviations of the process within which it counts as back at its mean
 
 
@@ -25,6 +26,7 @@ class Guard:
         self.restarted = False  # by the latest reading
         self.streak = self.same_errors = self.same_values = 0
         self.last_error = self.last_value = 0.0
+        self.releases = 0  # restarts of the level alone since the last tame reading
         self.probation = 2 * model._recursion.unknowns
         # For each place in the season, the number and the error of its latest wild reading.
         self.period = model.period if model.seasonal_d else 0
@@ -41,7 +43,7 @@ class Guard:
         if math.fabs(z) > self.limit:
             self._judge(value, number)
             return True
-        self.streak = 0
+        self.streak = self.releases = 0
         if self.displaced and math.fabs(value - running._mean) <= self.home:
             self._restart(value, False)
         else:
@@ -59,8 +61,8 @@ class Guard:
         self.last_error = error
         self.last_value = value
         if self.same_errors >= AGREEING:
-            # Just after a start, the fault may as well lie in the readings that the filter started from.
-            self._restart(value, running._taken > self.probation)
+            # The fault may lie in the slope or the season: just after a start, or if new levels did not help.
+            self._restart(value, running._taken > self.probation and self.releases < RELEASES)
         elif self.same_values >= AGREEING or self.streak >= ANY or self._recurs(error, reach, number):
             self._restart(value, False)
         else:
@@ -81,7 +83,9 @@ class Guard:
         running = self.filter
         if running._integrated and level_only:
             running._release_level()
+            self.releases += 1
         else:
+            self.releases = 0
             running._restart()
             self.displaced = math.fabs(value - running._mean) > self.home
             if self.displaced:
@@ -94,6 +98,7 @@ class Guard:
         return {
             "displaced": self.displaced,
             "streak": self.streak,
+            "releases": self.releases,
             "same_errors": self.same_errors,
             "same_values": self.same_values,
             "last_error": self.last_error,
@@ -105,6 +110,7 @@ class Guard:
     def restore(self, saved: Saved) -> None:
         self.displaced = saved.flag("displaced")
         self.streak = saved.whole("streak", 0, ANY)
+        self.releases = saved.whole("releases", 0, RELEASES)
         self.same_errors = saved.whole("same_errors", 0, ANY)
         self.same_values = saved.whole("same_values", 0, ANY)
         self.last_error = saved.number("last_error")
