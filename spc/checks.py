@@ -2,12 +2,15 @@
 
 import math
 import numbers
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from spc.errors import did_you_mean, refusal
 
 LARGEST = 1e100  # products of two or three such numbers are still finite
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 def number(
@@ -67,6 +70,6 @@ def flag(key: str, value: object) -> bool:
 
 
 def label(key: str, value: object) -> str:
-    if not isinstance(value, str) or not value.strip() or len(value) > 200 or not value.isprintable():
+    if not isinstance(value, str) or not value.strip() or len(value) > 200 or _CONTROL.search(value):
         raise refusal(key, "be one line of text, 1 to 200 characters long", value)
     return str(value)

@@ -8,7 +8,7 @@ import pytest
 
 @pytest.fixture(scope="session")
 def reference():
-    """The folder of published series and their expected values, which belong to others and are not shipped."""
+    """Published series and their expected values, which belong to others and are not shipped."""
     folder = os.environ.get("SPC_REFERENCE_DATA")
     if not folder:
         pytest.skip("SPC_REFERENCE_DATA is not set")
@@ -31,7 +31,9 @@ def spc_command(tmp_path):
 
     def run(*arguments, stdin="", status=0):
         command = [sys.executable, "-W", "error", "-m", "spc", *map(str, arguments)]
-        done = subprocess.run(command, input=stdin, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=120)
+        done = subprocess.run(
+            command, input=stdin, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=120
+        )
         assert "Traceback" not in done.stderr, done.stderr
         assert done.returncode == status, done.stderr
         return done

@@ -1,4 +1,4 @@
-"""Makes the sources win over their compiled modules: `python -m tests.interpreted OUT` pickles every outcome."""
+"""`python -m tests.interpreted OUT` pickles every outcome, with the compiled modules passed over."""
 
 import pickle
 import sys
@@ -21,7 +21,11 @@ if __name__ == "__main__":
     sys.meta_path.insert(0, SourcesFirst)
     from tests import scenarios
 
-    outcomes = {(part, model): scenarios.outcome(part, model) for part in scenarios.PARTS for model in scenarios.MODELS}
+    outcomes = {
+        (part, model): scenarios.outcome(part, model)
+        for part in scenarios.PARTS
+        for model in scenarios.MODELS
+    }
     files = [module.__file__ for name, module in sys.modules.items() if name.startswith("spc.")]
     assert all(file.endswith(".py") for file in files), files
     Path(sys.argv[1]).write_bytes(pickle.dumps(outcomes))

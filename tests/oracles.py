@@ -43,12 +43,18 @@ def best_prediction(joint, readings, seen, place):
     """The unbiased linear prediction of least variance, and that variance. NaN where there is none."""
     mean, levels, covariance = joint
     unknowns = levels.shape[1]
-    if unknowns and np.linalg.matrix_rank(levels[[*seen, place]]) > (np.linalg.matrix_rank(levels[seen]) if seen else 0):
+    if unknowns and np.linalg.matrix_rank(levels[[*seen, place]]) > (
+        np.linalg.matrix_rank(levels[seen]) if seen else 0
+    ):
         return np.nan, np.nan
     if not seen:
         return mean[place], covariance[place, place]
     # Only the combinations of levels that the readings so far reveal can be constrained.
-    basis = np.linalg.svd(levels[seen])[2][: np.linalg.matrix_rank(levels[seen])].T if unknowns else np.zeros((0, 0))
+    basis = (
+        np.linalg.svd(levels[seen])[2][: np.linalg.matrix_rank(levels[seen])].T
+        if unknowns
+        else np.zeros((0, 0))
+    )
     design, wanted = levels[seen] @ basis, levels[place] @ basis
     within, across = covariance[np.ix_(seen, seen)], covariance[seen, place]
     scale = covariance[0, 0]

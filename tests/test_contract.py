@@ -19,7 +19,9 @@ from tests.scenarios import MODELS, PARTS, hard_readings, make_loop, make_model,
 
 every_part = pytest.mark.parametrize("part", PARTS)
 every_model = pytest.mark.parametrize("model", MODELS)
-every_monitor = pytest.mark.parametrize("part", [name for name in PARTS if issubclass(PARTS[name][0], spc.Monitor)])
+every_monitor = pytest.mark.parametrize(
+    "part", [name for name in PARTS if issubclass(PARTS[name][0], spc.Monitor)]
+)
 
 
 def through_json(state):
@@ -27,7 +29,9 @@ def through_json(state):
 
 
 def test_the_built_in_parts_are_registered():
-    exported = {getattr(module, name) for module in (spc.monitors, spc.controllers) for name in module.__all__}
+    exported = {
+        getattr(module, name) for module in (spc.monitors, spc.controllers) for name in module.__all__
+    }
     assert len(exported) >= 5
     assert exported <= {kind for kind, _ in PARTS.values()}
 
@@ -39,8 +43,12 @@ def test_one_at_a_time_equals_batch(part, model):
     loop, rows = make_loop(part, model), []
     for value in table["value"]:
         step = loop.update(value)
-        row = {name: getattr(step, name) for name in table if hasattr(step, name)} | {"alarm": bool(step.alarms)}
-        rows.append(row | {name: monitor.statistic for name, monitor in zip(loop._names, loop.monitors, strict=True)})
+        row = {name: getattr(step, name) for name in table if hasattr(step, name)} | {
+            "alarm": bool(step.alarms)
+        }
+        rows.append(
+            row | {name: monitor.statistic for name, monitor in zip(loop._names, loop.monitors, strict=True)}
+        )
     single, batch = pd.DataFrame(rows), make_loop(part, model).run(table["value"])
     assert_frame_equal(single, batch[single.columns], check_exact=True)
     assert_frame_equal(batch, table, rtol=0, atol=1e-9)

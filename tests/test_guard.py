@@ -72,7 +72,9 @@ def test_nothing_breaks_the_state_or_the_setting(seed, guard):
     loop = spc.Loop(model, monitors, controller=MMSE(), plant=plant, actuator=actuator, guard=guard)
     readings = model.sample(600, seed=random)
     for start in random.integers(0, 100, 6):
-        readings[start : start + random.integers(1, 14)] = random.choice([1e300, -1e308, 1e90, -1e15, 1e6, np.nan])
+        readings[start : start + random.integers(1, 14)] = random.choice(
+            [1e300, -1e308, 1e90, -1e15, 1e6, np.nan]
+        )
     table = loop.replay(readings)
     loop.restore(loop.state())
     assert np.isfinite(table["setting"]).all()

@@ -94,7 +94,9 @@ def test_a_plant_without_a_controller_explains_manual_moves():
 
 @pytest.mark.parametrize("gap", [3, 5000])
 def test_the_plant_goes_on_through_a_gap(gap):
-    loop = spc.Loop(spc.ARIMA(), plant=spc.Plant(gain=2, inertia=0.999, delay=2), actuator=spc.Actuator(initial=0))
+    loop = spc.Loop(
+        spc.ARIMA(), plant=spc.Plant(gain=2, inertia=0.999, delay=2), actuator=spc.Actuator(initial=0)
+    )
     loop.skip(gap, applied=10)
     assert loop.update(None).prediction == pytest.approx(20 * (1 - 0.999 ** (gap - 1)))
 
@@ -168,7 +170,20 @@ def test_a_stored_state_of_format_1_goes_on_as_an_unbroken_run():
 def damaged_copies(data):
     """The data with each value in turn replaced or removed."""
     for key in data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ():
-        for junk in (None, "x", -1, 10**30, 1e308, float("nan"), [], {}, True, 0, 3, *damaged_copies(data[key])):
+        for junk in (
+            None,
+            "x",
+            -1,
+            10**30,
+            1e308,
+            float("nan"),
+            [],
+            {},
+            True,
+            0,
+            3,
+            *damaged_copies(data[key]),
+        ):
             changed = copy.copy(data)
             changed[key] = junk
             yield changed

@@ -43,7 +43,9 @@ def test_what_is_left_is_the_forecast_error_over_the_dead_time(seed):
     joint = oracles.joint(model, 35)
     for place in range(20, 35):
         forecast, _ = oracles.best_prediction(joint, readings, list(range(place - lead + 1)), place)
-        assert table["value"][place] - target == pytest.approx(readings[place] - forecast, abs=1e-6 * model.sigma)
+        assert table["value"][place] - target == pytest.approx(
+            readings[place] - forecast, abs=1e-6 * model.sigma
+        )
     effect = oracles.plant_effect(plant, np.append(0, table["setting"][:-1]))
     assert_allclose(table["value"], readings + effect, atol=1e-7 * model.sigma)
 
@@ -56,7 +58,10 @@ def test_film_worked_example():
 
 def test_errors_stay_the_shocks_whatever_is_applied():
     random = np.random.default_rng(1)
-    plant, actuator = spc.Plant(-1.2, 0.5, 2), spc.Actuator(initial=50, min=40, max=60, max_step=2, resolution=0.5)
+    plant, actuator = (
+        spc.Plant(-1.2, 0.5, 2),
+        spc.Actuator(initial=50, min=40, max=60, max_step=2, resolution=0.5),
+    )
     readings = FILM.sample(400, seed=1, start=80)
     loop = spc.Loop(FILM, controller=MMSE(), plant=plant, target=80, actuator=actuator)
     applied, errors = [50.0], []

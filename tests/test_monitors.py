@@ -96,7 +96,9 @@ def test_cuscore_equals_generalised_least_squares(fault, seed):
         fits = {at: oracles.fault_fit(model, readings[:count], shape(fault, at, count)) for at in onsets}
         assert chart.statistic == pytest.approx(max(abs(score) for score, _ in fits.values()), abs=1e-6)
         score, size = fits[chart.onset - 1]
-        assert_allclose([chart.statistic, chart.size / model.sigma], [abs(score), size / model.sigma], 1e-5, 1e-6)
+        assert_allclose(
+            [chart.statistic, chart.size / model.sigma], [abs(score), size / model.sigma], 1e-5, 1e-6
+        )
 
 
 @pytest.mark.parametrize("fault", SHAPES)
@@ -112,7 +114,9 @@ def test_an_alarm_gives_the_onset_and_the_size_in_process_units(fault, size):
 def test_a_cuscore_is_still_awake_after_a_long_calm():
     model, caught = spc.ARIMA(d=1, theta=[0.8]), []
     for seed in range(1000):
-        table = spc.Loop(model, [Cuscore(limit=3.402)]).run(model.sample(520, seed) + 3 * (np.arange(520) >= 500))
+        table = spc.Loop(model, [Cuscore(limit=3.402)]).run(
+            model.sample(520, seed) + 3 * (np.arange(520) >= 500)
+        )
         caught.append(table["alarm"][500:].any())
     assert np.mean(caught) == pytest.approx(0.971, abs=4 * np.sqrt(0.971 * 0.029 / 1000))
 

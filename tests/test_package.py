@@ -12,7 +12,9 @@ import spc
 from spc.cli.main import mode
 
 ROOT = Path(__file__).parent.parent
-SOURCES = sorted(path for folder in ("spc", "monitors", "controllers") for path in (ROOT / folder).rglob("*.py"))
+SOURCES = sorted(
+    path for folder in ("spc", "monitors", "controllers") for path in (ROOT / folder).rglob("*.py")
+)
 LAYERS = ["models", "core", "files", "report", "cli"]
 
 
@@ -29,7 +31,9 @@ def run_examples(text, name):
 
 
 @pytest.mark.skipif(mode() != "compiled", reason="no compiler was found")
-@pytest.mark.parametrize("source", [path for path in SOURCES if path.with_suffix(".pxd").exists()], ids=module_name)
+@pytest.mark.parametrize(
+    "source", [path for path in SOURCES if path.with_suffix(".pxd").exists()], ids=module_name
+)
 def test_every_class_with_a_pxd_is_a_c_type(source):
     module = import_module(module_name(source))
     names = re.findall(r"^class (\w+)", source.read_text(), re.MULTILINE)
@@ -41,17 +45,25 @@ def test_every_class_with_a_pxd_is_a_c_type(source):
             getattr(module, name).probe = 1
 
 
-@pytest.mark.parametrize("source", [path for path in SOURCES if ">>>" in path.read_text("utf-8")], ids=module_name)
+@pytest.mark.parametrize(
+    "source", [path for path in SOURCES if ">>>" in path.read_text("utf-8")], ids=module_name
+)
 def test_docstring_examples_run(source):
     # From the source, since doctest does not find the docstrings of compiled classes.
     for node in ast.walk(ast.parse(source.read_text("utf-8"))):
-        if isinstance(node, ast.ClassDef | ast.FunctionDef) and ">>>" in (text := ast.get_docstring(node) or ""):
+        if isinstance(node, ast.ClassDef | ast.FunctionDef) and ">>>" in (
+            text := ast.get_docstring(node) or ""
+        ):
             run_examples(text, node.name)
 
 
 @pytest.mark.parametrize(
     "page",
-    [path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if ">>>" in path.read_text("utf-8")],
+    [
+        path
+        for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+        if ">>>" in path.read_text("utf-8")
+    ],
     ids=lambda path: path.name,
 )
 def test_the_manuals_examples_run(page):
@@ -66,7 +78,9 @@ def test_everything_public_has_an_example():
 def test_imports_point_one_way():
     for source in (path for path in SOURCES if path.parent.name in LAYERS):
         imported = set(re.findall(r"^\s*(?:from|import) spc\.(\w+)", source.read_text("utf-8"), re.MULTILINE))
-        assert imported.isdisjoint(["monitors", "controllers", *LAYERS[LAYERS.index(source.parent.name) + 1 :]]), source
+        assert imported.isdisjoint(
+            ["monitors", "controllers", *LAYERS[LAYERS.index(source.parent.name) + 1 :]]
+        ), source
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,12 @@ def test_every_fitted_model_gives_its_errors_variances_and_forecasts(reference):
             variances.append(running.se**2)
             running.update(reading)
         known = pd.DataFrame(case["innovations"]["first"] + case["innovations"]["last"])
-        places, errors, expected, forecast = known["position"], known["error"], known["variance"], loop.forecast(5)
+        places, errors, expected, forecast = (
+            known["position"],
+            known["error"],
+            known["variance"],
+            loop.forecast(5),
+        )
         assert_allclose(table["error"][places], errors, rtol=0, atol=1e-5 * sigma, err_msg=name)
         assert_allclose(np.array(variances)[places], expected, rtol=1e-6, err_msg=name)
         assert_allclose(forecast["forecast"], case["forecast"], rtol=0, atol=1e-5 * sigma, err_msg=name)
@@ -49,8 +54,9 @@ def test_every_fitted_model_gives_its_errors_variances_and_forecasts(reference):
 def test_series_a_alarms_twice_where_an_individuals_chart_alarms_17_times(reference, write, spc_command):
     data = reference / "data" / "bj_series_a.csv"
     readings = pd.read_csv(data)["concentration"]
+    sigma = 0.09767682412**0.5
     models = {
-        "arma": f"{{phi: [0.9086847342], theta: [0.5758413342], mean: 17.06527713, sigma: {0.09767682412**0.5}}}",
+        "arma": f"{{phi: [0.9086847342], theta: [0.5758413342], mean: 17.06527713, sigma: {sigma}}}",
         "individuals": f"{{mean: {readings.mean()}, sigma: {readings.diff().abs().mean() / 1.128}}}",
     }
     flagged = {}
@@ -74,7 +80,9 @@ def test_cusum_examples(reference, file, target, sigma, h, unit, first, onset, m
     loop = spc.Loop(spc.ARIMA(mean=target, sigma=sigma), [chart])
     for row in pd.read_csv(reference / "charts" / file).itertuples():
         assert bool(loop.update(row.x).alarms) == row.cusum_signal == (row.t >= first)
-        assert_allclose([chart.upper * unit, chart.lower * unit], [row.cusum_upper, row.cusum_lower], atol=1e-6)
+        assert_allclose(
+            [chart.upper * unit, chart.lower * unit], [row.cusum_upper, row.cusum_lower], atol=1e-6
+        )
         if row.t == first:
             assert chart.onset == onset
             assert target + sigma * chart.shift == pytest.approx(mean, abs=1e-4)

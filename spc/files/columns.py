@@ -35,6 +35,14 @@ def same_name(one: str, other: str) -> bool:
     return bool(other.strip()) and _folded(one) == _folded(other)
 
 
+def is_time_name(name: str) -> bool:
+    return bool(_TIME_NAMES.fullmatch(_bare(name)))
+
+
+def _bare(name: str) -> str:
+    return _folded(_UNIT_SUFFIX.sub("", name)).strip("#.")
+
+
 def _folded(name: str) -> str:
     return re.sub(r"[\s_\u200b\ufeff]+", "", unicodedata.normalize("NFKC", name)).casefold()
 
@@ -77,7 +85,6 @@ def choose_columns(names: Sequence[str], rows: Sequence[Sequence[str]], layout: 
     time = _time_columns(names, cells, kinds, layout) if layout.use_times and not bare else ()
     if value is None:
         value = _only_candidate(names, kinds, time)
-        time = () if value in time else time
     if value == applied or {value, applied} & set(time):
         raise InputError("the time, the value and the applied setting must each have a column of their own")
     return Columns(value, time, applied)
@@ -93,11 +100,14 @@ def _applied_column(names: Sequence[str], layout: Layout) -> int | None:
 
 
 def _kind(name: str, cells: list[str], time_format: str | None) -> str | None:
-    """ "date", "clock", "elapsed" (numbers that tell the time), "counter", "reading", or None for text."""
+    """One of "date", "clock", "elapsed" (numbers that tell the time), "counter" and "reading"; None for text.
+
+    "rising" goes up by ones without a counter's name: it is taken for the readings only if nothing else is.
+    """
     filled = [cell for cell in cells if not means_missing(cell)]
     times = Counter(time_kind(cell, time_format) for cell in filled[:200])
     for kind, count in (("date", times["date"] + times["zoned"]), ("clock", times["clock"])):
-        if count * 2 > times.total():
+        if count and count * 2 >= times.total():
             return kind
     numbers = [cell for cell in filled if is_number(cell)]
     if not numbers:
@@ -111,13 +121,14 @@ def _kind(name: str, cells: list[str], time_format: str | None) -> str | None:
     steady = (
         min(rising, falling) <= max(len(steps) // 10, len(steps) > 3) and rising + falling >= len(steps) / 4
     )
-    word = _folded(_UNIT_SUFFIX.sub("", name)).strip("#.")
     since_1970 = any(((values / scale > 1.2e9) & (values / scale < 2.2e9)).all() for scale in (1, 1e3))
-    if steady and (_TIME_NAMES.fullmatch(word) or (since_1970 and len(steps) > 1)):
+    if steady and (is_time_name(name) or (since_1970 and len(steps) > 1)):
         return "elapsed"
     counts = (values == np.round(values)).all() and steady
     by_ones = len(steps) > 1 and max((steps == 1).mean(), (steps == -1).mean()) >= 0.9
-    return "counter" if counts and (by_ones or (name and _COUNTER_NAMES.fullmatch(word))) else "reading"
+    if counts and name and _COUNTER_NAMES.fullmatch(_bare(name)):
+        return "counter"
+    return "rising" if counts and by_ones else "reading"
 
 
 def _time_columns(
@@ -140,11 +151,10 @@ def _time_columns(
 
 
 def _only_candidate(names: Sequence[str], kinds: dict[int, str], time: tuple[int, ...]) -> int:
-    numeric = [index for index, kind in kinds.items() if kind not in ("date", "clock")]
-    candidates = [index for index in numeric if kinds[index] == "reading" and index not in time]
-    if not candidates and len(names) == len(numeric) + (len(numeric) < len(kinds)) * len(time):
-        # All that is left rises steadily, as readings may.
-        candidates = [index for index in numeric if index not in time or len(names) == 1][-1:]
+    readings, rising = (
+        [i for i in kinds if kinds[i] == kind and i not in time] for kind in ("reading", "rising")
+    )
+    candidates = readings or rising[-1:]
     # A table that spc wrote, or one made for it.
     candidates = [index for index in candidates if same_name(names[index], "value")] or candidates
     if len(candidates) == 1:

@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from spc.files.columns import same_name
+from spc.files.columns import is_time_name, same_name
 from spc.files.numbers import is_number, means_missing
+from spc.files.rows import is_remark
 from spc.files.times import time_kind
 
 Row = Sequence[str]
@@ -15,6 +16,10 @@ _UNIT = re.compile(
     r"[\[(].*[\])]|-+|units?|\S{0,4}[/%°²³]\S{0,4}|(yy|dd|mm|hh)[-ymdhs:/. ]+|utc|deg ?[cf]"
     r"|[mµuckn]?[mgsl]|min|h|m?bar|[kmh]?pa|psi|rpm|ppm|k?hz|[mk]?[vawn]|m3",
     re.IGNORECASE,
+)
+# Only to tell a first reading from a name under a title. In a column, any text is a missing reading.
+_STATUS = re.compile(
+    r"^#[A-Z]|^[<>]|\d\.\d|bad|timeout|no data|shut|scan off|fail|range|created", re.IGNORECASE
 )
 
 
@@ -26,7 +31,7 @@ class Header:
 
 
 def cell_kind(cell: str, time_format: str | None) -> str | None:
-    """ "time", "number" or "text"; None for an empty cell."""
+    """One of "time", "number" and "text"; None for an empty cell."""
     if not cell.strip():
         return None
     if time_kind(cell, time_format) not in (None, "number"):
@@ -36,7 +41,7 @@ def cell_kind(cell: str, time_format: str | None) -> str | None:
 
 def find_header(rows: Sequence[Row], wanted: Sequence[str], time_format: str | None) -> Header | None:
     """`wanted` are the names that the user gave. None if nothing looks like data."""
-    kinds = [[cell_kind(cell, time_format) for cell in row] for row in rows]
+    kinds = [[] if is_remark(row) else [cell_kind(cell, time_format) for cell in row] for row in rows]
     filled = [row for row in kinds if "number" in row or "time" in row]
     if not filled:
         return None
@@ -47,13 +52,13 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], time_format: str | N
     if width == 1:
         return _single_header(rows, start, wanted)
     above = [index for index in range(start) if _could_name(rows[index], width)]
-    # A row of status text between the names and the first number is already data.
-    while len(above) > 1 and _is_status(rows[above[-1]], typed):
+    above = [index for index in above if not is_remark(rows[index])] or above
+    while len(above) > 1 and _is_spoilt_data(rows[above[-1]], typed):
         start = above.pop()
     named = [
         index for index in above if any(same_name(cell, name) for cell in rows[index] for name in wanted)
     ]
-    while len(above) > 1 and above[-2] == above[-1] - 1 and _is_units(rows[above[-1]]):
+    while len(above) > 1 and above[-2] == above[-1] - 1 and is_units(rows[above[-1]]):
         above.pop()
     if not above:
         return Header(None, start, width)
@@ -96,13 +101,16 @@ def _could_name(row: Row, width: int) -> bool:
     return any(cell.strip() for cell in row[1:]) and sum(bool(cell.strip()) for cell in row) * 2 >= width
 
 
-def _is_units(row: Row) -> bool:
+def is_units(row: Row) -> bool:
     return all(not cell.strip() or _UNIT.fullmatch(cell.strip()) for cell in row[1:])
 
 
-def _is_status(row: Row, typed: dict[int, str]) -> bool:
-    cells = {row[column].strip() for column in typed if column < len(row)}
-    return "time" not in typed.values() and len(typed) > 1 and len(cells) == 1 and not _is_units(row)
+def _is_spoilt_data(row: Row, typed: dict[int, str]) -> bool:
+    """Under the names: numbers with an unreadable time or, without times, one status text in every column."""
+    cells = [row[column].strip() for column in typed if column < len(row)]
+    if "time" in typed.values():
+        return any(map(is_number, cells)) and not any(map(is_time_name, cells))
+    return len(cells) > 1 and len(set(cells)) == 1 and not is_units(row)
 
 
 def _single_header(rows: Sequence[Row], start: int, wanted: Sequence[str]) -> Header:
@@ -110,13 +118,12 @@ def _single_header(rows: Sequence[Row], start: int, wanted: Sequence[str]) -> He
     cells = [row[0].strip() if row else "" for row in rows]
     below = set(cells[start:])
     named = [index for index in range(start) if any(same_name(cells[index], name) for name in wanted)]
-    above = named or [
-        index for index in range(start) if not means_missing(cells[index]) and cells[index] not in below
-    ]
+    texts = [index for index in range(start) if not means_missing(cells[index]) and cells[index] not in below]
+    above = named or texts[:1] + [index for index in texts[1:] if not _STATUS.search(cells[index])]
     if not above:
         return Header(None, next(index for index, cell in enumerate(cells) if cell), 1)
     last = above[-1]
     if _UNIT.fullmatch(cells[last]) and last - 1 in above:
         return Header([cells[last - 1]], last + 1, 1)
-    has_unit = bool(_UNIT.fullmatch(cells[last + 1])) and last + 1 < start
+    has_unit = last + 1 in texts and bool(_UNIT.fullmatch(cells[last + 1]))
     return Header([cells[last]], last + 1 + has_unit, 1)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from spc.errors import InputError, brief, did_you_mean
 from spc.files.columns import Columns, choose_columns, same_name
-from spc.files.header import cell_kind
+from spc.files.header import cell_kind, is_units
 from spc.files.layout import Layout
 from spc.files.numbers import is_number, means_missing
 from spc.files.rows import NONE, find_separator, is_comment, split
@@ -40,24 +40,23 @@ class LineParser:
         if is_comment(line) or line == self.header or (not line.strip() and len(self.names) != 1):
             return None
         if self.columns is None:
-            if self._is_header(line):
-                self.header = line
-                self.names = [cell.strip() for cell in split(line, find_separator([line], None))]
+            if self._takes_as_header(line):
                 return None
             self._choose(line)
         return self._from_row(line)
 
-    def _is_header(self, line: str) -> bool:
+    def _takes_as_header(self, line: str) -> bool:
+        """Before the first reading, text is a title, the names or their units."""
         cells = split(line, find_separator([line], None))
         if any(cell_kind(cell, self.layout.time_format) in ("number", "time") for cell in cells):
             return False
-        if len(cells) > 1:
-            return len(cells) > len(self.names) or self._names_value(cells)  # else a row of units
-        named = self.layout.value is None or self._names_value(cells)
-        return self.header is None and named and not means_missing(line)
-
-    def _names_value(self, cells: list[str]) -> bool:
-        return any(same_name(cell, self.layout.value or "") for cell in cells)
+        if len(cells) == len(self.names) > 1 and is_units(cells):
+            return True
+        named = any(same_name(cell, self.layout.value or "") for cell in [*cells, *line.split()])
+        first = self.header is None and self.layout.value is None and not means_missing(line)
+        if named or first or len(cells) > max(len(self.names), 1):
+            self.header, self.names = line, cells
+        return line == self.header
 
     def _choose(self, line: str) -> None:
         layout = self.layout

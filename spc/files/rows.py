@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from spc.errors import InputError
@@ -23,13 +23,17 @@ def is_comment(line: str) -> bool:
     return line.startswith("#") and not re.match(r"#[A-Z#][A-Z/0#]+[!?]?(\W|$)", line)
 
 
+def is_remark(row: Sequence[str]) -> bool:
+    return bool(row) and is_comment(row[0])
+
+
 def find_separator(lines: list[str], decimal: str | None) -> str:
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE):
         return declared[1]
     sample = list(islice((line for line in lines if line.strip() and not is_comment(line)), 400))
     body = sample[len(sample) // 2 :]  # below any titles
     for separator in SEPARATORS:
-        if sum(len(split(line, separator)) > 1 for line in body) * 2 > len(body):
+        if sum(len(split(line, separator)) > 1 for line in body) * 2 >= max(len(body), 1):
             return NONE if separator == "," and _is_one_column(sample, decimal) else separator
     # In one column of "1 234" or "17 mm", the first words repeat or the second are no numbers.
     spaced = [words for line in body if len(words := line.split()) > 1 and is_number(words[-1])]

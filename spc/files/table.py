@@ -14,7 +14,7 @@ from spc.files.columns import Columns, choose_columns
 from spc.files.header import Header, find_header
 from spc.files.layout import Layout
 from spc.files.numbers import CellError, is_number, proven_mark, read_numbers
-from spc.files.rows import find_separator, is_comment, numbered_rows
+from spc.files.rows import find_separator, is_remark, numbered_rows
 from spc.files.text import read_text
 from spc.files.timeline import Wholes, arrange
 from spc.files.times import AmbiguousDateError, Clock
@@ -38,15 +38,13 @@ def read_table(path: Path, layout: Layout) -> tuple[Batch, Source]:
     rows = numbered_rows(lines, separator, str(path))
     sample = list(islice(rows, SAMPLE))
     wanted = [name for name in (layout.time, layout.value, layout.applied) if name]
-    # A comment may hold the names, but never data.
-    head = [[re.sub(r"\d", "_", cell) for cell in row] if _is_remark(row) else row for _, row in sample]
-    header = find_header(head, wanted, layout.time_format)
+    header = find_header([row for _, row in sample], wanted, layout.time_format)
     if header is None:
         raise InputError(
             f"{path} holds no readings" + f": no number in its first {SAMPLE:,} rows" * (len(lines) > SAMPLE)
         )
     names = header.names or [""] * header.width
-    body = [row for _, row in sample[header.start :] if row != header.names and not _is_remark(row)]
+    body = [row for _, row in sample[header.start :] if row != header.names and not is_remark(row)]
     try:
         columns = choose_columns(names, body, layout)
     except InputError as error:
@@ -58,10 +56,6 @@ def read_table(path: Path, layout: Layout) -> tuple[Batch, Source]:
     return table.batch(
         proven_mark(chain.from_iterable(body[:200])) or ("," if commas else None)
     ), table.source
-
-
-def _is_remark(row: list[str]) -> bool:
-    return bool(row) and is_comment(row[0])
 
 
 class _Table:
@@ -95,7 +89,7 @@ class _Table:
                 self.times.append(first if len(columns.time) == 1 else f"{first} {row[columns.time[1]]}")
 
     def _fitted(self, row: list[str], width: int, line: int) -> list[str]:
-        if any(is_number(cell) for cell in row[width:]) and not _is_remark(row):
+        if any(is_number(cell) for cell in row[width:]) and not is_remark(row):
             raise InputError(
                 f"{self.source.name}, line {line}: {len(row)} cells, but {counted(width, 'column')}; "
                 "if commas mark decimals or thousands here, save it with semicolons or with quoted numbers"
@@ -105,7 +99,7 @@ class _Table:
     def _is_aside(self, row: list[str], header: Header) -> bool:
         """A comment, the header again, or a spreadsheet's line of totals."""
         totals = self.columns.value > 0 and _TOTALS.fullmatch(row[0])
-        return bool(totals) or _is_remark(row) or [cell.strip() for cell in row] == header.names
+        return bool(totals) or is_remark(row) or [cell.strip() for cell in row] == header.names
 
     def batch(self, usual_mark: str | None) -> Batch:
         seconds = self._read_times() if self.columns.time else None

@@ -31,7 +31,7 @@ def arrange(seconds: Floats, timed: bool, contents: list[Floats], lines: Wholes,
         line.warnings.append("the file lists the newest reading first; it was read in time order")
     if not (np.diff(seconds[line.rows]) > 0).all():
         distinct = _first_of_each(line.rows, [seconds, *contents])
-        if len(np.unique(seconds)) < 0.75 * len(distinct):
+        if (np.diff(seconds[distinct]) == 0).sum() > max(len(distinct) / 4, 1):
             line.warnings.append(
                 "many different readings share a time, so each row is one step; "
                 "if the file holds several tags or gauges, give each a file or a column of its own"
@@ -84,15 +84,18 @@ def _find_gaps(line: Timeline, seconds: Floats, timed: bool, given: Interval | N
         check_unit(given, timed)
     if not len(forward):
         return
-    if given:
-        usual = Interval(float(np.quantile(forward, 0.5, method="lower")), timed)
-        ratio = usual.length / given.length
-        if given.timed and not timed and not 0.5 < ratio < 2:
-            raise InputError(
-                f"input.interval is {given}, but the times are plain numbers about {usual} apart; "
-                "give the interval as a plain number in their units"
+    usual = Interval(float(np.quantile(forward, 0.5, method="lower")), timed)
+    if given and given.timed and not timed:
+        # Plain numbers may count seconds, minutes, hours, a spreadsheet's days or milliseconds.
+        lengths = [given.length / unit for unit in (1, 60, 3600, 86_400, 0.001)]
+        fitting = [Interval(length, False) for length in lengths if 0.67 < usual.length / length < 1.5]
+        if not fitting:
+            line.warnings.append(
+                f"input.interval ({given}) was not used: the times are numbers {usual} apart"
             )
-        if not 0.67 < ratio < 1.5 and len(forward) >= 5:
+        given = fitting[0] if fitting else None
+    if given:
+        if not 0.67 < usual.length / given.length < 1.5 and len(forward) >= 5:
             line.warnings.append(f"input.interval is {given}, but most readings are {usual} apart")
         line.interval = given
     elif length := _plain_interval(forward):

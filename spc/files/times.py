@@ -36,6 +36,7 @@ _ZONES = {
 }
 _ZONES |= {"cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[-+]\d\d:?\d\d)?)?")
+_ISO_MONTH = re.compile(r"\d{4}-\d\d")
 _CLOCK = re.compile(
     r"(?:^|(?<=[ tT_]))(?P<hour>\d\d?)(?=:|\s*[ap]\.?m)"
     r"(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?)?"
@@ -96,7 +97,7 @@ class Clock:
             offset = parsed.utcoffset()
             kind = "date" if offset is None else "zoned"
             seconds = (parsed - _EPOCH).total_seconds() if offset is None else parsed.timestamp()
-            if not _ISO.fullmatch(text):
+            if self.pattern or not (_ISO.fullmatch(text) or _ISO_MONTH.fullmatch(text)):
                 text = parsed.isoformat(" ")
             if offset and self.kind is None:
                 self.offset = offset.total_seconds()

@@ -61,7 +61,9 @@ class RunFigure:
         draw_line(axes, self.x, values, self.breaks, color=BLUE, label=label, **dots)
         # Predictions go on top of noisy readings, and beneath smooth ones, which they would hide.
         noisy = self.loop.model.sigma > 0.03 * np.ptp(axes.get_ylim())
-        draw_line(axes, self.x, predictions, self.breaks, color=ORANGE, label="prediction", zorder=1.9 + 0.1 * noisy)
+        draw_line(
+            axes, self.x, predictions, self.breaks, color=ORANGE, label="prediction", zorder=1.9 + 0.1 * noisy
+        )
         if target is not None:
             axes.axhline(target, color=INK, linestyle="--", linewidth=0.8, label="target")
         draw_alarms(axes, self.x, values, history.flags[0] != 0, "alarm")
