@@ -19,7 +19,7 @@ cdef class Cuscore(Monitor):
 
     cpdef attach(self, Process process)
     cdef _follow(self, Filter running)
-    cpdef int update(self, double z) except? -2
+    cdef int _take(self, double z) except? -2
     cpdef int observe(self, Step step) except? -2
     cpdef skip(self, long long count)
     cdef void _tick(self, long long count) noexcept

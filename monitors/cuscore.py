@@ -7,7 +7,7 @@ from spc import checks
 from spc.core.monitor import Monitor
 from spc.core.process import Process
 from spc.core.step import Step
-from spc.errors import refusal
+from spc.errors import InputError, refusal
 from spc.models.arima import ARIMA
 from spc.models.filter import Filter
 from spc.saved import Saved
@@ -88,6 +88,12 @@ class Cuscore(Monitor):
         self._follow(self._filter)
 
     def attach(self, process: Process) -> None:
+        below = type(self).__mro__[: type(self).__mro__.index(Cuscore)]
+        overridden = {name for subclass in below for name in vars(subclass)}
+        if "update" in overridden and "observe" not in overridden:
+            raise InputError(
+                f"{type(self).__name__} must override observe(step): a loop calls no Cuscore's update"
+            )
         self._follow(process._filter)
         self.model = process.model
         self._alone = False
@@ -108,7 +114,7 @@ class Cuscore(Monitor):
         lasts = 1 if self.fault == "spike" else self.length or self.window
         return 1.0 if age < lasts else 0.0
 
-    def update(self, z: float) -> int:
+    def _take(self, z: float) -> int:
         if not self._alone:
             raise RuntimeError("this Cuscore follows a loop's filter; make another to use alone")
         if not math.isfinite(z):

@@ -25,6 +25,6 @@ cdef class CUSUM(Monitor):
     cdef long long _clock
 
     cpdef attach(self, Process process)
-    cpdef int update(self, double z) except? -2
+    cdef int _take(self, double z) except? -2
     cpdef skip(self, long long count)
     cdef Sum _leading(self)

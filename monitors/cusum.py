@@ -68,7 +68,7 @@ class CUSUM(Monitor):
         self._down.start(self.head_start)
         self.statistic = self.head_start
 
-    def update(self, z: float) -> int:
+    def _take(self, z: float) -> int:
         self._clock += 1
         if not math.isfinite(z):
             return 0
@@ -81,7 +81,7 @@ class CUSUM(Monitor):
         return -signal if signal and down > up else signal
 
     def skip(self, count: int) -> None:
-        self._clock += count
+        self._clock += checks.whole("count", count, 0, 10**15)
 
     @property
     def upper(self) -> float:

@@ -11,5 +11,5 @@ cdef class EWMA(Monitor):
     cdef double _widest, _shortfall
 
     @cython.locals(kept=double)
-    cpdef int update(self, double z) except? -2
+    cdef int _take(self, double z) except? -2
     cdef void _set_limits(self) noexcept

@@ -46,7 +46,7 @@ class EWMA(Monitor):
         self._shortfall = 0.0  # the share of the long-run variance that is yet to build up
         self._set_limits()
 
-    def update(self, z: float) -> int:
+    def _take(self, z: float) -> int:
         if not math.isfinite(z):
             return 0
         kept = 1.0 - self.smoothing

@@ -6,4 +6,4 @@ from spc.core.monitor cimport Monitor
 cdef class Shewhart(Monitor):
     cdef readonly double limit
 
-    cpdef int update(self, double z) except? -2
+    cdef int _take(self, double z) except? -2

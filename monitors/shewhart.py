@@ -28,5 +28,5 @@ class Shewhart(Monitor):
         self.lower_limit = -self.limit
         self.upper_limit = self.limit
 
-    def update(self, z: float) -> int:
+    def _take(self, z: float) -> int:
         return self._signal(z) if math.isfinite(z) else 0

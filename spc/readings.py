@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spc.errors import refusal
+from spc.errors import InputError, refusal
 
 Floats = NDArray[np.float64]
 
@@ -46,3 +46,12 @@ def as_readings(values: Any, key: str) -> Floats:
     return np.array(
         [value if type(value) is float else as_reading(value, key) for value in values], np.float64
     )
+
+
+def require_same_index(readings: Any, applied: Any) -> None:
+    """Two Series are paired by position, which would be wrong if their indexes differ."""
+    ours, theirs = getattr(readings, "index", None), getattr(applied, "index", None)
+    if hasattr(ours, "equals") and hasattr(theirs, "equals") and not ours.equals(theirs):  # type: ignore[union-attr]
+        raise InputError(
+            "applied must have the index of the readings; align it, or pass its values", "applied"
+        )

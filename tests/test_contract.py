@@ -144,7 +144,7 @@ def test_a_monitor_alone_equals_one_in_a_loop_and_survives_pickling(part):
     for value, statistic, signal in zip(z, table["it"], table["it_signal"], strict=True):
         state, alone = through_json(pickle.loads(pickle.dumps(alone)).state()), kind(**settings)
         alone.restore(state)
-        assert alone.update(value) == signal
+        assert alone.update(None if np.isnan(value) else value) == signal
         assert alone.statistic == pytest.approx(statistic, abs=1e-12)
     assert table["alarm"].any()
 

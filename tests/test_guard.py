@@ -81,3 +81,40 @@ def test_nothing_breaks_the_state_or_the_setting(seed, guard):
     assert not actuator or table["setting"].between(0, 100).all()
     if guard:
         assert np.sqrt((table["z"][200:] ** 2).mean(skipna=False)) == pytest.approx(1, abs=0.2)
+
+
+@pytest.mark.parametrize("limit", [None, 50])
+@pytest.mark.parametrize("upset", ["step", "first", "dropout"])
+@pytest.mark.parametrize(
+    ("described", "real"),
+    [
+        (spc.Plant(1), spc.Plant(2.2)),
+        (spc.Plant(1), spc.Plant(4)),
+        (spc.Plant(1, 0.7), spc.Plant(1, 0.5)),
+        (spc.Plant(1, 0.9), spc.Plant(1, 0.8)),
+        (spc.Plant(1), spc.Plant(1, 0.8)),
+        (spc.Plant(1), spc.Plant(1, delay=3)),
+        (spc.Plant(1, delay=2), spc.Plant(1.3)),
+    ],
+    ids=repr,
+)
+def test_restarts_do_not_make_a_stable_loop_hunt(described, real, upset, limit):
+    model, spreads = spc.ARIMA(d=1, theta=[0.8]), []
+    disturbance = model.sample(700, seed=5) + 30 * (upset == "step") * (np.arange(700) >= 100)
+    spoilt = {"step": {}, "first": {0: 200.0}, "dropout": dict.fromkeys([100, 101, 102], -80.0)}[upset]
+    for guard in (10, None):
+        actuator = spc.Actuator(initial=0, min=limit and -limit, max=limit)
+        loop = spc.Loop(model, controller=MMSE(), plant=described, target=0, actuator=actuator, guard=guard)
+        settings, readings = [0.0], []
+        for place, level in enumerate(disturbance):
+            readings.append(level + oracles.plant_effect(real, settings)[-1])
+            settings.append(loop.update(spoilt.get(place, readings[-1])).setting)
+        spreads.append(np.sqrt(np.mean(np.square(readings[400:]))))
+    assert spreads[0] == pytest.approx(spreads[1], rel=0.05)
+    assert spreads[0] < 2
+
+
+@pytest.mark.parametrize("first", 10 ** np.arange(12, 17, 0.25))
+def test_a_huge_first_reading_locks_no_setting(first):
+    loop = spc.Loop(IMA, controller=MMSE(), plant=spc.Plant(gain=1, inertia=0.9), target=0)
+    assert abs(loop.replay([first] + [0] * 600)["value"].iloc[-1]) < 1e-3

@@ -67,6 +67,7 @@ def test_readings_come_in_any_container(readings):
         lambda loop: loop.run(pd.DataFrame({"a": [1]})),
         lambda loop: loop.run(pd.Series(pd.date_range("2024", periods=2))),
         lambda loop: loop.run([1, 2], applied=[1]),
+        lambda loop: loop.run(pd.Series([1, 2]), applied=pd.Series([1, 2], index=[1, 2])),
         lambda loop: loop.skip(-1),
         lambda loop: loop.forecast(0),
     ],

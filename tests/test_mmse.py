@@ -125,3 +125,21 @@ def test_a_plant_that_cannot_be_inverted_is_refused(omega):
 def test_a_bad_plant_or_actuator_is_refused(kind, arguments, message):
     with pytest.raises(spc.InputError, match=message):
         kind(**arguments)
+
+
+@pytest.mark.parametrize("first", [80, 81])
+def test_a_shifted_column_of_settings_gives_the_initial_one_with_the_second_reading(first):
+    loop = spc.Loop(spc.ARIMA(phi=[0.5], mean=80), controller=MMSE(), plant=spc.Plant(gain=0.1))
+    assert loop.run([first, 80, 80], applied=[None, 50, 50])["setting"].iloc[-1] == 50
+
+
+def test_advice_that_comes_back_as_applied_is_a_move_from_0():
+    loop = spc.Loop(spc.ARIMA(d=1), controller=MMSE(), target=80)
+    assert loop.update(80, applied=loop.update(84).setting).error == 0
+
+
+@pytest.mark.parametrize("sentinel", [-9999, 32767, 1e300])
+def test_a_sentinel_among_the_applied_settings_moves_nothing(sentinel):
+    actuator = spc.Actuator(initial=50, min=0, max=100, max_step=5)
+    loop = spc.Loop(FILM, controller=MMSE(), plant=spc.Plant(1, 0.7), target=80, actuator=actuator)
+    assert loop.run([80] * 4, applied=[50, sentinel, 50, 50])["setting"].tolist() == [50] * 4

@@ -10,7 +10,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import spc
-from spc.monitors import CUSUM, Shewhart
+from spc.monitors import CUSUM, Cuscore, Shewhart
 
 IMA = spc.ARIMA(d=1, theta=[0.6])
 
@@ -132,5 +132,77 @@ def test_a_setting_that_is_no_number_holds(answer):
 def test_an_attribute_that_json_cannot_hold_is_named():
     monitor = HighLevel()
     monitor.log = object()
-    with pytest.raises(spc.InputError, match=r"HighLevel.log holds a object.*its own state\(\)"):
+    with pytest.raises(spc.InputError, match=r"HighLevel.log holds a object .*its own state\(\)"):
         spc.Loop(IMA, [monitor]).state()
+
+
+class Ceiling(spc.Monitor):
+    def __init__(self, limit=3):
+        super().__init__()
+        self.upper_limit, self.seen = limit, 0
+
+    def update(self, z):
+        self.seen += 1
+        return int(z > self.upper_limit)
+
+
+class Wrapper(spc.Monitor):
+    def __init__(self):
+        super().__init__()
+        self.chart = CUSUM()
+
+    def attach(self, process):
+        self.process = process
+
+    def update(self, z):
+        return self.chart.update(z + self.process.target)
+
+
+def test_a_copy_keeps_its_limits_and_a_second_loop_starts_it_afresh():
+    monitor, controller = Ceiling(), Integral()
+    first = spc.Loop(spc.ARIMA(), [monitor], controller=controller)
+    first.update(2)
+    second = spc.Loop(spc.ARIMA(), [monitor], controller=controller)
+    assert second.update(0).setting == 0
+    assert second.monitors[0].seen == 1
+    assert second.update(5).alarms == pickle.loads(pickle.dumps(second)).update(5).alarms == ("ceiling",)
+
+
+def test_a_retuned_part_keeps_its_settings_and_gets_its_memory():
+    old, new = spc.Loop(spc.ARIMA(), [Ceiling(3)]), spc.Loop(spc.ARIMA(), [Ceiling(5)])
+    old.run([0, 0])
+    new.restore(pickle.loads(pickle.dumps(old)).state())
+    assert (new.monitors[0].upper_limit, new.monitors[0].seen) == (5, 2)
+
+
+def test_a_part_may_keep_the_process_and_be_built_from_other_parts():
+    loop, restored = (spc.Loop(spc.ARIMA(), [Wrapper(), Faulty()], target=1) for _ in range(2))
+    loop.run([1, 1])
+    with pytest.raises(RuntimeError):
+        loop.update(9)
+    restored.restore(json.loads(json.dumps(loop.state())))
+    for each in (pickle.loads(pickle.dumps(loop)), restored, loop):
+        each.update(0)
+        assert each.monitors[0].chart.upper == 3.5
+
+
+def test_a_careless_subclass_of_a_built_in_fails_or_works_but_never_misleads():
+    class Unbuilt(CUSUM):
+        def __init__(self):
+            pass
+
+    class Unattached(Cuscore):
+        def attach(self, process):
+            pass
+
+    class Ignored(Cuscore):
+        def update(self, z):
+            return 0
+
+    with pytest.raises(AttributeError):
+        Unbuilt().update(0.0)
+    with pytest.raises(spc.InputError, match="must override observe"):
+        spc.Loop(IMA, [Ignored()])
+    loop = spc.Loop(spc.ARIMA(sigma=11), [Unattached()])
+    loop.run([0, 55])
+    assert loop.episodes[0].size == pytest.approx(55)

@@ -3,6 +3,7 @@ import json
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,9 @@ def started(tmp_path, write):
     def start(*options):
         command = [sys.executable, "-m", "spc", "run", write("loop.yaml", WATCH), "-", *options]
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        return subprocess.Popen(command, text=True, cwd=tmp_path, **pipes)
+        # A test run in the background would pass on its own deafness to Ctrl-C.
+        listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        return subprocess.Popen(command, text=True, cwd=tmp_path, preexec_fn=listen, **pipes)
 
     return start
 
@@ -148,7 +151,8 @@ def test_a_name_is_no_formula_in_a_spreadsheet(spc_command, write):
     assert json.loads(spc_command("run", config, "-", stdin="9").stdout)["alarms"] == ["=1+1,%s"]
 
 
-def test_a_live_pipe_is_answered_line_by_line_and_an_interrupt_keeps_its_files(started, tmp_path):
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_live_pipe_is_answered_line_by_line_and_an_interrupt_keeps_its_files(started, tmp_path, stop):
     with started("-o", "out.csv") as process:
         for line, key, expected in [
             ("11", "z", 0.5),
@@ -157,10 +161,25 @@ def test_a_live_pipe_is_answered_line_by_line_and_an_interrupt_keeps_its_files(s
         ]:
             print(line, file=process.stdin, flush=True)
             assert json.loads(process.stdout.readline())[key] == expected
-        process.send_signal(signal.SIGINT)
+        process.send_signal(stop)
         assert process.wait(60) == 0
         assert "no alarm in 2 readings" in process.stderr.read()
     assert len(table_in(tmp_path / "out.csv")) == 2
+
+
+def test_a_sentinel_among_the_settings_is_held_over_with_a_warning(spc_command, write):
+    config = write("loop.yaml", ADJUST + "actuator: {min: 0, max: 100}\ninput: {value: x, applied: valve}")
+    results = [
+        spc_command("run", config, write("data.csv", f"x,valve\n10,50\n11,51\n12,{third}\n9,50"), "-o", "-")
+        for third in (51, -9999)
+    ]
+    assert results[0].stdout == results[1].stdout
+    assert ["far outside the actuator's range" in result.stderr for result in results] == [False, True]
+
+
+def test_swapped_arguments_are_named(spc_command, write):
+    result = spc_command("run", write("data.csv", "1\n2"), write("loop.yaml", WATCH), status=2)
+    assert "the config comes first" in result.stderr
 
 
 def test_a_reader_that_leaves_causes_no_traceback(started):

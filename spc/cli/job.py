@@ -2,13 +2,14 @@
 
 import io
 import sys
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
 import click
 import numpy as np
 
+from spc.cli.stopping import until_stopped
 from spc.core.kernel import EPISODES_KEPT
 from spc.errors import InputError, refusal
 from spc.files.batch import Batch, Source
@@ -110,8 +111,8 @@ class Job:
     def _read_pipe(self) -> Source:
         reader = StreamReader(self.layout, self.initial)
         assert isinstance(sys.stdin.buffer, io.BufferedReader)
-        with suppress(KeyboardInterrupt):  # the usual end of a live run, whose files are still wanted
-            for lines in arrivals(sys.stdin.buffer.read1):
+        with until_stopped(sys.stdin.buffer.read1) as read:
+            for lines in arrivals(read):
                 for item in reader.read(lines):
                     if isinstance(item, Skipped):
                         self._skip(item)
@@ -143,11 +144,22 @@ class Job:
             replaying=self.replaying,
             with_limits=self.report is not None,
         )
+        self._blank_sentinels(batch)
         for writer in self.writers:
             writer.write(batch, trace)
         if self.report:
             self.history.append(history_of(batch, trace, self.loop._count))
         self.tally.add(batch, trace)
+
+    def _blank_sentinels(self, batch: Batch) -> None:
+        """The loop has passed over them, and they must not flatten the report's chart of the setting."""
+        if batch.applied is not None and self.loop.actuator:
+            least, most = self.loop.actuator._believable()
+            if (far := (batch.applied < least) | (batch.applied > most)).any():
+                self._warn(
+                    "some recorded settings lie far outside the actuator's range; the last one was held"
+                )
+                batch.applied = np.where(far, np.nan, batch.applied)
 
     def _doubts(self, source: Source) -> list[str]:
         tally = self.tally

@@ -57,6 +57,12 @@ class Actuator:
             checks.LARGEST if self.max is None else self.max,
         )
 
+    def _believable(self) -> tuple[float, float]:
+        """The range, with five times its width on either side."""
+        low, high = self._range()
+        margin = 5 * (high - low)
+        return max(low - margin, -checks.LARGEST), min(high + margin, checks.LARGEST)
+
     def _given(self) -> dict[str, float]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {key: value for key, value in values.items() if value is not None}

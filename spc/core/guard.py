@@ -5,7 +5,8 @@ from array import array
 from typing import Any
 
 from spc import checks
-from spc.models.arima import ARIMA
+from spc.core.hunting import Hunting
+from spc.core.process import Process
 from spc.models.filter import Filter
 from spc.saved import Saved
 
@@ -16,8 +17,10 @@ HOME = 3.0  # standard deviations of the process within which it counts as back 
 
 
 class Guard:
-    def __init__(self, model: ARIMA, running: Filter, limit: float | None) -> None:
+    def __init__(self, process: Process, running: Filter, limit: float | None, controlled: bool) -> None:
+        model = process.model
         self.filter = running
+        self.hunting = Hunting(process, controlled)
         self.limit = limit or math.inf
         # Where floats lie further apart than sigma, a reading says nothing about the level.
         self.ceiling = min(model.sigma * 2.0**53, checks.LARGEST) if limit else checks.LARGEST
@@ -40,8 +43,7 @@ class Guard:
         if math.fabs(value - running._mean) >= self.ceiling:
             running._miss()
             return True
-        if math.fabs(z) > self.limit:
-            self._judge(value, number)
+        if math.fabs(z) > self.limit and self._judge(value, number):
             return True
         self.streak = self.releases = 0
         if self.displaced and math.fabs(value - running._mean) <= self.home:
@@ -50,9 +52,12 @@ class Guard:
             running._take(value)
         return False
 
-    def _judge(self, value: float, number: int) -> None:
+    def _judge(self, value: float, number: int) -> bool:
+        """Deal with a reading beyond the limit. Return False to have it taken as any other."""
         running = self.filter
         error = value - running.prediction
+        if self.hunting.goes_on(error, number):
+            return False
         reach = self.limit * running.se
         following = self.streak > 0
         self.same_errors = self.same_errors + 1 if following and abs(error - self.last_error) <= reach else 1
@@ -60,13 +65,20 @@ class Guard:
         self.streak += 1
         self.last_error = error
         self.last_value = value
-        if self.same_errors >= AGREEING:
-            # The fault may lie in the slope or the season: just after a start, or if new levels did not help.
-            self._restart(value, running._taken > self.probation and self.releases < RELEASES)
-        elif self.same_values >= AGREEING or self.streak >= ANY or self._recurs(error, reach, number):
-            self._restart(value, False)
-        else:
+        shifted = self.same_errors >= AGREEING
+        if not (
+            shifted
+            or self.same_values >= AGREEING
+            or self.streak >= ANY
+            or self._recurs(error, reach, number)
+        ):
             running._miss()
+        elif self.hunting.begins(error, number):
+            return False
+        else:
+            # The fault may lie in the slope or the season: just after a start, or if new levels did not help.
+            self._restart(value, shifted and running._taken > self.probation and self.releases < RELEASES)
+        return True
 
     def _recurs(self, error: float, reach: float, number: int) -> bool:
         """Whether the same wild error came one season ago: then the seasonal pattern is what is wrong."""
@@ -98,6 +110,7 @@ class Guard:
         return {
             "displaced": self.displaced,
             "streak": self.streak,
+            "hunting": self.hunting.state(),
             "releases": self.releases,
             "same_errors": self.same_errors,
             "same_values": self.same_values,
@@ -110,6 +123,7 @@ class Guard:
     def restore(self, saved: Saved) -> None:
         self.displaced = saved.flag("displaced")
         self.streak = saved.whole("streak", 0, ANY)
+        self.hunting.restore(saved.part("hunting"))
         self.releases = saved.whole("releases", 0, RELEASES)
         self.same_errors = saved.whole("same_errors", 0, ANY)
         self.same_values = saved.whole("same_values", 0, ANY)

@@ -2,7 +2,6 @@
 
 import copy
 import math
-from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -10,11 +9,10 @@ import numpy as np
 
 from spc.core.controller import Controller
 from spc.core.monitor import Monitor
-from spc.core.part import Part, built_in_base
+from spc.core.part import LIMITS, Part, built_in_base
 from spc.core.process import Process
 from spc.core.step import Step
 from spc.errors import refusal
-from spc.saved import Saved
 
 
 class GuestMonitor(Monitor):
@@ -37,7 +35,9 @@ class GuestMonitor(Monitor):
         self.statistic = float(guest.statistic)
         self.lower_limit, self.upper_limit = float(guest.lower_limit), float(guest.upper_limit)
         if signal:
-            self.onset, self.size = getattr(guest, "onset", None), getattr(guest, "size", None)
+            onset, size = getattr(guest, "onset", None), getattr(guest, "size", None)
+            self.onset = int(onset) if isinstance(onset, int | np.integer) else None
+            self.size = float(size) if isinstance(size, float | np.floating) else None
         return int(signal)
 
     def skip(self, count: int) -> None:
@@ -63,29 +63,15 @@ def complete(part: Part) -> None:
     """Run the base class's constructor for a subclass that left it out."""
     if getattr(part, "_in_use", None) is not None:
         return
-    given = {key: getattr(part, key) for key in ("name", "statistic") if getattr(part, key, None)}
+    # Compiled fields start at 0 or None, so only other values show that the subclass set them.
+    given = {key: getattr(part, key) for key in ("name", "statistic", *LIMITS) if getattr(part, key, None)}
     built_in_base(type(part)).__init__(part)
     for key, value in given.items():
         setattr(part, key, value)
 
 
 def checkpoint(part: Part) -> Callable[[], None]:
-    """Return a function that puts the part back as it is now."""
-    if type(part).state is not Part.state:
-        state = copy.deepcopy(part.state())
-        return lambda: part.restore(state)
-    fields, added = Saved(part._save()), copied(part._added())
-
-    def undo() -> None:
-        part._load(fields)
-        part._set_added(added)
-
-    return undo
-
-
-def copied(attributes: dict[str, Any]) -> dict[str, Any]:
-    """One level deep: cheap enough for every reading, and it works for what JSON cannot hold."""
-    return {
-        key: copy.copy(value) if isinstance(value, list | dict | set | deque | np.ndarray) else value
-        for key, value in attributes.items()
-    }
+    if type(part).state is Part.state:
+        return part._checkpoint()
+    state = copy.deepcopy(part.state())
+    return lambda: part.restore(state)

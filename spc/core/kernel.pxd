@@ -34,10 +34,11 @@ cdef class Kernel:
     @cython.locals(reading=double, setting=double, step=Step)
     cpdef Step update(self, value, applied=*)
     cpdef double _as_setting(self, applied) except? -1
-    @cython.locals(effect=double, disturbance=double, z=double, wanted=double, steers=bint, alarmed=bint)
+    @cython.locals(effect=double, disturbance=double, z=double, wanted=double, steers=bint, sensible=bint, alarmed=bint)
     cdef _advance(self, Step step, double value, double applied, bint replaying)
-    @cython.locals(known=bint)
     cdef double _apply(self, double applied) noexcept
+    @cython.locals(advised=bint, follows=bint)
+    cdef void _anchor(self, double applied) noexcept
     @cython.locals(watch=Watch, alarmed=bint)
     cdef bint _watch(self, Step step) except -1
     @cython.locals(watch=Watch)

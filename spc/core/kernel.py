@@ -38,7 +38,7 @@ class Kernel:
     ) -> None:
         self._process = process
         self._filter = self._process._filter
-        self._guard = Guard(process.model, self._filter, guard)
+        self._guard = Guard(process, self._filter, guard, controller is not None)
         self._monitors = monitors
         self._names = names
         self._first_watch: Watch | None = None
@@ -115,7 +115,9 @@ class Kernel:
             steers = self._blind <= COAST and (self._guard.restarted or not step.wild)
             wanted = self._controller.update(step, process) if steers else NAN
             if math.fabs(wanted - process.initial) > self._widest:
-                wanted = NAN
+                # A way back from a huge setting must stay open, but 1e300 is no answer.
+                sensible = math.fabs(wanted - process.initial) < 1e6 * self._widest
+                wanted = process.initial + math.copysign(self._widest / 2, wanted) if sensible else NAN
             step.setting = self._limiter.limit(wanted, process.setting)
             step.adjustment = step.setting - process.setting
         self._advice = step.setting
@@ -126,14 +128,27 @@ class Kernel:
         """Record the setting in force, and return how far it is from the initial one."""
         process = self._process
         if not process._anchored:
-            if math.fabs(applied) <= self._widest:
-                process.initial = applied
-                process._anchored = True
-            elif self._controller is not None:
-                process._anchored = True
-        known = math.fabs(applied - process.initial) <= self._widest and math.fabs(applied) <= 1e100
-        process.setting = applied if known else self._advice
+            self._anchor(applied)
+        if not math.isfinite(applied):
+            process.setting = self._advice
+        elif math.fabs(applied - process.initial) <= self._widest and self._limiter.believes(applied):
+            process.setting = applied
         return process.setting - process.initial
+
+    def _anchor(self, applied: float) -> None:
+        """The first applied setting is the initial one, unless advice that counts from 0 has been taken."""
+        advised = self._controller is not None and self._count > 1
+        # The second reading may bring the first setting, as a shifted column does.
+        follows = (
+            advised
+            and self._limiter.low <= 0 <= self._limiter.high
+            and abs(applied - self._advice) <= abs(self._advice)
+        )
+        if math.fabs(applied) <= self._widest and self._limiter.believes(applied) and not follows:
+            self._process.initial = applied
+            self._process._anchored = True
+        elif advised:
+            self._process._anchored = True
 
     def _watch(self, step: Step) -> bool:
         alarmed = False
@@ -214,7 +229,6 @@ class Kernel:
             "readings": self._count,
             "blind": self._blind,
             "advice": self._advice,
-            "process": self._process._save(),
             "guard": self._guard.state(),
         }
 
@@ -222,7 +236,6 @@ class Kernel:
         self._count = saved.whole("readings")
         self._blind = saved.whole("blind")
         self._advice = saved.number("advice", -1e100, 1e100)
-        self._process._load(saved.part("process"))
         self._guard.restore(saved.part("guard"))
 
     def _set_episodes(self, episodes: list[Episode]) -> None:

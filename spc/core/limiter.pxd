@@ -6,8 +6,9 @@ cdef double SLACK
 
 @cython.final
 cdef class Limiter:
-    cdef double low, high, max_step, resolution, notches
+    cdef double low, high, least, most, max_step, resolution, notches
     cdef bint divides
 
+    cdef bint believes(self, double applied) noexcept
     @cython.locals(low=double, high=double, setting=double, exact=double, notch=double)
     cdef double limit(self, double wanted, double current) noexcept

@@ -10,10 +10,15 @@ SLACK = 1e-6  # of one notch: 0.1 + 0.2 is on the grid of tenths
 class Limiter:
     def __init__(self, actuator: Actuator) -> None:
         self.low, self.high = actuator._range()
+        self.least, self.most = actuator._believable()
         self.max_step = actuator.max_step or math.inf
         self.resolution = actuator.resolution or 0.0
         self.notches = 1 / self.resolution if self.resolution else 0.0  # in one unit of setting
         self.divides = self.notches >= 1 and self.notches == round(self.notches)
+
+    def believes(self, applied: float) -> bool:
+        """Whether a recorded setting can be real. A manual move may leave the range, but not far."""
+        return self.least <= applied <= self.most
 
     def limit(self, wanted: float, current: float) -> float:
         """The nearest setting that can be reached from the current one. NaN holds."""

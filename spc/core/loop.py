@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spc import checks
-from spc.core import guests, wiring
+from spc.core import attributes, guests, wiring
 from spc.core.actuator import Actuator
 from spc.core.controller import Controller
 from spc.core.episode import Episode, episode_from
@@ -23,7 +23,7 @@ from spc.core.process import Process
 from spc.core.trace import Trace
 from spc.errors import InputError, brief, refusal
 from spc.models.arima import ARIMA
-from spc.readings import Floats, as_readings
+from spc.readings import Floats, as_readings, require_same_index
 from spc.saved import Saved
 
 if TYPE_CHECKING:
@@ -149,6 +149,7 @@ class Loop(Kernel):
         if applied is not None:
             self._require_plant()
             settings = as_readings(applied, "applied")
+            require_same_index(readings, applied)
             if len(settings) != len(values):
                 raise refusal(
                     "applied", f"have one setting for each of {len(values)} readings", len(settings)
@@ -180,7 +181,7 @@ class Loop(Kernel):
             "format": STATE_FORMAT,
             "model": self.model._settings(),
             "plant": self._process.plant._settings(),
-            **self._save(),
+            **self._whole(),
             "parts": [
                 {**label, "state": part.state()}
                 for label, part in zip(self._labels(), self._parts, strict=True)
@@ -204,10 +205,17 @@ class Loop(Kernel):
                 "names, types and order must be the same"
             )
         with self._all_or_nothing():
-            self._load(saved)
+            self._load_whole(saved)
             for part, data in zip(self._parts, parts, strict=True):
                 part.restore(data.get("state"))  # type: ignore[arg-type]
             self._set_episodes([] if state.get("episode") is None else [episode_from(saved.part("episode"))])
+
+    def _whole(self) -> dict[str, Any]:
+        return {**self._save(), "process": self._process._save()}
+
+    def _load_whole(self, saved: Saved) -> None:
+        self._load(saved)
+        self._process._load(saved.part("process"))
 
     def _labels(self) -> list[dict[str, str]]:
         names = (*self._names, "controller")
@@ -240,13 +248,13 @@ class Loop(Kernel):
 
     def _checkpoint(self, with_episodes: bool) -> Callable[[], None]:
         fields = Saved(self._save())
-        parts = [guests.checkpoint(part) for part in self._parts]
+        undos = [self._process._checkpoint(), *(guests.checkpoint(part) for part in self._parts)]
         episodes = list(self._episodes) if with_episodes else []
         latest = Saved(episodes[-1]._save()) if episodes else None
 
         def undo() -> None:
             self._load(fields)
-            for undo_part in parts:
+            for undo_part in undos:
                 undo_part()
             if latest:
                 episodes[-1]._load(latest)
@@ -265,8 +273,15 @@ class Loop(Kernel):
             raise
 
     def __reduce__(self) -> tuple[Any, ...]:
-        memories = [(part._save(), part._added()) for part in self._parts]
-        return _unpickle, (self._arguments, self._save(), memories, self.episodes)
+        memories = [
+            (
+                part._save(),
+                {k: v for k, v in part._added().items() if not isinstance(v, Process)},
+                part._fresh,
+            )
+            for part in self._parts
+        ]
+        return _unpickle, (self._arguments, self._whole(), memories, self.episodes)
 
     def __copy__(self) -> "Loop":
         return copy.deepcopy(self)
@@ -280,11 +295,12 @@ def _unpickle(
     arguments: dict[str, Any], fields: dict[str, Any], memories: list[Any], episodes: tuple[Episode, ...]
 ) -> Loop:
     # A new loop starts its parts afresh, so their memories are copied first and put back after.
-    memories = [(saved, guests.copied(added)) for saved, added in memories]
+    memories = [(saved, attributes.copied(added), fresh) for saved, added, fresh in memories]
     loop = Loop(**arguments)
-    loop._load(Saved(fields))
-    for part, (saved, added) in zip(loop._parts, memories, strict=True):
+    loop._load_whole(Saved(fields))
+    for part, (saved, added, fresh) in zip(loop._parts, memories, strict=True):
         part._load(Saved(saved))
-        part._set_added(added)
+        part._set_added({k: v for k, v in part._added().items() if isinstance(v, Process)} | added)
+        part._fresh = fresh
     loop._set_episodes(list(episodes))
     return loop

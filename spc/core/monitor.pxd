@@ -10,9 +10,9 @@ cdef class Monitor(Part):
     cdef public object name
     cdef public bint restart
     cdef public double statistic, lower_limit, upper_limit
-    cdef bint _afresh
+    cdef bint _afresh, _built_in
 
-    cpdef int update(self, double z) except? -2
+    cdef int _take(self, double z) except? -2
     cpdef int observe(self, Step step) except? -2
     cpdef skip(self, long long count)
     cpdef reset(self)

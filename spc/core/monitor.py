@@ -4,8 +4,9 @@ import math
 from typing import Any
 
 from spc import checks
-from spc.core.part import Part
+from spc.core.part import Part, is_built_in
 from spc.core.step import Step
+from spc.readings import as_reading
 from spc.saved import Saved, nan_as_none
 
 NAN = float("nan")
@@ -49,18 +50,23 @@ class Monitor(Part):
         Part.__init__(self)
         self.name = None if name is None else checks.label("name", name)
         self.restart = checks.flag("restart", restart)
+        self._built_in = is_built_in(type(self))
         self.statistic = 0.0
         self.lower_limit = self.upper_limit = NAN
         self._afresh = True  # the next reading starts a new chart; until then the old one stays readable
 
-    def update(self, z: float) -> int:
+    def update(self, z: float | None) -> int:
         """Take one standardised error. Return 1 for an alarm upward, -1 for one downward, else 0."""
+        return self._take(z if type(z) is float else as_reading(z, "z"))
+
+    def _take(self, z: float) -> int:
+        """A built-in monitor's `update`, which compiled code calls without making a Python float."""
         raise NotImplementedError(f"{type(self).__name__} must define update(z) or observe(step)")
 
     def observe(self, step: Step) -> int:
         """What a loop calls. Override it to see the whole step, missing readings included."""
         if math.isfinite(step.z):
-            return self.update(step.z)
+            return self._take(step.z) if self._built_in else self.update(step.z)
         self.skip(1)
         return 0
 

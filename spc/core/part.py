@@ -1,13 +1,20 @@
 """What monitors and controllers share: settings, saved state, pickling."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from spc.core import plain
+from spc.core import attributes
+from spc.core.actuator import Actuator
 from spc.core.arguments import arguments
+from spc.core.plant import Plant
 from spc.core.process import Process
 from spc.errors import InputError
+from spc.models.arima import ARIMA
 from spc.saved import Saved
+
+LIMITS = ("lower_limit", "upper_limit")  # fields of a monitor that are a subclass's to set
+FIXED = (Process, ARIMA, Plant, Actuator)  # what a part may keep that has no state of its own
 
 
 class Part:
@@ -19,6 +26,7 @@ class Part:
 
     def __init__(self) -> None:
         self._in_use = False
+        self._fresh: dict[str, Any] = {}  # the added attributes as a loop first took them, encoded
 
     def attach(self, process: Process) -> None:
         """Called once, by the loop that takes this part: the place to refuse a model or a plant."""
@@ -26,31 +34,43 @@ class Part:
     def state(self) -> dict[str, Any]:
         """Everything needed to go on, as JSON data. Override both this and `restore`, or neither."""
         state = {"settings": self._identity(), **self._save()}
-        for key, value in self._added().items():
-            try:
-                state.setdefault("attributes", {})[key] = plain.encode(value)
-            except TypeError as error:
-                raise InputError(
-                    f"{type(self).__name__}.{key} holds a {error}, which cannot be saved as JSON data; "
-                    "give the class its own state() and restore()"
-                ) from None
+        if not is_built_in(type(self)):
+            inner = self._inner()
+            own = {
+                key: value for key, value in self._added().items() if not isinstance(value, (Part, *FIXED))
+            }
+            state["attributes"] = attributes.changed(own, self._fresh, type(self).__name__)
+            state["inner"] = {key: part.state() for key, part in inner.items()}
         return state
 
     def restore(self, state: dict[str, Any]) -> None:
         """Go on from what `state()` returned. A state that is refused changes nothing."""
         saved = Saved(state, type(self).__name__)
         saved.require_same("settings", self._identity())
-        attributes = saved.part("attributes").data if "attributes" in state else {}
-        if attributes and is_built_in(type(self)):
-            raise saved.damaged("attributes", "be absent for a built-in part")
-        attributes = {key: plain.decode(data) for key, data in attributes.items()}
-        before = self._save()
+        undo = self._checkpoint()
         try:
             self._load(saved)
+            if not is_built_in(type(self)):
+                base = self._fresh if self._in_use else attributes.encodable(self._added())
+                self._set_added(attributes.rewound(self._added(), base | saved.part("attributes").data))
+                for key, part in self._inner().items():
+                    part.restore(saved.part("inner").part(key).data)
         except InputError:
-            self._load(Saved(before))
+            undo()
             raise
-        self._set_added(attributes)
+
+    def _checkpoint(self) -> Callable[[], None]:
+        """Return a function that puts the part back as it is now."""
+        fields, added = Saved(self._save()), attributes.copied(self._added())
+        inner = [value._checkpoint() for value in added.values() if isinstance(value, Part)]
+
+        def undo() -> None:
+            self._load(fields)
+            self._set_added(added)
+            for undo_inner in inner:
+                undo_inner()
+
+        return undo
 
     def _save(self) -> dict[str, Any]:
         return {}
@@ -69,16 +89,23 @@ class Part:
         if is_built_in(type(self)):
             return {}
         inherited = _own_attributes(built_in_base(type(self)))
-        return {key: value for key, value in getattr(self, "__dict__", {}).items() if key not in inherited}
+        added = {key: value for key, value in getattr(self, "__dict__", {}).items() if key not in inherited}
+        return added | {key: getattr(self, key) for key in LIMITS if hasattr(self, key)}
 
-    def _set_added(self, attributes: dict[str, Any]) -> None:
-        for key in self._added():
+    def _inner(self) -> "dict[str, Part]":
+        """Parts that a user's part is built from."""
+        return {key: value for key, value in self._added().items() if isinstance(value, Part)}
+
+    def _set_added(self, added: dict[str, Any]) -> None:
+        for key in self._added().keys() - added.keys() - set(LIMITS):
             del vars(self)[key]
-        if attributes:
-            vars(self).update(attributes)
+        for key, value in added.items():
+            setattr(self, key, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (type(self), self._settings(), self._save(), self._added())
+        # The loop that takes the copy hands it a process of its own.
+        added = {key: value for key, value in self._added().items() if not isinstance(value, Process)}
+        return _unpickle, (type(self), self._settings(), self._save(), added)
 
     def __repr__(self) -> str:
         shown = [f"{key}={value!r}" for key, value in self._settings().items() if value is not None]

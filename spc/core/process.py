@@ -1,5 +1,6 @@
 """The loop's picture of the process: the filtered disturbance, plus the effect of the settings."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from spc import checks
@@ -49,16 +50,30 @@ class Process:
         return table
 
     def _save(self) -> dict[str, Any]:
+        return {"filter": self._filter._save(), **self._save_settings()}
+
+    def _load(self, saved: Saved) -> None:
+        self._filter._load(saved.part("filter"))
+        self._load_settings(saved)
+
+    def _checkpoint(self) -> Callable[[], None]:
+        undo_filter, settings = self._filter._checkpoint(), Saved(self._save_settings())
+
+        def undo() -> None:
+            undo_filter()
+            self._load_settings(settings)
+
+        return undo
+
+    def _save_settings(self) -> dict[str, Any]:
         return {
-            "filter": self._filter._save(),
             "response": self._response.state(),
             "setting": self.setting,
             "initial": self.initial,
             "anchored": self._anchored,
         }
 
-    def _load(self, saved: Saved) -> None:
-        self._filter._load(saved.part("filter"))
+    def _load_settings(self, saved: Saved) -> None:
         self._response.restore(saved.part("response"))
         self.setting = saved.number("setting", -checks.LARGEST, checks.LARGEST)
         self.initial = saved.number("initial", -checks.LARGEST, checks.LARGEST)

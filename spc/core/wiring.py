@@ -4,9 +4,10 @@ import copy
 from collections.abc import Iterable
 from typing import Any, Generic, NoReturn, TypeVar, cast
 
+from spc.core import attributes
 from spc.core.guests import complete
 from spc.core.monitor import Monitor
-from spc.core.part import Part
+from spc.core.part import Part, built_in_base, is_built_in
 from spc.core.process import Process
 from spc.errors import InputError, brief, refusal
 
@@ -82,9 +83,12 @@ def attached(part: AnyPart, process: Process) -> AnyPart:
     """The part itself or, if a loop already uses it, a copy: two loops must not share one memory."""
     complete(part)
     if part._in_use:
-        part = copy.deepcopy(part)
+        fresh, part = part._fresh, copy.deepcopy(part)
+        part._set_added(attributes.rewound(part._added(), fresh))
+    if not is_built_in(type(part)):
+        built_in_base(type(part)).attach(part, process)  # in case an override leaves it out
     part.attach(process)
     if isinstance(part, Monitor):
         part.reset()
-    part._in_use = True
+    part._in_use, part._fresh = True, attributes.encodable(part._added())
     return part

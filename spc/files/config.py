@@ -14,6 +14,7 @@ from spc.core.loop import Loop
 from spc.core.monitor import Monitor
 from spc.core.part import is_built_in
 from spc.core.plant import Plant
+from spc.errors import InputError
 from spc.files.document import Entry, read_document
 from spc.files.layout import Layout, decimal_from, interval_from, range_from, time_format_from
 from spc.files.plugins import plugin, registered
@@ -48,6 +49,10 @@ def load(path: str | os.PathLike[str]) -> Loop:
 
 
 def read_config(path: Path) -> Config:
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".jsonl"):
+        raise InputError(
+            f"{path} is data, not a config; the config comes first, as in: loop.yaml {path.name}"
+        )
     root = read_document(path)
     _check_format(root)
     keys = root.keys(KEYS)

@@ -25,6 +25,11 @@ _REAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?\.?(inf|nan)", re.I
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NOTHING = ("null", "none", "~")
+_PEERS_KEYS = {
+    "ar": ("phi", "the ar of R and statsmodels"),
+    "ma": ("theta", "minus the ma of R and statsmodels"),
+    "sigma2": ("sigma", "the square root of sigma2"),
+}
 _PLAIN_TAGS = tuple(
     f"tag:yaml.org,2002:{kind}" for kind in ("str", "seq", "map", "int", "float", "bool", "null")
 )
@@ -98,7 +103,8 @@ class Entry:
             message = str(error)
             if self.path:
                 message = self.path + ("." if message.startswith(f"{error.key} must") else ": ") + message
-            if isinstance(entry.content, str) and _DECIMAL_COMMA.fullmatch(entry.content):
+            parts = entry.content if isinstance(entry.content, list) else [entry]
+            if _DECIMAL_COMMA.fullmatch(",".join(str(part.content) for part in parts)):
                 message += "; write decimals with a point"
             raise entry.mistake(message) from None
 
@@ -108,7 +114,8 @@ def _hint(key: str, known: Collection[str]) -> str:
         return "write decimals with a point, since a comma separates keys"
     if ":" in key or "=" in key:
         return "write 'key: value', with a colon and a space"
-    return did_you_mean(key, known)
+    ours, relation = _PEERS_KEYS.get(key, ("", ""))
+    return f"give {ours!r}, which is {relation}" if ours in known else did_you_mean(key, known)
 
 
 def read_document(path: Path) -> Entry:
@@ -142,6 +149,8 @@ def _syntax_mistake(path: Path, text: str, error: yaml.MarkedYAMLError) -> Input
         message += "; indent with spaces, not tabs"
     elif "cannot start any token" in str(error.problem) or "not allowed here" in str(error.problem):
         message += "; check the indentation, and put text that has a colon or starts with a sign in quotes"
+    elif "but got '['" in str(error.problem):
+        message += "; put a name that has brackets in quotes"
     return InputError(message)
 
 

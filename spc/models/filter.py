@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -252,6 +253,21 @@ class Filter:
             raise saved.damaged("uncertainty", "be empty in a settled filter")
         self._steady = False
         self._publish()
+
+    def _checkpoint(self) -> Callable[[], None]:
+        """As `_save` and `_load`, by copying buffers: lists are too slow for a long season."""
+        x, kinds = bytes(self._x), bytes(self._uncertainty.kinds)
+        columns = b"" if self._settled else bytes(self._uncertainty.columns)
+        taken, settled = self._taken, self._settled
+
+        def undo() -> None:
+            self._x, self._uncertainty.kinds = array("d", x), array("i", kinds)
+            if columns:
+                self._uncertainty.columns = array("d", columns)
+            self._taken, self._settled, self._steady = taken, settled, False
+            self._publish()
+
+        return undo
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Filter, (self._recursion, self._mean, self._sigma), self._save()

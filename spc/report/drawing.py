@@ -99,7 +99,7 @@ def draw_alarms(
                 np.clip(y[rows], low, high),
                 marker,
                 color=ALARM,
-                markersize=4,
+                markersize=4 if len(rows) < 200 else 1.5,  # many large dots would hide the line
                 clip_on=False,
                 label=name,
             )

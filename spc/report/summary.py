@@ -50,7 +50,8 @@ def summarise(title: str, tally: Tally, source: Source, replaying: bool) -> Summ
         "Missing": _missing(tally, source),
         "Gaps": tally.gaps and f"{tally.gaps:,}, where {counted(tally.in_gaps, 'reading')} should have been",
         "Skipped": source.skipped and counted(source.skipped, "line"),
-        "Wild": tally.wild and f"{tally.wild:,}, shown to the monitors and left out of the figures below",
+        "Wild": tally.wild
+        and f"{tally.wild:,}, shown to the monitors but not counted under Errors or Off target",
         "Errors": _errors(tally),
         "Off target": _off_target(tally, replaying),
         "Setting": _setting(tally),
