@@ -1,6 +1,7 @@
 """Piped lines."""
 
 import io
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -34,6 +35,31 @@ def piped(text, setting=None, **layout):
         ("t x\n1 1.5\n2 NaN\n3 -2", {}),
         ("Time;A;B\n[UTC];mm;mm\n08:00;0;1,5\n08:01;0;Bad\nTime;A;B\n08:02;0;-2", {"value": "b"}),
         ("2024-01-01,1.5\n2024-01-02,?\n2024-01-03,-2", {}),
+        ("1.5 mm\n12 Bad\n-2 mm", {}),
+        ("1.5\n1O\n-2", {}),
+        ("1.5\n404 Error\n-2", {}),
+        ("1.5\n80_2\n-2", {}),
+        ('="1.5"\n=""\n="-2"', {}),
+        ("Calibrating\n1.5\nCalibrating\n-2", {}),
+        ("Connecting to gauge, please wait\n1.5\nBad\n-2", {}),
+        ("Status, connecting\n1.5\nLost x, retrying\n-2", {"value": "x"}),
+        ("Connecting to x gauge\n1.5\nBad\n-2", {"value": "x"}),
+        ("Connecting\n08:00,1.5\n08:01,Bad\n08:02,-2", {}),
+        ("Thickness, mm\n1,5\nBad\n-2", {}),
+        ("sep=;\nt;x\n1;1,500\n2;\n3;-2", {}),
+        ("t;x\n1;1,500\n2;\n3;-2", {}),
+        ("t,x,note,status,operator\n1,1.5,,Good,Ann\n2,,,Bad,Ann\n3,-2,,Good,Max", {}),
+        ("t,x\n1,1.5\n2,Bad\nspeed,x,t\n9.5,-2,3", {}),
+        ("1.5\nBad\ntime,x\n08:00,-2", {}),
+        ("sample,1,2,3\n1,9,1.5,9\n2,9,,9\nsample,1,2,3\n3,9,-2,9", {"value": "2"}),
+        ("part,x\n#1,1.5\n#2,\n#3,-2", {}),
+        ("t,x\n1,1.5\n#2,9\n2,\n3,-2", {}),
+        ("hour,x\n23,1.5\n0,\n0,-2", {}),
+        ("time,x\n08:00,1.5\n16:00,\n08:00,-2", {}),
+        ("time,x\n06:00,1.5\n20:00,\n06:00,-2", {}),
+        ("time,x\n08:00,1.5\n08:00,\n07:59,-2", {"count_gaps": False}),
+        ("time x\n2024-01-01 08:00 1.5\n2024-01-01 08:01 Bad\n2024-01-02 07:00 -2", {}),
+        ("Date,Time,x\n2024-01-01 00:00:00,08:00,1.5\n,08:01,\n2024-01-02 00:00:00,07:00,-2", {}),
         ("1,1.5\n2,\n3,-2", {"time": "t", "value": "x"}),
         ('{"value": 1.5}\n{"value": null}\n{"value": "-2"}', {}),
         (
@@ -51,6 +77,43 @@ def test_every_form_gives_the_same_readings(text, layout):
 def test_the_first_reading_may_be_missing():
     assert_array_equal(piped("t,x\n1,Bad\n2,5")[0], [NAN, 5])
     assert_array_equal(piped("nan\n5")[0], [NAN, 5])
+    assert_array_equal(piped("t x\n1 Bad\n2 5")[0], [NAN, 5])
+    assert_array_equal(piped("08:00,Warming up\n08:01,5")[0], [NAN, 5])
+
+
+@pytest.mark.parametrize("status", ["Bad", "I/O Timeout", "Error 404", "12 Bad", "#N/A"])
+@pytest.mark.parametrize("layout", [{}, {"value": "x"}])
+def test_status_text_is_no_header(status, layout):
+    assert_array_equal(piped(f"{status}\n5\n{status}\n4", **layout)[0], [NAN, 5, NAN, 4])
+
+
+@pytest.mark.parametrize(
+    ("text", "values", "reasons"),
+    [
+        ("x\n8,0\n80.125\n80.25", [8, 80.125, 80.25], {}),
+        ("x\n8.0\n80,1\n80,2", [8, 80.2], {3: "another decimal mark"}),
+        ("x\n998,5\n999,5\n1.002", [998.5, 999.5], {4: "ambiguous"}),
+        ("80.1\n80,125\n80.2", [80.1, 80.2], {2: "ambiguous"}),
+        ("17 mm\n2 cm\n18 mm", [17, 18], {2: "another unit"}),
+        ("Line,3\nTarget,80.5\ntime,x\n08:00,5", [5], {1: "title", 2: "title"}),
+        ("Line,3\n5\n4", [5, 4], {1: "title"}),
+        ("gauge,5\ngauge,4\ngauge,7", [4, 7], {1: "send a header"}),
+        ("Gauge report\nStarting\nt x\n1 5", [5], {2: "text before"}),
+        ("t x note\n1 5 ok\n2 7\n3 4 ok", [5, 4], {3: "must have 3 cells"}),
+        ("time,x\n01/01/2024,5\n01/02/2024,7\n01/13/2024,4", [5, 4], {3: "ambiguous"}),
+        ("t,x\n1,5\nt,a,b\n2,7.5,8.5\nt,x\n3,4", [5, 4], {4: "could be in column"}),
+        ("time,x\n08:00:05,5\n08:00:03,7\n08:00:07,4", [5, 4], {3: "earlier.*interval: none"}),
+    ],
+)
+def test_a_stray_line_spoils_no_other(text, values, reasons):
+    found, _, _, skipped = piped(text)
+    assert found.tolist() == values
+    assert list(skipped) == list(reasons)
+    assert all(re.search(reasons[line], skipped[line]) for line in reasons)
+
+
+def test_thousands_are_read_where_the_config_says_so():
+    assert piped("998,5\n1.002", decimal=",")[0].tolist() == [998.5, 1002]
 
 
 def test_a_bad_line_is_skipped_and_the_rest_goes_on():
@@ -98,6 +161,39 @@ def test_one_time_far_ahead_shuts_nothing_out(interval, place, years):
     assert values[-3:].tolist() == [4.5, 5.5, 6.5]
 
 
+@pytest.mark.parametrize("interval", [None, interval_from("1min")])
+@pytest.mark.parametrize("leap", [12, 60, 1440])
+@pytest.mark.parametrize("wrong", [[1], [3], [3, 4, 5], range(3, 12)])
+def test_a_leap_is_undone_for_ten_readings(interval, leap, wrong):
+    counts = [count + leap * (count in wrong) for count in range(15)]
+    assert not piped(minutes(*counts), interval=interval)[3]
+
+
+def test_a_first_time_that_lies_ahead_shuts_nothing_out():
+    assert not piped(minutes(60, 1, 2, 3), interval=interval_from("1min"))[3]
+    assert list(piped(minutes(60, 1, 2, 3))[3]) == [3]
+
+
+def test_a_real_gap_is_not_undone():
+    assert list(piped(minutes(0, 1, 2, 60, 59, 61))[3]) == [6]
+    assert list(piped(minutes(0, 1, 2, *range(60, 72), 3))[3]) == [17]
+
+
+@pytest.mark.parametrize(
+    ("text", "layout", "warning"),
+    [
+        (minutes(0, 60), {"interval": interval_from("1s")}, "closest readings are 1 hour apart"),
+        (minutes(0, 1), {"interval": interval_from("1d")}, "closest readings are 1 minute apart"),
+        (minutes(0, 1, 5), {}, "not evenly spaced"),
+        (stamped("early", "late"), {}, "the column 'time' was not used"),
+    ],
+)
+def test_doubtful_times_get_a_warning(text, layout, warning):
+    reader = StreamReader(Layout(**layout), None)
+    list(reader.read(text.split("\n")))
+    assert [warning in each for each in reader.source.warnings] == [True]
+
+
 def test_an_unknown_setting_holds_unless_the_advice_is_followed():
     text = "x,valve\n1.5,\n2.5,40\n3.5,Bad"
     assert piped(text, 50, value="x", applied="valve")[1].tolist() == [50, 40, 40]
@@ -109,6 +205,10 @@ def test_an_unknown_setting_holds_unless_the_advice_is_followed():
     ("text", "layout", "message"),
     [
         ("a,b\n1.5,2.5", {}, "line 2: the readings could be in column 'a', 'b'"),
+        ("time,x,speed\n08:00,Bad,12.5", {}, "line 2: the readings could be in column 'x', 'speed'"),
+        ("time,x,speed\n08:00,Warming up,12.5", {}, "column 'x', 'speed'"),
+        ("time,reading,speed\n08:00,80,12.5", {}, "column 'reading', 'speed'"),
+        ("08:00,,12.5", {}, "column 2, 3"),
         ("1.5", {"applied": "valve"}, "line 1: there is no column 'valve'"),
         (stamped("01/02/2024"), {}, "line 2: the date '01/02/2024' is ambiguous"),
     ],

@@ -65,6 +65,21 @@ EXPORTS = {
     "long": export(time='"%A, %B %d, %Y %I:%M %p"'),
     "compact": export(time="%Y%m%dT%H%M%S"),
     "date and time apart": export(time="%Y-%m-%d,%H:%M", header=("Date", "Time", "µm")),
+    "date at midnight": export(time="%Y-%m-%d 00:00:00,%H:%M", header=("Date", "Time", "µm")),
+    "merged dates": export(time="%Y-%m-%d,%H:%M", header=("Date", "Time", "µm")).replace(
+        "2024-03-12,23:30", ",23:30"
+    ),
+    "spaces in the time": export(" "),
+    "spaces and two names": export(" ", "%m/%d/%Y %I:%M %p", header=("Date", "Time", "µm")),
+    "spaces and one name": export(" ", "%m/%d/%Y %I:%M %p"),
+    "colon before milliseconds": export(time="%Y-%m-%d %H:%M:%S:000"),
+    "oracle": export(time="%d-%b-%y %I.%M.%S.000000 %p"),
+    "sas": export(time="%d%b%Y:%H:%M:%S"),
+    "unknown zone": export(time="%Y-%m-%d %H:%M IST"),
+    "formulas": export(time='="%Y-%m-%d %H:%M"', number=lambda value: f'="{value}"'),
+    "quoted formulas": export(number=lambda value: f'"=""{value}"""'),
+    "row ids": export(time="#1%M,%Y-%m-%d %H:%M", header=("part", "time", "µm")),
+    "an operator called Max": export(time="Max,%Y-%m-%d %H:%M", header=("operator", "time", "µm")),
     "newest first": "time,µm\n" + "".join(reversed(export(header=()).splitlines(keepends=True))),
     "overlapping exports": export() + export(header=()),
 }
@@ -111,6 +126,22 @@ def test_every_form_gives_the_same_readings_times_and_gaps(read, form):
         ("Interval;5\nt;x\n1;3.5\n2;2.5\n", {}, [3.5, 2.5]),
         ('t,x,note\n1,5,"two\nlines"\n2,4,a, b\n', {}, [5, 4]),
         ("time,x\nnever,5\n2024-01-01,4\n", {"use_times": False}, [5, 4]),
+        ("Bad\n1.5\n", {}, [NAN, 1.5]),
+        ("x\n80.1\n80_2\n", {}, [80.1, NAN]),
+        ("Thickness, mm\n80,1\n79,95\n", {}, [80.1, 79.95]),
+        ("Thickness,mm\n80,1\n79,95\n", {"decimal": ","}, [80.1, 79.95]),
+        ("t, m\n1,80\n2,79\n", {}, [80, 79]),
+        ("sample,1,2,3\n1,5.1,5.2,5.3\n2,4.1,4.2,4.3\n", {"value": "2"}, [5.2, 4.2]),
+        ("T\n20.1\n20.2\n20.4\n", {}, [20.1, 20.2, 20.4]),
+        ("part,x\n#1,5\n#2,4\n# checked\n#4,7\nCpk,1.3\n", {}, [5, 4, 7]),
+        ("t,x\n1,5\n#2,99\n3,4\n4,7\n", {}, [5, 4, 7]),
+        ("time,x,note,status,machine\n08:00,5,,Bad,M1\n08:01,4,,Bad,M1\n", {}, [5, 4]),
+        ("time,x,colour\n08:00,5,red\n08:01,4,\n", {}, [5, 4]),
+        ("time,reading\n08:00,80\n08:01,83\n", {}, [80, 83]),
+        ("operator,x\nAnn,5\nMax,4\nAnn,7\nMax,6\n", {}, [5, 4, 7, 6]),
+        ("operator,sample,x\nAnn,1,5\nMax,2,4\n", {}, [5, 4]),
+        ("batch,x\n1,5\n,4\n2,7\n,6\n", {}, [5, 4, 7, 6]),
+        ("date,x\n2024-01-01,5\n,4\n,5\n2024-01-02,7\n,6\nTotal,27\n", {}, [5, 4, 5, 7, 6]),
     ],
 )
 def test_the_readings_are_found(read, content, layout, values):
@@ -142,6 +173,15 @@ def timed(*times):
         ([1700000000, 1700000060, 1700000240], {}, [0, 0, 2], ""),
         ([1700000000000, 1700000000100, 1700000000400], {}, [0, 0, 2], ""),
         (["23:40", "23:50", "00:00", "00:20"], {}, [0, 0, 0, 1], ""),
+        (["08:00", "16:00"] * 3, {}, None, "times of day"),
+        (["06:00", "20:00"] * 3, {}, None, "times of day"),
+        (["06:00", "20:00"], {}, None, "times of day"),
+        (["06:00", "14:00", "22:00"] * 2, {}, [0] * 6, ""),
+        (["2024-03-31 00:00 GMT", "2024-03-31 02:00 BST", "2024-03-31 03:00 BST"], {}, [0, 0, 0], ""),
+        (["24-03-12", "24-03-13", "24-03-15"], {"time_format": "%y-%m-%d"}, [0, 0, 1], ""),
+        (["24-03-12", "25-03-12", "27-03-12"], {"time_format": "day-first"}, [0, 0, 1], ""),
+        (["08:00", "09:00"], {"interval": interval_from("1min")}, [0, 59], "most readings are 1 hour apart"),
+        (["day 1, early", "day 1, late"], {}, None, "the column 'time' was not used"),
         (["2023-12", "2024-01", "2024-02", "2024-03", "2029-03"], {}, [0, 0, 0, 0, 59], ""),
         (["20240130", "20240131", "20240201", "20240203"], {}, [0, 0, 0, 1], ""),
         (["01/02/2024", "02/02/2024", "04/02/2024"], {"time_format": "day-first"}, [0, 0, 1], ""),
@@ -201,9 +241,77 @@ def test_gaps_are_counted_and_every_row_keeps_its_place(read, times, layout, gap
         ("x\n" + "1" * 200_000, {}, "line 2: a line must be at most 100,000"),
         (b"PK\x03\x04....", {}, "is a workbook"),
         (b"x\n1\n\x00\x002\n3\n", {}, "line 3: a zero byte"),
+        ("time,x,speed\n" + "08:00,Bad,12.5\n" * 1000 + "08:01,80,12\n", {}, "column 'x', 'speed'"),
+        ("time,x,speed\n08:00,,12.5\n08:01,I/O Timeout,12\n", {}, "column 'x', 'speed'"),
+        ("T,x\n20.1,5\n20.2,4\n20.4,7\n", {}, "column 'T', 'x'"),
+        ("time,x\n08:00,5\n08:01,4\n,7\n,6\n", {}, "line 4: the time '' cannot be read"),
+        ("a,b\n1.5,2.5\n1.2,2.2\nB,A\n2.5,1.5\n", {"value": "a"}, "line 4: .*another order"),
+        ("time,x\n08:00,5\nx,time\n4,08:01\n7,08:02\n6,08:03\n", {}, "line 3: .*another order"),
+        ("a,b\n" + "1.5,2.5\n" * 1000 + "c,a,b\n1,2,3\n", {"value": "a"}, "line 1002: .*other columns"),
+        ("t a b\n1 5.1 9.1\n2 9.2\n3 5.3 9.3\n", {"value": "a"}, "line 3: 2 cells, but 3 columns; spaces"),
+        (timed("24-03-12", "24-03-13"), {}, "line 2: the date '24-03-12' is ambiguous.*%y-%m-%d"),
+        ("Datum;x\n01.02.2024;1.200\n02.02.2024;1.250\n", {}, "line 2: '1.200' is ambiguous"),
     ],
-    ids=range(26),
+    ids=range(36),
 )
 def test_what_is_ambiguous_or_broken_is_refused(read, content, layout, message):
     with pytest.raises(spc.InputError, match=message):
         read(content, **layout)
+
+
+def test_a_capital_m_is_no_unit_of_time():
+    with pytest.raises(spc.InputError, match="1min or 1month"):
+        interval_from("1M")
+    assert interval_from("1m") == interval_from("1MIN")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "sample,x\n1,5\n2,4\n3,7\nStdev,1.5\nSpread,3\n",
+        "sample,x\nUSL,9\nLow limit,1\n1,5\n2,4\n3,7\n",
+        "sample,x\n1,5\n2,4\n3,7\n,16\n",
+        "x,no\n5,1\n4,2\n7,3\n1.3,Cpk\n",
+        "part,x\nA,5\nB,4\nC,7\nMin,4\nMax,7\n",
+        "time,x\n08:00,5\n08:01,4\n08:02,7\n,16\n",
+        "operator,time,x\nMax,08:00,5\nAnn,08:01,4\nMax,08:02,7\nMin,,4\nMax,,7\n",
+    ],
+)
+def test_totals_and_limits_are_left_out_with_a_warning(read, content):
+    batch, source = read(content)
+    assert batch.values.tolist() == [5, 4, 7]
+    assert "left out" in "".join(source.warnings)
+
+
+def rows_of(header, *columns):
+    return "\n".join([header, *(",".join(map(str, row)) for row in zip(*columns, strict=True))])
+
+
+ROUNDED = [5, 5, 5, 5, 5, 5, 5, 5, 6, 5, 5, 5] * 4
+AUTUMN = [f"2024-10-27 {time}" for time in ("01:30", "02:00", "02:30", "02:00", "02:30", "03:00")]
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "layout"),
+    [
+        ("time,x", [[f"2024-01-01 08:0{row // 6}" for row in range(48)], ROUNDED], {}),
+        ("date,x", [[f"2024-01-{1 + row // 2:02}" for row in range(48)], ROUNDED], {}),
+        ("date,x", [[f"2024-01-0{1 + row // 3}" for row in range(6)], [5, 5, 5, 6, 6, 6]], {}),
+        ("t,x", [[1, 1, *range(2, 11), 10], [5, 6, *ROUNDED[:10]]], {}),
+        ("hour,x", [[row % 24 for row in range(48)], ROUNDED], {}),
+        ("year,month,x", [[2020 + row // 12 for row in range(48)], [*range(1, 13)] * 4, ROUNDED], {}),
+        ("time,x", [["08:00", "16:00"] * 24, ROUNDED], {}),
+        ("time,x", [AUTUMN, [4, 5, 6, 5, 7, 4]], {}),
+        ("t,part,x", [[1, 2, 2, 3], "ABCD", [4, 5, 5, 6]], {}),
+        ("t,x", [[1, 2, 2, 3], [4, 5, 5, 6]], {"count_gaps": False}),
+    ],
+)
+def test_equal_readings_are_no_repeats(read, header, columns, layout):
+    assert read(rows_of(header, *columns), **layout)[0].values.tolist() == columns[-1]
+
+
+@pytest.mark.parametrize("times", [[1, 2, 2, 3], [1, 1, 2, 2, 3, 3], [1, 2, 1, 2, 3], [3, 2, 2, 1]])
+def test_whole_rows_that_come_again_are_dropped(read, times):
+    batch, source = read(rows_of("time,x", [f"2024-01-0{day}" for day in times], [day / 2 for day in times]))
+    assert batch.values.tolist() == [0.5, 1, 1.5]
+    assert "repeated row" in source.warnings[-1]

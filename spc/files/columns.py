@@ -1,26 +1,15 @@
 """Decides which columns hold the times, the readings and the applied settings."""
 
 import re
-import unicodedata
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from spc.errors import InputError, brief, did_you_mean
+from spc.files.kinds import column_kind
 from spc.files.layout import Layout
-from spc.files.numbers import is_number, means_missing, read_numbers
-from spc.files.times import time_kind
-
-_TIME_NAMES = re.compile(
-    r"t|ts|(date|time)+(stamp)?(utc|local|m?s|sec|min|h)?|epoch|unix(time)?|elapsed|zeit(stempel)?|datum"
-    r"|(year|month|week|day|hour|minute|second)s?"
-)
-_COUNTER_NAMES = re.compile(
-    r"|[ink]|id|index|row|n[or]|(obs|observation|sample|reading|run|batch|lot)?(no|id|number)?"
-)
-_UNIT_SUFFIX = re.compile(r"\s*[\[(].*[\])]\s*$")
+from spc.files.names import is_calendar_name, is_time_name, same_name, without_unit
+from spc.files.stamps import day_of
+from spc.files.words import is_unit
 
 
 @dataclass(frozen=True)
@@ -28,23 +17,8 @@ class Columns:
     value: int
     time: tuple[int, ...] = ()  # a date and a time of day may stand apart
     applied: int | None = None
-
-
-def same_name(one: str, other: str) -> bool:
-    """Apart from case, spaces and underscores."""
-    return bool(other.strip()) and _folded(one) == _folded(other)
-
-
-def is_time_name(name: str) -> bool:
-    return bool(_TIME_NAMES.fullmatch(_bare(name)))
-
-
-def _bare(name: str) -> str:
-    return _folded(_UNIT_SUFFIX.sub("", name)).strip("#.")
-
-
-def _folded(name: str) -> str:
-    return re.sub(r"[\s_\u200b\ufeff]+", "", unicodedata.normalize("NFKC", name)).casefold()
+    counter: int | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def find_column(name: str, names: Sequence[str], key: str) -> int:
@@ -52,7 +26,7 @@ def find_column(name: str, names: Sequence[str], key: str) -> int:
     for found in (
         [index for index, each in enumerate(names) if each == name],
         [index for index, each in enumerate(names) if same_name(each, name)],
-        [index for index, each in enumerate(names) if same_name(_UNIT_SUFFIX.sub("", each), name)],
+        [index for index, each in enumerate(names) if same_name(without_unit(each), name)],
     ):
         if len(found) == 1:
             return found[0]
@@ -71,8 +45,10 @@ def find_column(name: str, names: Sequence[str], key: str) -> int:
     raise InputError(f"there is no column {brief(name)} for the {key}; {hint}", key)
 
 
-def choose_columns(names: Sequence[str], rows: Sequence[Sequence[str]], layout: Layout) -> Columns:
-    """`rows` are the first rows of data. A table without a header has empty names."""
+def choose_columns(
+    names: Sequence[str], rows: Sequence[Sequence[str]], layout: Layout, live: bool = False
+) -> Columns:
+    """`rows` are the first rows of data, or a `live` pipe's first. Without a header the names are empty."""
     cells = [[row[index].strip() for row in rows if index < len(row)] for index in range(len(names))]
     bare = list(names) == [""]  # nothing but readings, whatever the config calls them
     value = 0 if bare else None if layout.value is None else find_column(layout.value, names, "value")
@@ -80,14 +56,32 @@ def choose_columns(names: Sequence[str], rows: Sequence[Sequence[str]], layout: 
     kinds = {
         index: kind
         for index, name in enumerate(names)
-        if index not in (value, applied) and (kind := _kind(name, cells[index], layout.time_format))
+        if index not in (value, applied)
+        and (kind := column_kind(name, cells[index], layout.time_format, live))
     }
     time = _time_columns(names, cells, kinds, layout) if layout.use_times and not bare else ()
     if value is None:
         value = _only_candidate(names, kinds, time)
     if value == applied or {value, applied} & set(time):
         raise InputError("the time, the value and the applied setting must each have a column of their own")
-    return Columns(value, time, applied)
+    counters = [
+        index for index in kinds if kinds[index] in ("counter", "rising", "elapsed") and index != value
+    ]
+    unread = [
+        f"the column {brief(names[index])} was not used, since its times (the first is {brief(first)}) "
+        "cannot be read or are out of order; give input.time and input.time_format, or 'time: none'"
+        for index, first in enumerate(next(filter(None, column), "") for column in cells)
+        if layout.use_times and first and index not in (value, applied, *time)
+        if _is_unread_time(names[index], kinds.get(index), timed=bool(time))
+    ]
+    return Columns(value, time, applied, counters[0] if counters else None, tuple(unread))
+
+
+def _is_unread_time(name: str, kind: str | None, timed: bool) -> bool:
+    """Beside a time that is used, a weekday's name or a duration is no loss."""
+    if timed and (is_calendar_name(name) or kind == "reading"):
+        return False
+    return is_time_name(name) and kind in (None, "text", "reading")
 
 
 def _applied_column(names: Sequence[str], layout: Layout) -> int | None:
@@ -97,38 +91,6 @@ def _applied_column(names: Sequence[str], layout: Layout) -> int | None:
         if layout.needs_applied or error.key is None:
             raise
         return None
-
-
-def _kind(name: str, cells: list[str], time_format: str | None) -> str | None:
-    """One of "date", "clock", "elapsed" (numbers that tell the time), "counter" and "reading"; None for text.
-
-    "rising" goes up by ones without a counter's name: it is taken for the readings only if nothing else is.
-    """
-    filled = [cell for cell in cells if not means_missing(cell)]
-    times = Counter(time_kind(cell, time_format) for cell in filled[:200])
-    for kind, count in (("date", times["date"] + times["zoned"]), ("clock", times["clock"])):
-        if count and count * 2 >= times.total():
-            return kind
-    numbers = [cell for cell in filled if is_number(cell)]
-    if not numbers:
-        return None
-    try:
-        values = read_numbers(numbers, None, "," if "," in numbers[0] else None)
-    except InputError:
-        return "reading"
-    steps = np.diff(values[np.isfinite(values)])
-    rising, falling = (steps > 0).sum(), (steps < 0).sum()
-    steady = (
-        min(rising, falling) <= max(len(steps) // 10, len(steps) > 3) and rising + falling >= len(steps) / 4
-    )
-    since_1970 = any(((values / scale > 1.2e9) & (values / scale < 2.2e9)).all() for scale in (1, 1e3))
-    if steady and (is_time_name(name) or (since_1970 and len(steps) > 1)):
-        return "elapsed"
-    counts = (values == np.round(values)).all() and steady
-    by_ones = len(steps) > 1 and max((steps == 1).mean(), (steps == -1).mean()) >= 0.9
-    if counts and name and _COUNTER_NAMES.fullmatch(_bare(name)):
-        return "counter"
-    return "rising" if counts and by_ones else "reading"
 
 
 def _time_columns(
@@ -144,17 +106,20 @@ def _time_columns(
             return ()
     else:
         return ()
-    days = [index for index in dates if not any(":" in cell for cell in cells[index])]
+    days = [index for index in dates if not any(":" in day_of(cell) for cell in cells[index])]
     if days and clocks and chosen in days + clocks:
         return (chosen, clocks[0]) if chosen in days else (days[0], chosen)
     return (chosen,)
 
 
 def _only_candidate(names: Sequence[str], kinds: dict[int, str], time: tuple[int, ...]) -> int:
-    readings, rising = (
-        [i for i in kinds if kinds[i] == kind and i not in time] for kind in ("reading", "rising")
+    readings, rising, texts = (
+        [i for i in kinds if kinds[i] in some and i not in time]
+        for some in (("reading", "silent"), ("rising",), ("text",))
     )
-    candidates = readings or rising[-1:]
+    # A line that ends in its separator has no further column.
+    readings = [i for i in readings if names[i] or i < len(names) - 1 or kinds[i] == "reading"] or readings
+    candidates = readings or rising[-1:] or texts
     # A table that spc wrote, or one made for it.
     candidates = [index for index in candidates if same_name(names[index], "value")] or candidates
     if len(candidates) == 1:
@@ -162,7 +127,8 @@ def _only_candidate(names: Sequence[str], kinds: dict[int, str], time: tuple[int
     if not candidates:
         raise InputError("no column of readings was found; name it with --value or input.value")
     shown = ", ".join(brief(names[index]) if names[index] else str(index + 1) for index in candidates[:20])
-    comma = "; or, if each line is one number, write 'decimal: comma' under input" * (list(names) == ["", ""])
+    halves = len(names) == 2 and (not any(names) or is_unit(names[1]))
+    comma = "; or, if each line is one number, write 'decimal: comma' under input" * halves
     raise InputError(
         f"the readings could be in column {shown}; choose one with --value or input.value{comma}"
     )

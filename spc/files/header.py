@@ -4,11 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from spc.files.columns import is_time_name, same_name
-from spc.files.numbers import is_number, means_missing
+from spc.files.names import is_calendar_name, is_counter_name, is_time_name, same_name
+from spc.files.numbers import is_number
 from spc.files.rows import is_remark
 from spc.files.times import time_kind
+from spc.files.words import is_status, means_missing
 
 Row = Sequence[str]
 
@@ -28,6 +30,28 @@ class Header:
     names: list[str] | None
     start: int  # the index of the first row of data
     width: int
+
+    def places_in(self, row: Row) -> list[int | None] | None:
+        """If the row is a header too, where it has each of the names."""
+        if self._known.isdisjoint(map(str.lower, map(str.strip, row))):
+            return None
+        cells = [cell.strip() for cell in row]
+        places = [_place_of(name, index, cells) for index, name in enumerate(self.names or [])]
+        shared = {cells[place].lower() for place in places if place is not None} & self._known
+        return places if len(shared) >= min(2, len(self._known)) else None
+
+    @cached_property
+    def _known(self) -> set[str]:
+        """Without the names that a reading could equal."""
+        return {name.lower() for name in self.names or [] if name and not is_number(name)}
+
+
+def _place_of(name: str, index: int, cells: list[str]) -> int | None:
+    for spell in (str, str.lower):  # t and T may both be there
+        spelt = list(map(spell, cells))
+        if spell(name) in spelt:
+            return index if spelt[index : index + 1] == [spell(name)] else spelt.index(spell(name))
+    return None if name else index
 
 
 def cell_kind(cell: str, time_format: str | None) -> str | None:
@@ -51,6 +75,12 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], time_format: str | N
     start = _first_data(rows, kinds, typed)
     if width == 1:
         return _single_header(rows, start, wanted)
+    if is_numbered_header(rows[start]) and not any(
+        kinds[index].count("text") >= width for index in range(start)
+    ):
+        start += [row[:1] for row in rows].count(rows[start][:1]) * 2 <= len(
+            filled
+        )  # unless it tags every row
     above = [index for index in range(start) if _could_name(rows[index], width)]
     above = [index for index in above if not is_remark(rows[index])] or above
     while len(above) > 1 and _is_spoilt_data(rows[above[-1]], typed):
@@ -101,6 +131,23 @@ def _could_name(row: Row, width: int) -> bool:
     return any(cell.strip() for cell in row[1:]) and sum(bool(cell.strip()) for cell in row) * 2 >= width
 
 
+def is_numbered_header(row: Row) -> bool:
+    """Such as sample,1,2,3 or time,101,102."""
+    name, *numbers = [cell.strip() for cell in row] or [""]
+    while numbers and not numbers[-1]:
+        numbers.pop()
+    if (
+        not numbers
+        or not all(map(str.isdecimal, numbers))
+        or cell_kind(name, None) != "text"
+        or is_status(name)
+    ):
+        return False
+    counts = len(numbers) > 2 and numbers == [str(number + 1) for number in range(len(numbers))]
+    timed = is_time_name(name) and not is_calendar_name(name)
+    return counts or timed or (len(numbers) > 1 and is_counter_name(name))
+
+
 def is_units(row: Row) -> bool:
     return all(not cell.strip() or _UNIT.fullmatch(cell.strip()) for cell in row[1:])
 
@@ -119,7 +166,9 @@ def _single_header(rows: Sequence[Row], start: int, wanted: Sequence[str]) -> He
     below = set(cells[start:])
     named = [index for index in range(start) if any(same_name(cells[index], name) for name in wanted)]
     texts = [index for index in range(start) if not means_missing(cells[index]) and cells[index] not in below]
-    above = named or texts[:1] + [index for index in texts[1:] if not _STATUS.search(cells[index])]
+    # Error is as likely a name as a status.
+    first = [index for index in texts[:1] if not is_status(cells[index]) or cells[index].lower() == "error"]
+    above = named or first + [index for index in texts[1:] if not _STATUS.search(cells[index])]
     if not above:
         return Header(None, next(index for index, cell in enumerate(cells) if cell), 1)
     last = above[-1]

@@ -54,9 +54,19 @@ class Layout:
     count_gaps: bool = True  # false for `interval: none`
     needs_applied: bool = True  # false where the advice stands in for it
 
+    @property
+    def names(self) -> list[str]:
+        """Of the columns that the user gave, in the order time, value, applied."""
+        return [name for name in (self.time, self.value, self.applied) if name]
+
 
 def interval_from(text: str) -> Interval:
     found = _DURATION.fullmatch(text.strip().lower())
+    if found and found[2] == "m" and "M" in text:
+        digits = found[1] or "1"
+        raise refusal(
+            "interval", f"say whether M is minutes or months, as {digits}min or {digits}month", text
+        )
     if found and any(found.groups()):
         count, unit = float(found[1] or 1), found[2]
         units = {

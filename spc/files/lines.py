@@ -5,15 +5,18 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from spc.errors import InputError, brief, did_you_mean
-from spc.files.columns import Columns, choose_columns, same_name
-from spc.files.header import cell_kind, is_units
+from spc.files.columns import Columns, choose_columns
+from spc.files.heading import Heading
 from spc.files.layout import Layout
-from spc.files.numbers import is_number, means_missing
-from spc.files.rows import NONE, find_separator, is_comment, split
+from spc.files.names import same_name
+from spc.files.numbers import is_number
+from spc.files.rows import NONE, SPACES, declared_separator, is_comment, is_row_id, split, without_formulas
+from spc.files.stamps import Stamps, spaced_stamp, with_stamp_joined
+from spc.files.words import is_status
 
 
 class LineError(InputError):
-    """One line cannot be used. Any other `InputError` ends the run: it would hit every later line."""
+    """One line cannot be used. Before the first reading, any other `InputError` ends the run."""
 
 
 class Cells(NamedTuple):
@@ -23,75 +26,116 @@ class Cells(NamedTuple):
 
 
 class LineParser:
-    """A line is a bare number, a JSON object, or a row under the header that came first."""
+    """A line is a bare number, a JSON object, or a row under the latest header."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.header: str | None = None
+        self.heading = Heading(layout)
+        self.stamps = Stamps()
         self.names: list[str] = []
         self.separator = NONE
-        self.columns: Columns | None = None
+        self.columns: Columns | None = None  # chosen at the first row under a header
+        self.column: str | None = None  # the name of the readings
+        self.stamp: slice | None = None
+        self.has_ids = False
 
     def parse(self, line: str) -> Cells | None:
         """None for a header, a comment or a blank line that stands for no reading."""
+        if self.columns and line[:1].isdigit():
+            return self._from_row(without_formulas(line))
         line = line.lstrip("\ufeff")
         if line.lstrip().startswith("{"):
             return self._from_json(line)
-        if is_comment(line) or line == self.header or (not line.strip() and len(self.names) != 1):
+        line = without_formulas(line)
+        if is_comment(line) or (self.columns and is_row_id(line) and not self.has_ids):
             return None
-        if self.columns is None:
-            if self._takes_as_header(line):
-                return None
-            self._choose(line)
+        if not line.strip():
+            return Cells("") if len(self.names) == 1 else None
+        if declared := declared_separator(line):
+            self.heading.declared = declared
+            return None
+        if self.columns:
+            return None if self._is_header_again(line) else self._from_row(line)
+        return self._above_rows(line)
+
+    def _above_rows(self, line: str) -> Cells | None:
+        """Before the first row, text is a title, the names, their units or a missing reading."""
+        heading = self.heading
+        alone = len(heading.cells(line)) == 1
+        repeated = line == heading.line and alone and not heading.is_given(line)
+        if heading.is_text(line) and not repeated:
+            self._take_text(line, alone)
+            return None
+        if (repeated or is_status(line)) and not heading.expects_rows():
+            self.names = [""]
+            return Cells(line)
+        if heading.is_title(line):
+            raise LineError("it was taken for a title; if it is a reading, send a header first")
+        self._choose(line)
         return self._from_row(line)
 
-    def _takes_as_header(self, line: str) -> bool:
-        """Before the first reading, text is a title, the names or their units."""
-        cells = split(line, find_separator([line], None))
-        if any(cell_kind(cell, self.layout.time_format) in ("number", "time") for cell in cells):
-            return False
-        if len(cells) == len(self.names) > 1 and is_units(cells):
+    def _take_text(self, line: str, alone: bool) -> None:
+        heading = self.heading
+        if heading.is_units(line):
+            return
+        settled = heading.line is not None and heading.is_sure(heading.line)
+        if not (heading.is_sure(line) or (heading.line is None if alone else not settled)):
+            raise LineError("it is text before the first reading")
+        heading.line, self.names = line, heading.cells(line)
+
+    def _is_header_again(self, line: str) -> bool:
+        """In a single column any text is a missing reading, unless it is the name that the config gives."""
+        heading = self.heading
+        if line == heading.line and (len(self.names) > 1 or heading.is_given(line)):
             return True
-        named = any(same_name(cell, self.layout.value or "") for cell in [*cells, *line.split()])
-        first = self.header is None and self.layout.value is None and not means_missing(line)
-        if named or first or len(cells) > max(len(self.names), 1):
-            self.header, self.names = line, cells
-        return line == self.header
+        row = split(line, self.separator)
+        value = "".join(row[self.columns.value :][:1]) if self.columns else ""
+        if (is_number(value) and value.strip() not in self.names) or not heading.is_text(line):
+            return False
+        cells = row if self.separator == SPACES else heading.cells(line)
+        shares = any(same_name(cell, name) for cell in cells for name in self.names)
+        if len(cells) > 1 and (shares or any(map(heading.is_key, cells))):
+            heading.line, self.names, self.columns = line, cells, None
+            return True
+        return False
 
     def _choose(self, line: str) -> None:
         layout = self.layout
-        self.separator = find_separator([self.header or line], layout.decimal)
-        if self.header and self.separator == NONE and len(self.header.split()) == len(line.split()) > 1:
-            self.separator = " " if is_number(line.split()[-1]) else NONE
-        row = split(line, self.separator) or [""]
-        self.names = split(self.header, self.separator) if self.header else [""] * len(row)
-        self.names = [name.strip() for name in self.names]
-        given = [name for name in (layout.time, layout.value, layout.applied) if name]
-        if not self.header and layout.value and len(given) == len(row) > 1 and not layout.value.isdigit():
-            self.names = given
-        if len(self.names) == 1 and not self.header:
-            layout = replace(layout, value=None)
-        try:
-            self.columns = choose_columns(self.names, [row], layout)
-        except InputError:
-            # The first reading may be missing.
-            guessed = [
-                cell if cell_kind(cell, layout.time_format) in ("number", "time") else "0.5" for cell in row
-            ]
-            self.columns = choose_columns(self.names, [guessed], layout)
+        self.separator = self.heading.separator_for(line)
+        header, row = self.heading.line, split(line, self.separator) or [""]
+        names = [name.strip() for name in split(header, self.separator)] if header else None
+        self.stamp = spaced_stamp(names, row) if self.separator == SPACES else None
+        if self.stamp:
+            row = with_stamp_joined(row, self.stamp)
+        self.names = names or [""] * len(row)
+        if not header and layout.value and len(layout.names) == len(row) > 1 and not layout.value.isdigit():
+            self.names = layout.names
+        if layout.value is None and self.column in self.names:  # under a new header
+            layout = replace(layout, value=self.column)
+        # A single column holds the readings, whatever stood above it.
+        names = self.names if len(self.names) > 1 else [""]
+        self.columns = choose_columns(names, [self._fitted(row)], layout, live=True)
+        self.column, self.has_ids = self.names[self.columns.value] or None, is_row_id(line)
+
+    def _fitted(self, row: list[str]) -> list[str]:
+        width = len(self.names)
+        # Between spaces an empty cell leaves no trace, and the others shift.
+        least = width if self.separator == SPACES else min(width, 2)
+        if len(row) < least or any(is_number(cell) for cell in row[width:]):
+            raise LineError(f"it must have {width} cells, got {len(row)}")
+        return row + [""] * (width - len(row))
 
     def _from_row(self, line: str) -> Cells:
         assert self.columns
-        width, columns = len(self.names), self.columns
-        row = split(line, self.separator) or [""]
-        if len(row) < min(width, 2) or any(is_number(cell) for cell in row[width:]):
-            raise LineError(f"it must have {width} cells, got {len(row)}")
-        row += [""] * (width - len(row))
-        return Cells(
-            row[columns.value],
-            " ".join(row[index] for index in columns.time) if columns.time else None,
-            None if columns.applied is None else row[columns.applied],
-        )
+        columns, row = self.columns, split(line, self.separator) or [""]
+        if self.stamp:
+            row = with_stamp_joined(row, self.stamp)
+        if len(row) != len(self.names):
+            row = self._fitted(row)
+        time = row[columns.time[0]] if columns.time else None
+        if len(columns.time) == 2:
+            time = self.stamps.joined(row[columns.time[0]], row[columns.time[1]])
+        return Cells(row[columns.value], time, None if columns.applied is None else row[columns.applied])
 
     def _from_json(self, line: str) -> Cells:
         try:

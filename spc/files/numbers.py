@@ -20,21 +20,6 @@ _WRITTEN_WITH = {
 }
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u200b": None, "\u200e": None, "\ufeff": None})
 _SIGNS |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # full-width forms
-_NO_READING = (
-    "",
-    "nan",
-    "na",
-    "n/a",
-    "#n/a",
-    "null",
-    "none",
-    "inf",
-    "-inf",
-    "+inf",
-    "infinity",
-    "-infinity",
-    "-",
-)
 
 
 class CellError(InputError):
@@ -57,11 +42,6 @@ def is_number(cell: str) -> bool:
     return split_number(cell) is not None
 
 
-def means_missing(cell: str) -> bool:
-    """Only to tell a first reading from a header: in a column, any text is a missing reading."""
-    return cell.strip().lower() in _NO_READING
-
-
 def _marks(digits: str) -> str:
     """The decimal marks under which these digits are a number."""
     return "".join(mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(digits))
@@ -75,7 +55,8 @@ def proven_mark(cells: Iterable[str]) -> str | None:
 
 def read_numbers(cells: Sequence[str], decimal: str | None, usual: str | None = None) -> Floats:
     """NaN for what is no number. `usual` is the mark that the rest of the file suggests."""
-    if decimal == "." or (decimal is None and usual != ","):
+    # Python's float takes 80_2 for 802.
+    if (decimal == "." or (decimal is None and usual != ",")) and "_" not in "".join(cells):
         try:
             values = np.fromiter(map(float, cells), np.float64, len(cells))
         except ValueError:
@@ -129,12 +110,15 @@ def _find_mark(parts: dict[str, re.Match[str]], cells: Sequence[str], usual: str
     mark, cell = marked.popitem()
     hundreds = any(re.fullmatch(r"[-+]?[1-9]\d\d", found["digits"]) for found in parts.values())
     if marked or mark != (usual or ".") or (hundreds and _jumps(parts)):
-        message = (
-            f"{brief(cell)} is ambiguous: '{mark}' may mark decimals or thousands; "
-            "say which marks decimals with 'decimal: point' or 'decimal: comma' under input"
-        )
-        raise CellError(cells.index(cell), message)
+        raise CellError(cells.index(cell), ambiguous_mark(cell, mark))
     return mark
+
+
+def ambiguous_mark(cell: str, mark: str) -> str:
+    return (
+        f"{brief(cell)} is ambiguous: '{mark}' may mark decimals or thousands; "
+        "say which marks decimals with 'decimal: point' or 'decimal: comma' under input"
+    )
 
 
 def _jumps(parts: dict[str, re.Match[str]]) -> bool:

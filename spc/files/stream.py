@@ -14,12 +14,15 @@ from spc.errors import InputError, brief
 from spc.files.batch import Batch, Source
 from spc.files.layout import Layout
 from spc.files.lines import Cells, JsonNumber, LineError, LineParser
-from spc.files.numbers import CellError, proven_mark, read_numbers
+from spc.files.marks import LiveNumbers
+from spc.files.numbers import CellError
 from spc.files.pacer import Pacer
 from spc.files.rows import MAX_LINE
 from spc.files.text import encoding_of
 from spc.files.timeline import check_unit
-from spc.files.times import Clock
+from spc.files.times import Clock, is_dotted_date
+
+HOUR = 3600  # a time of day that lies this far back is the next day's
 
 
 @dataclass(frozen=True)
@@ -59,11 +62,12 @@ class StreamReader:
         self.layout = layout
         self.source = Source("standard input", layout.value, layout.interval)
         self.parser = LineParser(layout)
-        self.clock = Clock(layout.time_format)
+        self.clock = Clock(layout.time_format, most_back=HOUR)
         self.pacer = Pacer(layout.interval)
-        self.mark = layout.decimal
+        self.values, self.settings = LiveNumbers(layout.decimal), LiveNumbers(layout.decimal)
         self.setting = math.nan if setting is None else setting
         self.line = 0
+        self.started = False  # by a reading that is not missing
 
     def read(self, lines: list[str]) -> Iterator[Batch | Skipped]:
         """In the order of the lines."""
@@ -76,12 +80,12 @@ class StreamReader:
                     raise LineError(f"it is longer than {MAX_LINE:,} characters")
                 if cells := self.parser.parse(line):
                     results.append(self._reading(cells))
-            except (LineError, CellError) as error:
+            except InputError as error:
+                if not (self.started or isinstance(error, LineError | CellError)):
+                    fatal = InputError(f"{self.source.name}, line {self.line}: {error}")
+                    break
                 self.source.skipped += 1
                 results.append(Skipped(self.line, str(error)))
-            except InputError as error:
-                fatal = InputError(f"{self.source.name}, line {self.line}: {error}")
-                break
         for usable, group in groupby(results, lambda result: isinstance(result, _Reading)):
             if usable:
                 yield self._batch([result for result in group if isinstance(result, _Reading)])
@@ -91,8 +95,10 @@ class StreamReader:
             raise fatal
 
     def _reading(self, cells: Cells) -> _Reading:
-        value = self._number(cells.value)
-        applied = math.nan if cells.applied is None else self._number(cells.applied)
+        value = self._number(self.values, cells.value, cells.time)
+        applied = (
+            math.nan if cells.applied is None else self._number(self.settings, cells.applied, cells.time)
+        )
         holds = self.layout.applied and self.layout.needs_applied and not math.isfinite(applied)
         if holds and math.isnan(self.setting):
             raise LineError("it has no applied setting, and none is known yet; give one, or actuator.initial")
@@ -101,20 +107,17 @@ class StreamReader:
             applied = self.setting
             self.source.held += 1
         self.setting = applied
-        if not math.isfinite(value):
+        if math.isfinite(value):
+            self.started = True
+        else:
             self.source.note_text(cells.value)
         return _Reading(value, applied, gap, time, seconds)
 
-    def _number(self, cell: str) -> float:
+    def _number(self, column: LiveNumbers, cell: str, time: str | None) -> float:
         if isinstance(cell, JsonNumber):
             return float(cell)
-        self.mark = self.mark or proven_mark([cell])
-        if self.mark != ",":
-            try:
-                return float(cell)
-            except ValueError:
-                pass
-        return float(read_numbers([cell], self.mark)[0])
+        semicolons = self.parser.separator == ";"
+        return column.read(cell, semicolons, semicolons and is_dotted_date(time or ""))
 
     def _place(self, cell: str) -> tuple[int, str, float]:
         moment = self.clock.read(cell)
@@ -124,10 +127,14 @@ class StreamReader:
         self.source.time_kind, self.source.offset = self.clock.kind, self.clock.offset
         if self.layout.interval:
             check_unit(self.layout.interval, self.clock.kind != "number")
+        if not self.layout.count_gaps:
+            return 0, time, seconds
         try:
             return self.pacer.admit(seconds, self.clock.kind in ("date", "zoned")), time, seconds
         except InputError as error:
-            raise LineError(f"{error} ({time})") from None
+            raise LineError(
+                f"{error} ({time}); to use every line, write 'interval: none' under input"
+            ) from None
 
     def _batch(self, readings: list[_Reading]) -> Batch:
         values, applied, gaps, times, seconds = zip(*readings, strict=True)
@@ -135,10 +142,9 @@ class StreamReader:
         if self.clock.kind:
             batch.times, batch.seconds = list(times), np.array(seconds)
         if columns := self.parser.columns:
-            self.source.column = self.parser.names[columns.value] or None
+            self.source.column = self.parser.column
         self.source.blank_invalid(batch.values, self.layout.valid)
-        if self.pacer.saw_gap and self.layout.count_gaps and not self.source.warnings:
-            self.source.warnings.append(
-                "the times are not evenly spaced; a pipe counts gaps only with input.interval"
-            )
+        self.source.warnings = list(
+            filter(None, [*(columns.warnings if columns else ()), self.pacer.warning()])
+        )
         return batch

@@ -1,5 +1,6 @@
 """Puts the rows of a file in order, and finds the gaps between them."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,6 +14,8 @@ from spc.readings import Floats
 
 Wholes = NDArray[np.int64]
 
+FAR_OFF = 10  # a step this many times longer or shorter than input.interval is doubted at once
+
 
 @dataclass
 class Timeline:
@@ -22,22 +25,25 @@ class Timeline:
     warnings: list[str] = field(default_factory=list)
 
 
-def arrange(seconds: Floats, timed: bool, contents: list[Floats], lines: Wholes, layout: Layout) -> Timeline:
-    """`timed` is false for a column of plain numbers. Rows repeat if their times and `contents` do."""
+def arrange(
+    seconds: Floats, kind: str | None, content: Callable[[int], Hashable], lines: Wholes, layout: Layout
+) -> Timeline:
+    """`kind` is that of the `Clock`. Rows repeat if their times and their whole `content` do."""
     line = Timeline(np.arange(len(seconds)))
     steps = np.diff(seconds)
-    if (steps < 0).sum() > (steps > 0).sum():
-        line.rows = line.rows[::-1]
+    back, forward = (steps < 0).sum(), (steps > 0).sum()
+    # From 16:00 to 08:00 may be a night, so times of day must fall nearly throughout.
+    if back >= max(3 * forward, 2) if kind == "clock" else back > forward:
+        line.rows, steps = line.rows[::-1], -steps[::-1]
         line.warnings.append("the file lists the newest reading first; it was read in time order")
-    if not (np.diff(seconds[line.rows]) > 0).all():
-        distinct = _first_of_each(line.rows, [seconds, *contents])
-        if (np.diff(seconds[distinct]) == 0).sum() > max(len(distinct) / 4, 1):
-            line.warnings.append(
-                "many different readings share a time, so each row is one step; "
-                "if the file holds several tags or gauges, give each a file or a column of its own"
-            )
+    if not (steps > 0).all():
+        still = np.flatnonzero(steps == 0)
+        shared = any(content(line.rows[at]) != content(line.rows[at + 1]) for at in still)
+        if doubt := _no_timeline(steps, kind, shared):
+            line.warnings += [doubt] * layout.count_gaps
             return line
-        _drop_repeats(line, distinct, lines)
+        if layout.count_gaps:
+            _drop_repeats(line, _repeats(line.rows, seconds, content, shared), lines)
         stalled = line.rows[1:][np.diff(seconds[line.rows]) <= 0]
         if len(stalled):
             where = f"{counted(len(stalled), 'row')} (first on line {lines[stalled[0]]})"
@@ -45,7 +51,7 @@ def arrange(seconds: Floats, timed: bool, contents: list[Floats], lines: Wholes,
                 f"the clock stands still or steps back at {where}; the file's order was kept"
             )
     if layout.count_gaps:
-        _find_gaps(line, seconds[line.rows], timed, layout.interval)
+        _find_gaps(line, seconds[line.rows], kind != "number", layout.interval)
     return line
 
 
@@ -62,19 +68,46 @@ def check_unit(interval: Interval, timed: bool) -> None:
         )
 
 
-def _first_of_each(rows: Wholes, columns: list[Floats]) -> Wholes:
-    # As bits, so that one missing reading equals another.
-    table = np.column_stack([np.where(np.isnan(column), np.nan, column)[rows] for column in columns])
-    return rows[np.sort(np.unique(table.view(np.int64), axis=0, return_index=True)[1])]
+def _no_timeline(steps: Floats, kind: str | None, shared: bool) -> str | None:
+    """Why the times cannot place the rows, if so. `shared` if different rows in a row have one time."""
+    rows = len(steps) + 1
+    if (steps == 0).sum() > max(rows / 4 if shared else rows / 2, 1):  # half: every row was written twice
+        return (
+            "many readings share a time, so each row is one step; "
+            "if the file holds several tags or gauges, give each a file or a column of its own"
+        )
+    if kind == "clock" and (steps < 0).any():
+        return "the times of day go back and forth and have no dates, so each row is one step"
+    return None
 
 
-def _drop_repeats(line: Timeline, distinct: Wholes, lines: Wholes) -> None:
-    repeats = np.setdiff1d(line.rows, distinct)
+def _repeats(rows: Wholes, seconds: Floats, content: Callable[[int], Hashable], shared: bool) -> Wholes:
+    """Stretches that go over earlier times again and repeat every row.
+
+    Where only some rows are equal, as in the hour that autumn has twice, they are equal by chance.
+    """
+    _, first, group, sizes = np.unique(
+        seconds[rows], return_index=True, return_inverse=True, return_counts=True
+    )
+    again = first[group] != np.arange(len(rows))
+    seen, new = set(), np.zeros(len(rows), bool)
+    for at in np.flatnonzero(sizes[group] > 1).tolist():
+        key = (group[at], content(rows[at]))
+        new[at] = key not in seen
+        seen.add(key)
+    if shared:  # the times are too coarse to tell a repeat from an equal reading
+        again[1:] &= np.diff(seconds[rows]) != 0
+    stretch = np.cumsum(~again)
+    repeats: Wholes = rows[again & ~np.isin(stretch, stretch[again & new])]
+    return repeats
+
+
+def _drop_repeats(line: Timeline, repeats: Wholes, lines: Wholes) -> None:
     if len(repeats):
         line.warnings.append(
-            f"dropped {counted(len(repeats), 'repeated row')} (first on line {lines[repeats[0]]})"
+            f"dropped {counted(len(repeats), 'repeated row')} (first on line {lines[repeats.min()]})"
         )
-    line.rows = distinct
+        line.rows = line.rows[~np.isin(line.rows, repeats)]
 
 
 def _find_gaps(line: Timeline, seconds: Floats, timed: bool, given: Interval | None) -> None:
@@ -95,7 +128,8 @@ def _find_gaps(line: Timeline, seconds: Floats, timed: bool, given: Interval | N
             )
         given = fitting[0] if fitting else None
     if given:
-        if not 0.67 < usual.length / given.length < 1.5 and len(forward) >= 5:
+        tolerance = 1.5 if len(forward) >= 5 else FAR_OFF  # a few steps may all be gaps
+        if not 1 / tolerance < usual.length / given.length < tolerance:
             line.warnings.append(f"input.interval is {given}, but most readings are {usual} apart")
         line.interval = given
     elif length := _plain_interval(forward):

@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Iterable
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta
 
 from spc.errors import InputError, brief
 from spc.files.layout import ORDERS
+from spc.files.zones import zone_from
 
 DAY = 86_400
 
@@ -22,27 +23,16 @@ _MONTHS = {
     )
     for name in names.split()
 }  # fmt: skip
-_ZONES = {
-    "z": 0,
-    "utc": 0,
-    "gmt": 0,
-    "cet": 1,
-    "cest": 2,
-    "eet": 2,
-    "eest": 3,
-    "est": -5,
-    "edt": -4,
-    "cst": -6,
-}
-_ZONES |= {"cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[-+]\d\d:?\d\d)?)?")
 _ISO_MONTH = re.compile(r"\d{4}-\d\d")
 _CLOCK = re.compile(
     r"(?:^|(?<=[ tT_]))(?P<hour>\d\d?)(?=:|\s*[ap]\.?m)"
-    r"(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?)?"
-    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>[a-z]{1,4})?\s*(?P<offset>[-+]\d\d?(?::?\d\d)?)?$",
+    r"(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+|:\d{3,9})?))?)?"
+    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>[a-z]{1,5}|[a-z]+/[a-z_/]+)?\s*(?P<offset>[-+]\d\d?(?::?\d\d)?)?$",
     re.IGNORECASE,
 )
+_DOTTED_CLOCK = re.compile(r"(?<=\d )(\d\d?)\.(\d\d)\.(\d\d)(?!\d)")  # Oracle: 01-JAN-24 08.00.01.000000 AM
+_COLON_AFTER_DATE = re.compile(r"^(\d\d?\W?[A-Za-z]{3}\W?\d{2,4}):")  # SAS: 01JAN2024:08:00:01
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.IGNORECASE)
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)(?:\2(\d\d?))?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[T_ ]?(\d\d)(\d\d)(\d\d)?(Z)?)?")
@@ -55,10 +45,12 @@ _PLAIN = re.compile(r"[-+]?\d+([.,]\d+)?([eE][-+]?\d\d?)?")
 
 
 class AmbiguousDateError(InputError):
-    def __init__(self, cell: str) -> None:
+    def __init__(self, cell: str, year_may_lead: bool) -> None:
         super().__init__(
             f"the date {brief(cell)} is ambiguous; "
             "write 'time_format: day-first' or 'time_format: month-first' under input"
+            + ", or a pattern such as '%y-%m-%d %H:%M' if the year comes first"
+            * year_may_lead
         )
 
 
@@ -66,9 +58,11 @@ class Clock:
     """Reads the times of one column, in their order. Its first time settles their `kind`.
 
     The kinds are "date" (naive), "zoned" (with an offset, counted in UTC), "clock" (no date) and "number".
+    A time of day lies on the day that puts it less than `most_back` seconds before the one above it.
     """
 
-    def __init__(self, time_format: str | None) -> None:
+    def __init__(self, time_format: str | None, most_back: float = DAY / 2) -> None:
+        self.most_back = most_back
         self.pattern = None if time_format in ORDERS else time_format
         self.order = time_format if time_format in ORDERS else None
         self.kind: str | None = None
@@ -103,8 +97,8 @@ class Clock:
                 self.offset = offset.total_seconds()
         elif isinstance(parsed, timedelta):
             kind, seconds = "clock", parsed.total_seconds()
-            if self.kind == kind:  # the nearest such time, so that midnight is no step back
-                seconds += DAY * round((self.last - seconds) / DAY)
+            if self.kind == kind:
+                seconds += DAY * (math.floor((self.last - self.most_back - seconds) / DAY) + 1)
         else:
             kind, seconds, text = "number", parsed, text.replace(",", ".")
         if self.kind not in (None, kind):
@@ -124,12 +118,15 @@ class Clock:
             return self._number(float(text.replace(",", ".")))
         text = " ".join(text.split())
         clock = _CLOCK.search(text)
+        if clock is None and len(text) > 12:
+            text = _COLON_AFTER_DATE.sub(r"\1 ", _DOTTED_CLOCK.sub(r"\1:\2:\3", text))
+            clock = _CLOCK.search(text)
         if clock is None:
             return self._date(text)
         if clock.start() == 0:
             return _time_of_day(clock)
         day_start = self._date(text[: clock.start() - 1].rstrip(" ,-"))
-        return (day_start + _time_of_day(clock)).replace(tzinfo=_zone(clock))
+        return (day_start + _time_of_day(clock)).replace(tzinfo=zone_from(clock["zone"], clock["offset"]))
 
     def _number(self, number: float) -> datetime | float:
         """Seconds to nanoseconds since 1970 are known by their size, from the year 2000 to 2100."""
@@ -146,8 +143,9 @@ class Clock:
         if found := _YEAR_LAST.fullmatch(text):
             first, second = int(found[1]), int(found[3])
             self.order = self.order or _order_shown(found)
-            if self.order is None and first != second and 0 < min(first, second) <= max(first, second) <= 12:
-                raise AmbiguousDateError(text)
+            swappable = first != second and 0 < min(first, second) <= max(first, second) <= 12
+            if self.order is None and (swappable or _year_may_lead(found)):
+                raise AmbiguousDateError(text, _year_may_lead(found))
             day, month = (second, first) if self.order == "month-first" else (first, second)
             return datetime(_year(found[4]), month, day)
         if found := _DAY_MONTH_NAME.fullmatch(text) or _MONTH_NAME_DAY.fullmatch(text):
@@ -171,11 +169,23 @@ def time_kind(cell: str, time_format: str | None = None) -> str | None:
     return None
 
 
+def is_dotted_date(cell: str) -> bool:
+    found = _YEAR_LAST.match(cell.strip())
+    return bool(found and found[2] == ".")
+
+
 def _order_shown(date: re.Match[str]) -> str | None:
     """Dates with points are day-first wherever they are written."""
     if 12 < int(date[3]) <= 31:
         return "month-first"
+    if _year_may_lead(date):
+        return None
     return "day-first" if 12 < int(date[1]) <= 31 or date[2] == "." else None
+
+
+def _year_may_lead(date: re.Match[str]) -> bool:
+    """As in 24-03-12."""
+    return date[2] == "-" and len(date[1]) == len(date[4]) == 2 and 1 <= int(date[4]) <= 31
 
 
 def _year(digits: str) -> int:
@@ -185,21 +195,9 @@ def _year(digits: str) -> int:
 
 def _time_of_day(clock: re.Match[str]) -> timedelta:
     hour, minute = int(clock["hour"]), int(clock["minute"] or 0)
-    second = float((clock["second"] or "0").replace(",", "."))
+    second = float((clock["second"] or "0").replace(",", ".").replace(":", "."))
     if hour > (12 if clock["half"] else 24) or minute > 59 or second >= 61:
         raise ValueError(clock[0])
     if clock["half"]:
         hour = hour % 12 + 12 * (clock["half"].lower() == "p")
     return timedelta(hours=hour, minutes=minute, seconds=second)
-
-
-def _zone(clock: re.Match[str]) -> timezone | None:
-    if clock["offset"]:
-        sign, digits = clock["offset"][0], clock["offset"][1:].replace(":", "")
-        hours, minutes = (digits, "0") if len(digits) <= 2 else (digits[:-2], digits[-2:])
-        return timezone(timedelta(hours=int(hours), minutes=int(minutes)) * (-1 if sign == "-" else 1))
-    if clock["zone"] is None:
-        return None
-    if clock["zone"].lower() not in _ZONES:
-        raise ValueError(clock["zone"])
-    return timezone(timedelta(hours=_ZONES[clock["zone"].lower()]))

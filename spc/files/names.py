@@ -1,0 +1,56 @@
+"""What a column's name says about it."""
+
+import re
+import unicodedata
+
+_CALENDAR = "year|quarter|month|week|day|hour|minute|second"
+_TIME_NAMES = re.compile(
+    r"t|ts|(date|time)+(stamp)?(utc|local|m?s|sec|min|h)?|epoch|unix(time)?|elapsed|clock"
+    rf"|(uhr)?zeit(stempel)?|datum|({_CALENDAR})s?"
+)
+_COUNTER_NAMES = re.compile(
+    r"[ink]|index|row|n[or]|(obs|observation|sample|subgroup|reading|run|batch|lot|part)?(no|id|number)?"
+)
+_LABEL_NAMES = re.compile(
+    r".*(note|comment|remark|status|quality|flag|operator|description|name)s?|(eng)?units?|uom|state|user"
+    r"|(tag|machine|line|shift|product|gauge|sensor|station|serial)(no|id|number)?|bemerkung|kommentar|einheit"
+)
+_UNIT_SUFFIX = re.compile(r"\s*[\[(].*[\])]\s*$")
+
+
+def same_name(one: str, other: str) -> bool:
+    """Apart from case, spaces and underscores."""
+    return bool(other.strip()) and _folded(one) == _folded(other)
+
+
+def without_unit(name: str) -> str:
+    return _UNIT_SUFFIX.sub("", name)
+
+
+def is_time_name(name: str) -> bool:
+    """A capital T is a temperature."""
+    return without_unit(name).strip() != "T" and bool(_TIME_NAMES.fullmatch(_bare(name)))
+
+
+def is_calendar_name(name: str) -> bool:
+    """One part of a date, which may repeat or start again."""
+    return bool(re.fullmatch(_CALENDAR, _bare(name)))
+
+
+def is_counter_name(name: str) -> bool:
+    return bool(name.strip() and _COUNTER_NAMES.fullmatch(_bare(name)))
+
+
+def may_name_readings(name: str) -> bool:
+    """False for times, counters, and words about a reading such as its status or its operator."""
+    if _bare(name) == "reading":
+        return True
+    return not (is_time_name(name) or is_counter_name(name) or _LABEL_NAMES.fullmatch(_bare(name)))
+
+
+def _bare(name: str) -> str:
+    return _folded(without_unit(name)).strip("#.")
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\s_\u200b\ufeff]+", "", unicodedata.normalize("NFKC", name)).casefold()
