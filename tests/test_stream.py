@@ -43,6 +43,7 @@ def piped(text, setting=None, **layout):
         ("Calibrating\n1.5\nCalibrating\n-2", {}),
         ("Connecting to gauge, please wait\n1.5\nBad\n-2", {}),
         ("Status, connecting\n1.5\nLost x, retrying\n-2", {"value": "x"}),
+        ("1.5\nBatch, done\nBad\n-2", {}),
         ("Connecting to x gauge\n1.5\nBad\n-2", {"value": "x"}),
         ("Connecting\n08:00,1.5\n08:01,Bad\n08:02,-2", {}),
         ("Thickness, mm\n1,5\nBad\n-2", {}),

@@ -7,7 +7,7 @@ from spc.errors import InputError
 from spc.files.columns import Columns
 from spc.files.header import Header
 from spc.files.numbers import is_number
-from spc.files.rows import SPACES, is_remark, is_row_id
+from spc.files.rows import NUMBER_STARTS, SPACES, is_remark, is_row_id
 from spc.files.stamps import Stamps
 from spc.files.summaries import is_summary_label
 from spc.phrases import counted
@@ -30,8 +30,9 @@ class TableCells:
     def collect(self, rows: Iterable[tuple[int, list[str]]]) -> None:
         width, columns, stamps = self.header.width, self.columns, Stamps()
         value, applied, time, counter = columns.value, columns.applied, columns.time, columns.counter
+        tags: set[str] = set()  # first cells that are known to start data
         for line, row in rows:
-            if len(row) != width or not row[0][:1].isdigit():
+            if len(row) != width or not (row[0][:1] in NUMBER_STARTS or row[0] in tags):
                 # In a single column, a blank line is how an empty cell is saved.
                 if width > 1 and len(row) <= 1 and not (row and row[0].strip()):
                     continue
@@ -40,6 +41,8 @@ class TableCells:
                     continue
                 if value and is_summary_label(row[0]):
                     self.labels[len(self.lines)] = row[0]
+                elif row and row[0] and len(tags) < 1000:
+                    tags.add(row[0])
                 if len(row) != width:
                     row = self._fitted(row, line)
             self.lines.append(line)

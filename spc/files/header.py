@@ -10,7 +10,7 @@ from spc.files.names import is_calendar_name, is_counter_name, is_time_name, sam
 from spc.files.numbers import is_number
 from spc.files.rows import is_remark
 from spc.files.times import time_kind
-from spc.files.words import is_status, means_missing
+from spc.files.words import is_status, is_unit, means_missing
 
 Row = Sequence[str]
 
@@ -36,6 +36,7 @@ class Header:
         if self._known.isdisjoint(map(str.lower, map(str.strip, row))):
             return None
         cells = [cell.strip() for cell in row]
+        cells += [""] * (self.width - len(cells))
         places = [_place_of(name, index, cells) for index, name in enumerate(self.names or [])]
         shared = {cells[place].lower() for place in places if place is not None} & self._known
         return places if len(shared) >= min(2, len(self._known)) else None
@@ -119,7 +120,8 @@ def _first_data(rows: Sequence[Row], kinds: list[list[str | None]], typed: dict[
     # A title such as "Interval;5" passes for data, until a full row of names follows it.
     for index in range(data[0] + 1, min(data[-1], 100)):
         names = {rows[index][column] for column in typed if kinds[index][column : column + 1] == ["text"]}
-        if len(names) == len(typed) > 1:
+        again = any(names <= set(row) for row in rows[: data[0]])
+        if len(names) == len(typed) > 1 and not again:
             return next(row for row in data if row > index)
         if all(matches(kinds[index])) and all(matches(kinds[index - 1])):
             break
@@ -149,7 +151,12 @@ def is_numbered_header(row: Row) -> bool:
 
 
 def is_units(row: Row) -> bool:
-    return all(not cell.strip() or _UNIT.fullmatch(cell.strip()) for cell in row[1:])
+    return all(not cell.strip() or _is_unit_cell(cell.strip()) for cell in row[1:])
+
+
+def _is_unit_cell(cell: str) -> bool:
+    """A slash makes no unit of #DIV/0!."""
+    return is_unit(cell) or (bool(_UNIT.fullmatch(cell)) and not cell.startswith("#"))
 
 
 def _is_spoilt_data(row: Row, typed: dict[int, str]) -> bool:
@@ -172,7 +179,7 @@ def _single_header(rows: Sequence[Row], start: int, wanted: Sequence[str]) -> He
     if not above:
         return Header(None, next(index for index, cell in enumerate(cells) if cell), 1)
     last = above[-1]
-    if _UNIT.fullmatch(cells[last]) and last - 1 in above:
+    if _is_unit_cell(cells[last]) and last - 1 in above:
         return Header([cells[last - 1]], last + 1, 1)
-    has_unit = last + 1 in texts and bool(_UNIT.fullmatch(cells[last + 1]))
+    has_unit = last + 1 in texts and _is_unit_cell(cells[last + 1])
     return Header([cells[last]], last + 1 + has_unit, 1)

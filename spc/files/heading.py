@@ -40,8 +40,9 @@ class Heading:
         if len(cells) == 1:
             words = line.split()
             return any(map(self.is_given, [line, *words])) or (len(words) > 1 and self.is_key(words[0]))
-        # "Status, connecting" is prose.
-        return any(map(self.is_key, cells)) or (", " not in line and not all(map(may_name_readings, cells)))
+        if ", " in line:  # "Status, connecting" and "Batch, done" are prose
+            return any(self.is_given(cell) or is_time_name(cell) for cell in cells)
+        return any(map(self.is_given, cells)) or not all(map(may_name_readings, cells))
 
     def is_key(self, name: str) -> bool:
         return self.is_given(name) or is_time_name(name) or is_counter_name(name)

@@ -61,7 +61,9 @@ def _kind_of_numbers(name: str, values: Floats, live: bool) -> str:
         return "elapsed"
     by_ones = len(steps) > 1 and max((steps == 1).mean(), (steps == -1).mean()) >= 0.9
     # A column called "reading" may count them or hold them.
-    named = is_counter_name(name) and (by_ones or not may_name_readings(name) or (live and values[0] == 1))
+    named = is_counter_name(name) and (
+        by_ones or not may_name_readings(name) or (live and (values == 1).all())
+    )
     if whole and steady and named:
         return "counter"
     return "rising" if whole and steady and by_ones else "reading"

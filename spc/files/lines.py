@@ -10,7 +10,16 @@ from spc.files.heading import Heading
 from spc.files.layout import Layout
 from spc.files.names import same_name
 from spc.files.numbers import is_number
-from spc.files.rows import NONE, SPACES, declared_separator, is_comment, is_row_id, split, without_formulas
+from spc.files.rows import (
+    NONE,
+    NUMBER_STARTS,
+    SPACES,
+    declared_separator,
+    is_comment,
+    is_row_id,
+    split,
+    without_formulas,
+)
 from spc.files.stamps import Stamps, spaced_stamp, with_stamp_joined
 from spc.files.words import is_status
 
@@ -41,22 +50,27 @@ class LineParser:
 
     def parse(self, line: str) -> Cells | None:
         """None for a header, a comment or a blank line that stands for no reading."""
-        if self.columns and line[:1].isdigit():
-            return self._from_row(without_formulas(line))
+        if self.columns and line[:1] in NUMBER_STARTS:
+            return self._from_row(split(without_formulas(line), self.separator))
         line = line.lstrip("\ufeff")
         if line.lstrip().startswith("{"):
             return self._from_json(line)
         line = without_formulas(line)
-        if is_comment(line) or (self.columns and is_row_id(line) and not self.has_ids):
+        if line.startswith("#") and (
+            is_comment(line) or (self.columns and is_row_id(line) and not self.has_ids)
+        ):
             return None
         if not line.strip():
             return Cells("") if len(self.names) == 1 else None
-        if declared := declared_separator(line):
+        if "=" in line and (declared := declared_separator(line)):
             self.heading.declared = declared
             return None
-        if self.columns:
-            return None if self._is_header_again(line) else self._from_row(line)
-        return self._above_rows(line)
+        if self.columns is None:
+            return self._above_rows(line)
+        row = split(line, self.separator)
+        value = row[self.columns.value].strip() if self.columns.value < len(row) else ""
+        is_reading = value[:1] in NUMBER_STARTS and value not in self.names
+        return self._from_row(row) if is_reading or not self._is_header_again(line, row) else None
 
     def _above_rows(self, line: str) -> Cells | None:
         """Before the first row, text is a title, the names, their units or a missing reading."""
@@ -72,7 +86,7 @@ class LineParser:
         if heading.is_title(line):
             raise LineError("it was taken for a title; if it is a reading, send a header first")
         self._choose(line)
-        return self._from_row(line)
+        return self._from_row(split(line, self.separator))
 
     def _take_text(self, line: str, alone: bool) -> None:
         heading = self.heading
@@ -83,14 +97,12 @@ class LineParser:
             raise LineError("it is text before the first reading")
         heading.line, self.names = line, heading.cells(line)
 
-    def _is_header_again(self, line: str) -> bool:
+    def _is_header_again(self, line: str, row: list[str]) -> bool:
         """In a single column any text is a missing reading, unless it is the name that the config gives."""
         heading = self.heading
         if line == heading.line and (len(self.names) > 1 or heading.is_given(line)):
             return True
-        row = split(line, self.separator)
-        value = "".join(row[self.columns.value :][:1]) if self.columns else ""
-        if (is_number(value) and value.strip() not in self.names) or not heading.is_text(line):
+        if not heading.is_text(line):
             return False
         cells = row if self.separator == SPACES else heading.cells(line)
         shares = any(same_name(cell, name) for cell in cells for name in self.names)
@@ -125,9 +137,9 @@ class LineParser:
             raise LineError(f"it must have {width} cells, got {len(row)}")
         return row + [""] * (width - len(row))
 
-    def _from_row(self, line: str) -> Cells:
+    def _from_row(self, row: list[str]) -> Cells:
         assert self.columns
-        columns, row = self.columns, split(line, self.separator) or [""]
+        columns = self.columns
         if self.stamp:
             row = with_stamp_joined(row, self.stamp)
         if len(row) != len(self.names):

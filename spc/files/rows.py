@@ -15,6 +15,7 @@ SEPARATORS = "\t;|,"  # a comma last, since it may mark decimals
 SPACES = " "  # any run of them
 NONE = ""  # a single column
 MAX_LINE = 100_000
+NUMBER_STARTS = frozenset("0123456789-+")  # a row that starts so is no header, comment or total
 
 _NEVER = "\x1f"  # the csv module insists on a separator
 _COMMA_NUMBER = re.compile(r"\s*[-+]?[\d.]*\d(,\d+)?([eE][-+]?\d+)?\s*")

@@ -68,10 +68,9 @@ def _header_and_data(path: Path, lines: list[str], separator: str, layout: Layou
         raise moved_columns(str(path), moved[0])
     data: _Rows = chain(sample[header.start :], rows)
     if separator == SPACES:
-        fullest = max((row for _, row in sample[header.start :] if ":" in "".join(row)), key=len, default=[])
-        if stamp := spaced_stamp(header.names, sample[header.start][1]) or spaced_stamp(
-            header.names, fullest
-        ):
+        timed = [row for _, row in sample[header.start :] if ":" in "".join(row)] or [[]]
+        # The first row may lack a cell.
+        if stamp := spaced_stamp(header.names, timed[0]) or spaced_stamp(header.names, max(timed, key=len)):
             data = ((line, with_stamp_joined(row, stamp)) for line, row in data)
             if not header.names:
                 header = replace(header, width=header.width - 1)
