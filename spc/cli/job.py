@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 import click
 import numpy as np
 
+from spc.cli.reading import with_given
 from spc.cli.stopping import until_stopped
 from spc.core.kernel import EPISODES_KEPT
 from spc.errors import InputError, refusal
@@ -34,7 +36,7 @@ class Job:
         *,
         output: str | None = None,
         report: Path | None = None,
-        value: str | None = None,
+        given: Mapping[str, str] | None = None,
         replay: bool = False,
         follow: bool = False,
     ) -> None:
@@ -44,16 +46,14 @@ class Job:
         self.output, self.report = output, report
         self.replaying = replay and self.loop.controller is not None
         self.following = follow and self.loop.controller is not None
-        layout = self.config.layout
+        layout = with_given(self.config.layout, given or {})
         if self.loop.controller is not None and not (layout.applied or replay or follow):
             raise InputError(
                 f"{config} has a controller, but does not say which settings were applied. Add --replay "
                 "if nobody adjusted these readings, --follow if the advice is being applied, "
                 "or name the column of settings in input.applied"
             )
-        self.layout = replace(
-            layout, value=value or layout.value, needs_applied=not (self.replaying or self.following)
-        )
+        self.layout = replace(layout, needs_applied=not (self.replaying or self.following))
         self.initial = self.loop.actuator.initial if self.loop.actuator else None
         self.tally = Tally(self.loop, None if self.file or report else EPISODES_KEPT)
         self.writers: list[Writer] = []

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import click
 
+from spc.cli.reading import input_options
+
 ALARM_STATUS = 3
 
 
@@ -17,31 +19,31 @@ ALARM_STATUS = 3
 @click.option(
     "--report", type=click.Path(path_type=Path), metavar="FILE", help="Write a self-contained HTML page."
 )
-@click.option("--value", metavar="COLUMN", help="The column of readings, by name or number.")
 @click.option("--replay", is_flag=True, help="Nobody adjusted these readings: add the controller's effect.")
 @click.option("--follow", is_flag=True, help="The advice is being applied: the readings include its effect.")
 @click.option(
     "--fail-on-alarm", is_flag=True, help=f"Exit with status {ALARM_STATUS} if any monitor alarmed."
 )
+@input_options
 def run(
     config: Path,
     data: str | None,
     output: str | None,
     report: Path | None,
-    value: str | None,
     replay: bool,
     follow: bool,
     fail_on_alarm: bool,
+    given: dict[str, str],
 ) -> None:
-    """Run a loop over a CSV file or a pipe.
+    """Run a loop over a file or a pipe.
 
-    DATA is a file; without it, the config's input.file is read. With - as DATA, each line of standard input
-    (a number, a CSV row or JSON) is answered at once with a line of JSON.
+    DATA is a CSV file, a workbook or JSON Lines; without it, the config's input.file is read. With - as DATA,
+    each line of standard input (a number, a CSV row or JSON) is answered at once with a line of JSON.
     """
     if replay and follow:
         raise click.UsageError("--replay and --follow exclude each other")
     from spc.cli.job import Job
 
-    summary = Job(config, data, output=output, report=report, value=value, replay=replay, follow=follow).run()
+    summary = Job(config, data, output=output, report=report, given=given, replay=replay, follow=follow).run()
     if fail_on_alarm and summary.tally.alarms:
         sys.exit(ALARM_STATUS)

@@ -1,6 +1,7 @@
 """Readings on their way from a file or a pipe to a loop."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,7 +18,7 @@ class Batch:
     values: Floats
     applied: Floats | None = None
     gaps: Wholes | None = None  # the readings missing before each row
-    times: list[str] | None = None
+    times: Sequence[str] | None = None
     seconds: Floats | None = None
 
 
@@ -35,6 +36,11 @@ class Source:
     skipped: int = 0  # lines of a pipe that were not used
     held: int = 0  # rows without an applied setting
     warnings: list[str] = field(default_factory=list)
+    sheet: str | None = None
+    value_key: str | None = (
+        None  # what finds the column again: its name or, if that is not its own, its number
+    )
+    repeats: int = 0  # rows that were dropped
 
     def note_text(self, cell: str) -> None:
         text = cell.strip()[:40]

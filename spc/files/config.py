@@ -16,13 +16,14 @@ from spc.core.part import is_built_in
 from spc.core.plant import Plant
 from spc.errors import InputError
 from spc.files.document import Entry, read_document
-from spc.files.layout import Layout, decimal_from, interval_from, range_from, time_format_from
+from spc.files.layout import Layout
+from spc.files.options import OPTIONS, with_options
 from spc.files.plugins import plugin, registered
 from spc.models.arima import ARIMA
 
 FORMAT = 1
 KEYS = ("format", "input", *arguments(Loop))
-INPUT_KEYS = ("file", "time", "value", "applied", "interval", "valid", "decimal", "time_format")
+INPUT_KEYS = ("file", *OPTIONS)
 
 Built = TypeVar("Built")
 
@@ -143,22 +144,16 @@ def _argument(entry: Entry, key: str, default: object, kind: type) -> Any:
 
 def _layout(section: Entry) -> Layout:
     keys = section.keys(INPUT_KEYS)
-    off = {key for key, entry in keys.items() if str(entry.content).lower() == "none"}
-    given: dict[str, Any] = {
+    off = {key: "none" for key, entry in keys.items() if str(entry.content).lower() == "none"}
+    given: dict[str, Any] = off | {
         key: _value(entry) if key == "valid" else entry.text()
         for key, entry in keys.items()
         if key not in off and not entry.is_nothing()
     }
-    readers: dict[str, Callable[[Any], Any]] = {
-        "file": lambda name: section.file.parent / os.path.expanduser(name),  # noqa: PTH111 (Path's can raise)
-        "interval": interval_from,
-        "valid": range_from,
-        "decimal": decimal_from,
-        "time_format": time_format_from,
-    }
+    name = given.pop("file", "none")
+    file = None if name == "none" else section.file.parent / os.path.expanduser(name)  # noqa: PTH111 (Path's can raise)
     with section.blamed():
-        given = {key: readers.get(key, str)(value) for key, value in given.items()}
-    return Layout(**given, use_times="time" not in off, count_gaps="interval" not in off)
+        return with_options(Layout(file), given)
 
 
 def _warnings(loop: Loop, model: Entry) -> tuple[str, ...]:
@@ -169,7 +164,7 @@ def _warnings(loop: Loop, model: Entry) -> tuple[str, ...]:
         "the model has no sigma, so it is taken as 1": "sigma" not in stated,
         "the model has no mean, so it is taken as 0": "mean" not in stated and not integrated,
         "the controller has no plant, so its gain is taken as 1": controlled and loop.plant is None,
-        f"the controller has no target, so it steers to {loop.model.mean:g}": controlled
+        f"the controller has no target, so it steers to {loop.model._home():g}": controlled
         and loop.target is None,
     }
     return tuple(doubt for doubt, applies in doubts.items() if applies)

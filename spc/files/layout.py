@@ -3,9 +3,10 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from zoneinfo import ZoneInfo, available_timezones
 
 from spc import checks
-from spc.errors import refusal
+from spc.errors import did_you_mean, refusal
 
 ORDERS = ("day-first", "month-first")
 
@@ -30,12 +31,23 @@ class Interval:
     def __str__(self) -> str:
         if not self.timed:
             return f"{self.length:.6g}"
+        count, names = self._in_units()
+        return f"{count:.6g} {names[-1]}" + "s" * (count != 1)
+
+    def spelt(self) -> str:
+        """As `interval_from` reads it."""
+        if not self.timed:
+            return f"{self.length:.15g}"
+        count, names = self._in_units()
+        return f"{count:.9g}" + {"m": "min", "mo": "month", "y": "year"}.get(names[0], names[0])
+
+    def _in_units(self) -> tuple[float, tuple[str, ...]]:
         for names, seconds in reversed(_SECONDS.items()):
             count = self.length / seconds
             tolerance = 0.02 if seconds > 86_400 * 7 else 1e-6  # months and years vary in length
             if round(count) and abs(count - round(count)) <= tolerance:
-                return f"{round(count)} {names[-1]}" + "s" * (round(count) > 1)
-        return f"{self.length:.6g} seconds"
+                return round(count), names
+        return self.length, ("s", "second")
 
 
 @dataclass(frozen=True)
@@ -50,6 +62,8 @@ class Layout:
     valid: tuple[float, float] | None = None
     decimal: str | None = None
     time_format: str | None = None
+    timezone: str | None = None
+    sheet: str | None = None
     use_times: bool = True  # false for `time: none`
     count_gaps: bool = True  # false for `interval: none`
     needs_applied: bool = True  # false where the advice stands in for it
@@ -100,3 +114,21 @@ def time_format_from(text: str) -> str:
     if text not in ORDERS and "%" not in text:
         raise refusal("time_format", "be day-first, month-first or a pattern such as '%d/%m/%Y %H:%M'", text)
     return text
+
+
+def timezone_from(text: str) -> str:
+    try:
+        return ZoneInfo(text).key
+    except (KeyError, ValueError, OSError):
+        zones = sorted(available_timezones())
+    cities = [zone for zone in zones if f"/{zone}".lower().endswith("/" + text.lower().replace(" ", "_"))]
+    hint = f"did you mean {cities[0]!r}?" if cities else did_you_mean(text, zones)
+    raise refusal(
+        "timezone", "be an IANA name such as Europe/Berlin", text, hint if hint.endswith("?") else ""
+    )
+
+
+def way_out(key: str, value: str = "") -> str:
+    """An option as a message names it, for the command line and for a config."""
+    flag = "--" + key.replace("_", "-")
+    return f"{flag} {value} or input.{key}: {value}" if value else f"{flag} or input.{key}"

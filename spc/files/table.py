@@ -47,6 +47,8 @@ def read_table(path: Path, layout: Layout) -> tuple[Batch, Source]:
     cells = TableCells(str(path), header, columns, separator, has_ids)
     cells.collect(chain(sample, rows))
     source = Source(str(path), names[columns.value] or None, warnings=list(columns.warnings))
+    source.value_key = source.column if names.count(names[columns.value]) == 1 else None
+    source.value_key = source.value_key or (str(columns.value + 1) if len(names) > 1 else None)
     mark = proven_mark(chain.from_iterable(body[:200])) or (
         _implied_mark(cells) if separator == ";" else None
     )
@@ -137,7 +139,7 @@ class _Table:
         batch.values, batch.seconds, batch.gaps = batch.values[line.rows], seconds[line.rows], line.gaps
         batch.applied = None if batch.applied is None else batch.applied[line.rows]
         batch.times = [cells.times[row] for row in line.rows.tolist()]
-        self.source.interval = line.interval
+        self.source.interval, self.source.repeats = line.interval, line.repeats
         self.source.warnings += line.warnings
         return line.rows
 

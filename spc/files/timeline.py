@@ -22,6 +22,7 @@ class Timeline:
     rows: Wholes  # those to use, in that order
     gaps: Wholes | None = None  # the readings missing before each of them
     interval: Interval | None = None
+    repeats: int = 0
     warnings: list[str] = field(default_factory=list)
 
 
@@ -107,7 +108,7 @@ def _drop_repeats(line: Timeline, repeats: Wholes, lines: Wholes) -> None:
         line.warnings.append(
             f"dropped {counted(len(repeats), 'repeated row')} (first on line {lines[repeats.min()]})"
         )
-        line.rows = line.rows[~np.isin(line.rows, repeats)]
+        line.rows, line.repeats = line.rows[~np.isin(line.rows, repeats)], len(repeats)
 
 
 def _find_gaps(line: Timeline, seconds: Floats, timed: bool, given: Interval | None) -> None:

@@ -41,7 +41,7 @@ class CsvWriter(Writer):
             csv.writer(self.file, lineterminator="\n").writerow(names)
         cells = [_spelt(column[rows], "", ("False", "True")) for column in columns.values()]
         if self.timed and batch.times is not None:
-            cells.insert(0, batch.times[rows])  # as `Clock` spells them: no separator, quote or formula
+            cells.insert(0, list(batch.times[rows]))  # as `Clock` spells them: no separator, quote or formula
         self.file.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
 
 

@@ -2,11 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
-from spc.errors import brief
 from spc.files.batch import Source
 from spc.phrases import amount, counted
+from spc.report.source import source_facts
 from spc.report.tally import DatedEpisode, Tally
 
 HEADINGS = ("#", "From", "To", "Alarms", "Direction", "Largest error", "First estimate", "Monitors")
@@ -45,10 +44,9 @@ class Summary:
 
 
 def summarise(title: str, tally: Tally, source: Source, replaying: bool) -> Summary:
+    span = tally.first_time, tally.last_time
     facts = {
-        "Readings": _readings(tally, source),
-        "Missing": _missing(tally, source),
-        "Gaps": tally.gaps and f"{tally.gaps:,}, where {counted(tally.in_gaps, 'reading')} should have been",
+        **source_facts(source, tally.rows, span, tally.missing, tally.gaps, tally.in_gaps),
         "Skipped": source.skipped and counted(source.skipped, "line"),
         "Wild": tally.wild
         and f"{tally.wild:,}, shown to the monitors but not counted under Errors or Off target",
@@ -69,28 +67,6 @@ def _verdict(tally: Tally) -> str:
     if not tally.alarms:
         return f"no alarm in {readings}"
     return f"{counted(tally.episode_count, 'episode')}, with alarms at {tally.alarms:,} of {readings}"
-
-
-def _readings(tally: Tally, source: Source) -> str:
-    text = (
-        f"{tally.rows:,}"
-        + f" of {brief(source.column)}" * bool(source.column)
-        + f" from {Path(source.name).name}"
-    )
-    if tally.first_time:
-        text += f", {tally.first_time} to {tally.last_time}"
-        if source.interval and source.interval.timed:
-            text += f", {source.interval} apart"
-    return text
-
-
-def _missing(tally: Tally, source: Source) -> str:
-    causes = [f"{count:,} {brief(text) if text else 'empty'}" for text, count in source.texts.most_common(4)]
-    if others := tally.missing - source.invalid - sum(count for _, count in source.texts.most_common(4)):
-        causes.append(f"{others:,} other")
-    if source.invalid:
-        causes.append(f"{source.invalid:,} outside input.valid")
-    return f"{tally.missing:,} ({', '.join(causes)})" if tally.missing else ""
 
 
 def _errors(tally: Tally) -> str:

@@ -1,0 +1,62 @@
+"""The options of every command that reads a data file."""
+
+import functools
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from spc.errors import InputError, refusal
+
+if TYPE_CHECKING:
+    from spc.files.layout import Layout
+
+_OPTIONS = {
+    "value": ("COLUMN", "The column of readings, by name or number, or a historian's tag."),
+    "time": ("COLUMN", "The column of times, or none."),
+    "sheet": ("SHEET", "A workbook's sheet, by name or number."),
+    "interval": ("TIME", "The time between readings, such as 5min; with none, each row is one step."),
+    "decimal": ("MARK", "point or comma."),
+    "time_format": ("FORMAT", "day-first, month-first, or a pattern such as '%d/%m/%Y %H:%M'."),
+    "timezone": ("ZONE", "Where the local times were taken, such as Europe/Berlin."),
+    "valid": ("LOW,HIGH", "Readings outside this range are missing. Either side may be empty."),
+}
+
+
+def input_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The command gets those that were given as one argument, `given`."""
+
+    @functools.wraps(command)
+    def gathered(**arguments: Any) -> None:
+        given = {key: text for key in _OPTIONS if (text := arguments.pop(key)) is not None}
+        command(**arguments, given=given)
+
+    for key, (metavar, text) in reversed(_OPTIONS.items()):
+        click.option(_flag(key), metavar=metavar, help=text)(gathered)
+    return gathered
+
+
+def with_given(layout: "Layout", given: Mapping[str, str]) -> "Layout":
+    from spc.files.options import with_options
+
+    try:
+        return with_options(
+            layout, {key: _bounds(text) if key == "valid" else text for key, text in given.items()}
+        )
+    except InputError as error:
+        key = error.key or ""
+        raise InputError(_flag(key) + str(error).removeprefix(key)) from None
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def _bounds(text: str) -> list[float | None] | str:
+    if text.lower() == "none":
+        return text
+    try:
+        low, high = (float(end) if end.strip() else None for end in text.strip("[]").split(","))
+    except ValueError:
+        raise refusal("valid", "be LOW,HIGH with points for decimals, such as 0,99.5", text) from None
+    return [low, high]
