@@ -100,6 +100,18 @@ def test_recorded_settings_are_used_and_held_where_they_are_missing(spc_command,
     assert "settings were ignored" in spc_command("run", config, data, "--replay").stderr
 
 
+def test_flags_take_the_place_of_the_input_keys(spc_command, write):
+    write("plain.yaml", "model: {mean: 5, sigma: 1}\ninput: {value: a, timezone: UTC, sheet: Line 1}")
+    write("export.csv", "time;a;b\n01/07/2024 08:00;1;5,5\n01/07/2024 08:05;2;-99\n")
+    flags = ["--value", "b", "--valid", "0,", "--time-format", "day-first", "--timezone", "Europe/Berlin"]
+    table = spc_command("run", "plain.yaml", "export.csv", "-o", "-", *flags).stdout
+    assert [line.split(",")[:2] for line in table.splitlines()[1:]] == [
+        ["2024-07-01 08:00:00+02:00", "5.5"],
+        ["2024-07-01 08:05:00+02:00", ""],
+    ]
+    assert "--interval must" in spc_command("run", "plain.yaml", "-", "--interval", "soon", status=2).stderr
+
+
 def test_an_alarm_fails_only_on_request(spc_command, write):
     config = write("loop.yaml", WATCH)
     spc_command("run", config, "-", stdin="10\n20\n")

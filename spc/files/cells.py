@@ -1,80 +1,85 @@
-"""Collects the cells of a table's chosen columns, and passes over the rows that are no data."""
+"""Passes over a table's rows that are no data, and makes the others as wide as its header."""
 
-from collections.abc import Iterable, Sequence
-from itertools import compress
+import re
+from collections.abc import Sequence
+
+import numpy as np
 
 from spc.errors import InputError
 from spc.files.columns import Columns
+from spc.files.grid import Block, Grid, Ragged
 from spc.files.header import Header
 from spc.files.numbers import is_number
 from spc.files.rows import NUMBER_STARTS, SPACES, is_remark, is_row_id
-from spc.files.stamps import Stamps
 from spc.files.summaries import is_summary_label
 from spc.phrases import counted
 
+_NO_NUMBER_START = re.compile(r"\0[^-+0-9]")
 
-class TableCells:
+
+class DataRows:
     """`has_ids` if rows start as #1 does. Elsewhere that is a row made into a comment."""
 
-    def __init__(self, file: str, header: Header, columns: Columns, separator: str, has_ids: bool) -> None:
-        self.file, self.header, self.columns = file, header, columns
-        self.separator, self.has_ids = separator, has_ids
-        self.lines: list[int] = []
-        self.values: list[str] = []
-        self.applied: list[str] = []
-        self.times: list[str] = []
-        self.counters: list[str] = []
-        self.labels: dict[int, str] = {}  # by row, first cells such as Total
+    def __init__(self, grid: Grid, header: Header, columns: Columns, has_ids: bool) -> None:
+        self.grid, self.header, self.columns, self.has_ids = grid, header, columns, has_ids
+        self.labels: dict[int, str] = {}  # by line, first cells such as Total
         self.left_out: list[int] = []  # lines
+        self.tags: set[str] = set()  # first cells that are known to start data
 
-    def collect(self, rows: Iterable[tuple[int, list[str]]]) -> None:
-        width, columns, stamps = self.header.width, self.columns, Stamps()
-        value, applied, time, counter = columns.value, columns.applied, columns.time, columns.counter
-        tags: set[str] = set()  # first cells that are known to start data
-        for line, row in rows:
-            if len(row) != width or not (row[0][:1] in NUMBER_STARTS or row[0] in tags):
-                # In a single column, a blank line is how an empty cell is saved.
-                if width > 1 and len(row) <= 1 and not (row and row[0].strip()):
-                    continue
-                if self._is_aside(row, line):
-                    self.left_out.append(line)
-                    continue
-                if value and is_summary_label(row[0]):
-                    self.labels[len(self.lines)] = row[0]
-                elif row and row[0] and len(tags) < 1000:
-                    tags.add(row[0])
-                if len(row) != width:
-                    row = self._fitted(row, line)
-            self.lines.append(line)
-            self.values.append(row[value])
-            if applied is not None:
-                self.applied.append(row[applied])
-            if time:
-                self.times.append(
-                    row[time[0]] if len(time) == 1 else stamps.joined(row[time[0]], row[time[1]])
-                )
-            elif counter is not None:
-                self.counters.append(row[counter])
+    def of(self, block: Block | Ragged) -> Block:
+        if isinstance(block, Ragged) or len(block.columns) != self.header.width:
+            block = self._evened(block)
+        if self.grid.keys is not None:
+            return block
+        kept, margin = np.ones(len(block.lines), bool), self.header.margin
+        for index in self._doubtful(block):
+            row, line = block.row(index), int(block.lines[index])
+            label = next(filter(None, row[: margin + 1]), "")
+            if self._is_aside(row, line):
+                self.left_out.append(line)
+                kept[index] = False
+            elif is_summary_label(label) and row.index(label) != self.columns.value:
+                self.labels[line] = label
+            elif row[margin] and len(self.tags) < 1000:
+                self.tags.add(row[margin])
+        return block.where(kept)
 
-    def leave_out(self, rows: Iterable[int]) -> None:
-        kept = [True] * len(self.lines)
-        for row in rows:
-            kept[row] = False
-            if self.values[row].strip() or (self.times and self.times[row].strip()):
-                self.left_out.append(self.lines[row])
-        self.lines, self.values = list(compress(self.lines, kept)), list(compress(self.values, kept))
-        self.times, self.applied = list(compress(self.times, kept)), list(compress(self.applied, kept))
+    def _doubtful(self, block: Block) -> list[int]:
+        """The rows that could be a header, a comment or a total."""
+        margin, rows = self.header.margin, set[int]()
+        for column in filter(any, block.columns[:margin]):
+            rows.update(index for index, cell in enumerate(column) if cell)
+        firsts = block.column(margin)
+        if _NO_NUMBER_START.search("\0" + "\0".join(firsts) + "\0") and not self.tags.issuperset(firsts):
+            tags = self.tags
+            rows.update(
+                at for at, cell in enumerate(firsts) if not (cell[:1] in NUMBER_STARTS or cell in tags)
+            )
+        return sorted(rows)
+
+    def _evened(self, block: Block | Ragged) -> Block:
+        width, rows, kept = self.header.width, block.rows, np.ones(len(block.lines), bool)
+        for index in [index for index, row in enumerate(rows) if len(row) != width]:
+            row, line = rows[index], int(block.lines[index])
+            # In a single column, a blank line is how an empty cell is saved.
+            if width > 1 and len(row) <= 1 and not "".join(row).strip():
+                kept[index] = False
+            elif row and row[0][:1] not in NUMBER_STARTS and self._is_aside(row, line):
+                self.left_out.append(line)
+                kept[index] = False
+            rows[index] = self._fitted(row, line) if kept[index] else [""] * width
+        return Block(block.lines, [[row[column] for row in rows] for column in range(width)]).where(kept)
 
     def _is_aside(self, row: list[str], line: int) -> bool:
         """A comment, or the header again."""
-        if row and row[0].startswith("#") and (is_remark(row) or (is_row_id(row[0]) and not self.has_ids)):
+        if row[0].startswith("#") and (is_remark(row) or (is_row_id(row[0]) and not self.has_ids)):
             return True
         places = self.header.places_in(row)
         if places is None:
             return False
-        used = [self.columns.value, self.columns.applied, *self.columns.time]
+        used = [self.columns.value, self.columns.applied, self.columns.tag, *self.columns.time]
         if any(places[column] != column for column in used if column is not None):
-            raise moved_columns(self.file, line)
+            raise moved_columns(self.grid, line)
         return True
 
     def _fitted(self, row: list[str], line: int) -> list[str]:
@@ -83,22 +88,24 @@ class TableCells:
             advice = (
                 "if commas mark decimals or thousands here, save it with semicolons or with quoted numbers"
             )
-        elif self.separator == SPACES and len(row) < width > 2 and self._is_data(row):
+        elif self.grid.separator == SPACES and len(row) < width > 2 and self._is_data(row):
             advice = (
                 "spaces do not show which cell is empty, so write NaN in it, or save the file with commas"
             )
         else:
             return (row + [""] * width)[:width]
-        sizes = f"{counted(len(row), 'cell')}, but {counted(width, 'column')}"
-        raise InputError(f"{self.file}, line {line}: {sizes}; {advice}")
+        raise self.grid.mistake(
+            line, f"{counted(len(row), 'cell')}, but {counted(width, 'column')}; {advice}"
+        )
 
     def _is_data(self, row: Sequence[str]) -> bool:
         title = 0 in (*self.columns.time, self.columns.counter) and row[0].isalpha()
         return any(map(is_number, row)) and not title and not is_summary_label(row[0])
 
 
-def moved_columns(file: str, line: int) -> InputError:
-    return InputError(
-        f"{file}, line {line}: this header has other columns than the one before it, or another order; "
-        "give each table a file of its own"
+def moved_columns(grid: Grid, line: int) -> InputError:
+    return grid.mistake(
+        line,
+        "this header has other columns than the one before it, or another order; "
+        "give each table a file of its own",
     )

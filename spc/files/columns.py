@@ -2,13 +2,22 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from spc.errors import InputError, brief, did_you_mean
 from spc.files.kinds import column_kind
-from spc.files.layout import Layout
-from spc.files.names import is_calendar_name, is_time_name, same_name, without_unit
+from spc.files.layout import Layout, way_out
+from spc.files.names import (
+    is_calendar_name,
+    is_time_name,
+    is_value_name,
+    matching,
+    may_name_readings,
+    same_name,
+)
+from spc.files.quality import bad_verdicts, is_quality_name, quality_columns, speaks_for_itself
 from spc.files.stamps import day_of
+from spc.files.tags import tag_column, wanted_tag
 from spc.files.words import is_unit
 
 
@@ -19,22 +28,24 @@ class Columns:
     applied: int | None = None
     counter: int | None = None
     warnings: tuple[str, ...] = ()
+    tag: int | None = None  # in a historian's long form
+    wanted_tag: str | None = None
+    quality: tuple[int, ...] = ()
+    applied_quality: tuple[int, ...] = ()
+    applied_time: tuple[int, ...] = ()  # if the settings have times of their own
+    rivals: tuple[int, ...] = ()  # text so far, but with a number further down they could be the readings
 
 
 def find_column(name: str, names: Sequence[str], key: str) -> int:
     """By its name, exact or nearly so, or by its number from 1."""
-    for found in (
-        [index for index, each in enumerate(names) if each == name],
-        [index for index, each in enumerate(names) if same_name(each, name)],
-        [index for index, each in enumerate(names) if same_name(without_unit(each), name)],
-    ):
-        if len(found) == 1:
-            return found[0]
-        if found:
-            numbers = " and ".join(str(index + 1) for index in found)
-            raise InputError(
-                f"columns {numbers} are all called {brief(name)}; give the {key} column by its number"
-            )
+    found = matching(name, names)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        numbers = " and ".join(str(index + 1) for index in found)
+        raise InputError(
+            f"columns {numbers} are all called {brief(name)}; give the {key} column by its number"
+        )
     if re.fullmatch(r"[0-9]{1,6}", name) and 1 <= int(name) <= len(names):
         return int(name) - 1
     hint = (
@@ -49,19 +60,82 @@ def choose_columns(
     names: Sequence[str], rows: Sequence[Sequence[str]], layout: Layout, live: bool = False
 ) -> Columns:
     """`rows` are the first rows of data, or a `live` pipe's first. Without a header the names are empty."""
-    cells = [[row[index].strip() for row in rows if index < len(row)] for index in range(len(names))]
-    bare = list(names) == [""]  # nothing but readings, whatever the config calls them
-    value = 0 if bare else None if layout.value is None else find_column(layout.value, names, "value")
-    applied = _applied_column(names, layout)
+    cells = [[row[index].strip() if index < len(row) else "" for row in rows] for index in range(len(names))]
+    if not any(names) and len(names) > 2 and not live:
+        names = ["quality" * speaks_for_itself(set(column)) for column in cells]
     kinds = {
         index: kind
         for index, name in enumerate(names)
-        if index not in (value, applied)
-        and (kind := column_kind(name, cells[index], layout.time_format, live))
+        if (kind := column_kind(name, cells[index], layout.time_format, live))
     }
-    time = _time_columns(names, cells, kinds, layout) if layout.use_times and not bare else ()
+    if not live:
+        verdicts = [index for index in kinds if _holds_verdicts(names[index], cells[index])]
+        if any(kind == "reading" and index not in verdicts for index, kind in kinds.items()):
+            kinds = {index: kind for index, kind in kinds.items() if index not in verdicts}
+        if long_form := _long_form(names, cells, kinds, layout):
+            return long_form
+    return _wide_form(names, cells, kinds, layout, live)
+
+
+def _holds_verdicts(name: str, cells: list[str]) -> bool:
+    return is_quality_name(name) and bad_verdicts(name, set(cells)) is not None
+
+
+def _long_form(
+    names: Sequence[str], cells: list[list[str]], kinds: dict[int, str], layout: Layout
+) -> Columns | None:
+    """The columns, if one holds tags. The options `value` and `applied` then name tags."""
+    readings = [index for index, name in enumerate(names) if is_value_name(name)] or [
+        index for index in kinds if kinds[index] == "reading" and not is_quality_name(names[index])
+    ]
+    given = [matching(name or "", names) if name else [] for name in (layout.value, layout.applied)]
+    readings = [index for index in readings if index not in given[1]]
+    if len(readings) != 1 or len(names) < 2 or given[0] not in ([], readings):
+        return None
+    value = readings[0]
+    timing = {index: kind for index, kind in kinds.items() if index != value}
+    time = _time_columns(names, cells, timing, layout, None) if layout.use_times else ()
+    texts = [index for index in range(len(names)) if index not in kinds and not is_quality_name(names[index])]
+    times = list(map("".join, zip(*(cells[index] for index in time), strict=True)))
+    tag = tag_column(names, cells, texts, value, times, layout)
+    if tag is None or tag in time:
+        return None
+    as_wide = replace(
+        layout, value=names[value] or str(value + 1), applied=layout.applied if given[1] else None
+    )
+    columns = _wide_form(
+        names, cells, {index: kinds[index] for index in kinds if index != tag}, as_wide, False
+    )
+    wanted = wanted_tag(layout.value, names, value, cells[tag])
+    return replace(columns, tag=tag, wanted_tag=wanted, quality=quality_columns(names, value, ()))
+
+
+def _wide_form(
+    names: Sequence[str], cells: list[list[str]], kinds: dict[int, str], layout: Layout, live: bool
+) -> Columns:
+    bare = list(names) == [""]  # nothing but readings, whatever the config calls them
+    value = 0 if bare else None if layout.value is None else find_column(layout.value, names, "value")
+    applied = _applied_column(names, layout)
+    readings = [
+        i for i in range(len(names)) if i in (value, applied) or kinds.get(i) in ("reading", "silent")
+    ]
+    kinds = {index: kind for index, kind in kinds.items() if index not in (value, applied)}
+
+    def times_of(column: int | None) -> tuple[int, ...]:
+        if bare or not layout.use_times:
+            return ()
+        own = None if column is None else _own_times(cells, kinds, readings, column)
+        return _time_columns(names, cells, kinds, layout, own)
+
+    rivals: list[int] = []
     if value is None:
-        value = _only_candidate(names, kinds, time)
+        value = _only_candidate(names, kinds, times_of(None))
+        if not same_name(names[value], "value"):
+            others = [
+                i for i in range(len(names)) if i not in (*kinds, applied) and not is_quality_name(names[i])
+            ]
+            rivals = [index for index in others if names[index] and may_name_readings(names[index])]
+    time = times_of(value)
     if value == applied or {value, applied} & set(time):
         raise InputError("the time, the value and the applied setting must each have a column of their own")
     counters = [
@@ -69,12 +143,42 @@ def choose_columns(
     ]
     unread = [
         f"the column {brief(names[index])} was not used, since its times (the first is {brief(first)}) "
-        "cannot be read or are out of order; give input.time and input.time_format, or 'time: none'"
+        f"cannot be read or are out of order; name it with {way_out('time')} and give its pattern with "
+        f"{way_out('time_format')}, or give {way_out('time', 'none')}"
         for index, first in enumerate(next(filter(None, column), "") for column in cells)
         if layout.use_times and first and index not in (value, applied, *time)
         if _is_unread_time(names[index], kinds.get(index), timed=bool(time))
     ]
-    return Columns(value, time, applied, counters[0] if counters else None, tuple(unread))
+    columns = Columns(value, time, applied, counters[0] if counters else None, tuple(unread))
+    if live:
+        return columns
+    columns = replace(columns, quality=quality_columns(names, value, readings), rivals=tuple(rivals))
+    if applied is None:
+        return columns
+    own_time = _own_times(cells, kinds, readings, applied) if time else None
+    applied_time = (
+        _time_columns(names, cells, kinds, replace(layout, time=None), own_time) if own_time else time
+    )
+    return replace(
+        columns,
+        applied_quality=quality_columns(names, applied, readings),
+        applied_time=() if applied_time == time else applied_time,
+    )
+
+
+def _own_times(
+    cells: list[list[str]], kinds: dict[int, str], readings: list[int], column: int
+) -> range | None:
+    """Where each tag has its times to its left, the columns among which this one's are."""
+    timed = [index for index in kinds if kinds[index] in ("date", "clock")]
+    timed = timed or [index for index in kinds if kinds[index] == "elapsed"]
+    starts = [index for index in timed if index - 1 not in timed]
+    groups = [range(start, end) for start, end in zip(starts, [*starts[1:], len(cells)], strict=False)]
+    if len(groups) < 2 or not all(any(index in group for index in readings) for group in groups):
+        return None
+    own = next((group for group in groups if column in group), range(0))
+    times = [stamp for stamp in zip(*(cells[i] for i in timed if i in own), strict=True) if any(stamp)]
+    return own if len(set(times)) * 2 > len(times) else None  # not the day of the export
 
 
 def _is_unread_time(name: str, kind: str | None, timed: bool) -> bool:
@@ -94,8 +198,10 @@ def _applied_column(names: Sequence[str], layout: Layout) -> int | None:
 
 
 def _time_columns(
-    names: Sequence[str], cells: list[list[str]], kinds: dict[int, str], layout: Layout
+    names: Sequence[str], cells: list[list[str]], kinds: dict[int, str], layout: Layout, among: range | None
 ) -> tuple[int, ...]:
+    if among and layout.time is None:
+        kinds = {index: kind for index, kind in kinds.items() if index in among}
     dates, clocks, elapsed = ([i for i in kinds if kinds[i] == kind] for kind in ("date", "clock", "elapsed"))
     if layout.time is not None:
         chosen = find_column(layout.time, names, "time")
@@ -125,10 +231,12 @@ def _only_candidate(names: Sequence[str], kinds: dict[int, str], time: tuple[int
     if len(candidates) == 1:
         return candidates[0]
     if not candidates:
-        raise InputError("no column of readings was found; name it with --value or input.value")
+        raise InputError(f"no column of readings was found; name it with {way_out('value')}")
+    raise several_candidates(names, candidates)
+
+
+def several_candidates(names: Sequence[str], candidates: list[int]) -> InputError:
     shown = ", ".join(brief(names[index]) if names[index] else str(index + 1) for index in candidates[:20])
     halves = len(names) == 2 and (not any(names) or is_unit(names[1]))
-    comma = "; or, if each line is one number, write 'decimal: comma' under input" * halves
-    raise InputError(
-        f"the readings could be in column {shown}; choose one with --value or input.value{comma}"
-    )
+    comma = f"; or, if each line is one number, give {way_out('decimal', 'comma')}" * halves
+    return InputError(f"the readings could be in column {shown}; choose one with {way_out('value')}{comma}")

@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
-from spc.files.names import is_calendar_name, is_counter_name, is_time_name, same_name
+from spc.files.names import is_calendar_name, is_counter_name, is_time_name, is_value_name, same_name
 from spc.files.numbers import is_number
 from spc.files.rows import is_remark
 from spc.files.times import time_kind
@@ -30,6 +31,7 @@ class Header:
     names: list[str] | None
     start: int  # the index of the first row of data
     width: int
+    margin: int = 0  # empty columns to the left of the table
 
     def places_in(self, row: Row) -> list[int | None] | None:
         """If the row is a header too, where it has each of the names."""
@@ -82,7 +84,9 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], time_format: str | N
         start += [row[:1] for row in rows].count(rows[start][:1]) * 2 <= len(
             filled
         )  # unless it tags every row
-    above = [index for index in range(start) if _could_name(rows[index], width)]
+    used = [column for column in range(width) if any(row[column : column + 1] != [None] for row in body)]
+    margin = min(used, default=0)
+    above = [index for index in range(start) if _could_name(rows[index], used)]
     above = [index for index in above if not is_remark(rows[index])] or above
     while len(above) > 1 and _is_spoilt_data(rows[above[-1]], typed):
         start = above.pop()
@@ -92,9 +96,38 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], time_format: str | N
     while len(above) > 1 and above[-2] == above[-1] - 1 and is_units(rows[above[-1]]):
         above.pop()
     if not above:
-        return Header(None, start, width)
-    names = [cell.strip() for cell in rows[(named or above)[-1]]]
-    return Header([names[0].lstrip("# "), *names[1:]], start, len(names))
+        return Header(None, start, width, margin)
+    last = (named or above)[-1]
+    if last + 1 < start and _repeats_names(rows[last + 1]):
+        last += 1
+    names = [cell.strip() for cell in rows[last]]
+    if last and _repeats_names(names):
+        names = _under_tags(names, rows[last - 1])
+    # Each tag's name may span its times and its readings.
+    pairs = [at for at in range(len(names) - 1) if typed.get(at) == "time" and not names[at + 1]]
+    for at in pairs if len(pairs) > 1 else ():
+        if typed.get(at + 1) == "number":
+            names[at : at + 2] = "", names[at]
+    return Header([names[0].lstrip("# "), *names[1:]], start, len(names), min(margin, len(names) - 1))
+
+
+def _repeats_names(row: Row) -> bool:
+    """As Value,Quality,Value,Quality does."""
+    return sum(map(is_value_name, row)) > 1 and len(set(row)) < len(row) and not is_units(row)
+
+
+def _under_tags(names: list[str], above: Row) -> list[str]:
+    """Joins each name to the tag over it, which a merged cell saves in its first column alone."""
+    if sum(bool(cell.strip()) for cell in above) < sum(map(is_value_name, names)):
+        return names
+    joined, tag = [], ""
+    for name, cell in zip_longest(names, above[: len(names)], fillvalue=""):
+        tag = cell.strip() or tag
+        if not name or is_value_name(name):
+            joined.append(tag if name else cell.strip())
+        else:
+            joined.append(name if is_time_name(name) else f"{tag} {name}".strip())
+    return joined
 
 
 def _typed_columns(body: list[list[str | None]], width: int) -> dict[int, str]:
@@ -128,9 +161,12 @@ def _first_data(rows: Sequence[Row], kinds: list[list[str | None]], typed: dict[
     return data[0]
 
 
-def _could_name(row: Row, width: int) -> bool:
+def _could_name(row: Row, used: list[int]) -> bool:
     """A title fills the first cell alone. A table's own first column may lack a name."""
-    return any(cell.strip() for cell in row[1:]) and sum(bool(cell.strip()) for cell in row) * 2 >= width
+    filled = [column for column, cell in enumerate(row) if cell.strip()]
+    if len(used) == 1 and used[0]:
+        return used[0] in filled
+    return any(column > min(used, default=0) for column in filled) and len(filled) * 2 >= len(used)
 
 
 def is_numbered_header(row: Row) -> bool:

@@ -6,7 +6,8 @@ import numpy as np
 
 from spc.errors import InputError
 from spc.files.names import is_calendar_name, is_counter_name, is_time_name, may_name_readings
-from spc.files.numbers import is_number, read_numbers
+from spc.files.number_column import read_numbers
+from spc.files.numbers import is_number
 from spc.files.rows import is_row_id
 from spc.files.times import time_kind
 from spc.files.words import is_status, means_missing
@@ -34,7 +35,8 @@ def column_kind(name: str, cells: list[str], time_format: str | None, live: bool
         values = read_numbers(numbers, None, "," if "," in numbers[0] else None)
     except InputError:
         return "reading"
-    return _kind_of_numbers(name, values[np.isfinite(values)], live)
+    with np.errstate(over="ignore"):
+        return _kind_of_numbers(name, values[np.isfinite(values)], live)
 
 
 def _kind_without_numbers(name: str, cells: list[str], live: bool) -> str | None:

@@ -9,7 +9,7 @@ from spc.files.columns import Columns, choose_columns
 from spc.files.heading import Heading
 from spc.files.layout import Layout
 from spc.files.names import same_name
-from spc.files.numbers import is_number
+from spc.files.numbers import Exact, is_number
 from spc.files.rows import (
     NONE,
     NUMBER_STARTS,
@@ -172,10 +172,6 @@ def _field(fields: dict[str, Any], *names: str | None) -> str | None:
         if isinstance(fields[key], list | dict | bool):
             raise LineError(f"its {key} must be a number or text, got {brief(fields[key])}")
         if isinstance(fields[key], float):
-            return JsonNumber(repr(fields[key]).removesuffix(".0"))
+            return Exact(repr(fields[key]).removesuffix(".0"))
         return fields[key] or ""
     return None
-
-
-class JsonNumber(str):
-    """Its decimal mark is a point, whatever the config says of text."""

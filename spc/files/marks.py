@@ -3,7 +3,16 @@
 import math
 
 from spc.errors import brief
-from spc.files.numbers import CellError, ambiguous_mark, proven_mark, read_numbers, split_number
+from spc.files.layout import way_out
+from spc.files.numbers import (
+    CellError,
+    ambiguous_mark,
+    marks_of,
+    number_from,
+    proven_mark,
+    split_number,
+    wrong_mark,
+)
 from spc.files.words import is_unit
 
 
@@ -30,7 +39,9 @@ class LiveNumbers:
         if found is None or (found["unit"] and not is_unit(found["unit"])):
             return math.nan
         mark = self.decimal or self._mark(cell, found["digits"], semicolons, doubts_points)
-        number = float(read_numbers([cell], mark)[0])
+        if mark not in marks_of(found["digits"]):
+            raise CellError(0, wrong_mark(cell, mark))
+        number = number_from(found, mark)
         self.unit = self.unit or found["unit"]
         if found["unit"] not in (None, self.unit):
             raise CellError(0, f"{brief(cell)} has another unit than the {brief(self.unit)} before it")
@@ -44,7 +55,7 @@ class LiveNumbers:
                 raise CellError(
                     0,
                     f"{brief(cell)} has another decimal mark than the numbers before it; "
-                    "if commas mark decimals, write 'decimal: comma' under input",
+                    f"if commas mark decimals, give {way_out('decimal', 'comma')}",
                 )
             return mark
         if "," in digits:

@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+
+from spc.errors import brief
 
 _CALENDAR = "year|quarter|month|week|day|hour|minute|second"
 _TIME_NAMES = re.compile(
@@ -15,12 +18,33 @@ _LABEL_NAMES = re.compile(
     r".*(note|comment|remark|status|quality|flag|operator|description|name)s?|(eng)?units?|uom|state|user"
     r"|(tag|machine|line|shift|product|gauge|sensor|station|serial)(no|id|number)?|bemerkung|kommentar|einheit"
 )
+_TAG_NAMES = re.compile(r"(pi|historian)?tag(name|id|path|index)?|pointname|(item|node)id|pipoint")
+_LOOSE_TAG_NAMES = re.compile(
+    r"name|id|key|topic|messstelle"
+    r"|(point|item|var|variable|signal|parameter|sensor|channel|metric|measurement|attribute|field)(name|id)?"
+)
+_VALUE_NAMES = re.compile(r"(tag|point|raw|numeric|float|var)?value|val|v|(mess)?wert|valeur|valor")
+_VALUE_SUFFIX = re.compile(r"[\W_]+(value|val|pv|v)\W*$", re.IGNORECASE)
 _UNIT_SUFFIX = re.compile(r"\s*[\[(].*[\])]\s*$")
 
 
 def same_name(one: str, other: str) -> bool:
     """Apart from case, spaces and underscores."""
     return bool(other.strip()) and _folded(one) == _folded(other)
+
+
+def matching(name: str, names: Sequence[str]) -> list[int]:
+    """The places of those that are this name exactly or, if none is, nearly."""
+    return (
+        [index for index, each in enumerate(names) if each == name]
+        or [index for index, each in enumerate(names) if same_name(each, name)]
+        or [index for index, each in enumerate(names) if same_name(without_unit(each), name)]
+        or [index for index, each in enumerate(names) if same_name(_VALUE_SUFFIX.sub("", each), name)]
+    )
+
+
+def listed(names: Sequence[str], most: int = 20) -> str:
+    return ", ".join(map(brief, names[:most])) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def without_unit(name: str) -> str:
@@ -39,6 +63,19 @@ def is_calendar_name(name: str) -> bool:
 
 def is_counter_name(name: str) -> bool:
     return bool(name.strip() and _COUNTER_NAMES.fullmatch(_bare(name)))
+
+
+def is_tag_name(name: str) -> bool:
+    return bool(_TAG_NAMES.fullmatch(_bare(name)))
+
+
+def is_loose_tag_name(name: str) -> bool:
+    """One that a column of tags may have, but also one of remarks about a single signal."""
+    return bool(_LOOSE_TAG_NAMES.fullmatch(_bare(name)))
+
+
+def is_value_name(name: str) -> bool:
+    return bool(_VALUE_NAMES.fullmatch(_bare(name)))
 
 
 def may_name_readings(name: str) -> bool:

@@ -4,7 +4,7 @@ import math
 import time
 
 from spc.errors import InputError
-from spc.files.layout import Interval
+from spc.files.layout import Interval, way_out
 from spc.files.timeline import FAR_OFF, missing_between
 from spc.files.times import DAY
 
@@ -59,7 +59,8 @@ class Pacer:
         if self.interval is None:
             uneven = self.longest > 1.5 * self.shortest
             return (
-                "the times are not evenly spaced; a pipe counts gaps only with input.interval" * uneven
+                f"the times are not evenly spaced; a pipe counts gaps only with {way_out('interval')}"
+                * uneven
                 or None
             )
         if self.longest and not self.longest * FAR_OFF > self.step > self.shortest / FAR_OFF:

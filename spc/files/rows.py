@@ -2,10 +2,9 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import islice
 
-from spc.errors import InputError
 from spc.files.names import may_name_readings
 from spc.files.numbers import is_number
 from spc.files.times import time_kind
@@ -17,7 +16,7 @@ NONE = ""  # a single column
 MAX_LINE = 100_000
 NUMBER_STARTS = frozenset("0123456789-+")  # a row that starts so is no header, comment or total
 
-_NEVER = "\x1f"  # the csv module insists on a separator
+NEVER = "\x1f"  # the csv module insists on a separator
 _COMMA_NUMBER = re.compile(r"\s*[-+]?[\d.]*\d(,\d+)?([eE][-+]?\d+)?\s*")
 _ROW_ID = re.compile(r"#[A-Z]{0,3}\d+(?=$|\s*[,;|\t]| +[-+]?\d)")
 _FORMULA = re.compile(r'(?<![^\s,;|])(?:="([^"\n]*)"|"=""([^"\n]*)""")')
@@ -84,30 +83,6 @@ def split(line: str, separator: str) -> list[str]:
     if separator == SPACES:
         line = line.strip()
     try:
-        return next(csv.reader([line], delimiter=separator or _NEVER, skipinitialspace=True), [])
+        return next(csv.reader([line], delimiter=separator or NEVER, skipinitialspace=True), [])
     except csv.Error:
         return [line]
-
-
-def numbered_rows(lines: list[str], separator: str, file: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row with the number of its first line. A blank line or a comment has no cells."""
-    longest = max(range(len(lines)), key=lambda index: len(lines[index]))
-    if len(lines[longest]) > MAX_LINE:
-        raise InputError(f"{file}, line {longest + 1}: a line must be at most {MAX_LINE:,} characters long")
-    source = (line.strip() for line in lines) if separator == SPACES else lines
-    reader = csv.reader(source, delimiter=separator or _NEVER, skipinitialspace=True)
-    last = 0
-    try:
-        for cells in reader:
-            if reader.line_num > last + 1 and _swallows_rows(lines[last + 1 : reader.line_num], separator):
-                raise csv.Error
-            yield last + 1, cells
-            last = reader.line_num
-    except csv.Error:
-        raise InputError(f"{file}, line {last + 1}: a quotation mark opens here and is not closed") from None
-
-
-def _swallows_rows(lines: list[str], separator: str) -> bool:
-    """A quoted note may span lines, but none that start as a row of data does."""
-    starts = [line.split(separator)[0] if separator else line for line in lines if separator in line]
-    return any(time_kind(start) for start in starts)

@@ -1,11 +1,15 @@
 """Puts together a time whose parts stand in several cells."""
 
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
+import numpy as np
+
+from spc.files.arrays import Flags, Wholes
 from spc.files.names import is_time_name
-from spc.files.times import time_kind
+from spc.files.times import DAY, time_kind
+from spc.readings import Floats
 
 _MIDNIGHT = re.compile(r"[ T]+(0?0:00(:00([.,]0+)?)?Z?|12:00(:00)? ?AM)\s*$", re.IGNORECASE)
 
@@ -30,18 +34,14 @@ class Stamps:
         return f"{self.day} {clock}"
 
 
-def fill_merged_dates(dates: list[str], values: Sequence[str], summaries: Container[int]) -> None:
-    """In a time column of dates alone, where most of them have readings without a date below them."""
-    if "" not in dates:
-        return
-    dated = [row for row, date in enumerate(dates) if date]
-    merged = [row for row in dated[:-1] if not dates[row + 1] and values[row + 1]]
-    if len(merged) * 2 < len(dated) or not merged or time_kind(dates[merged[0]]) != "date":
-        return
-    if not any(":" in day_of(dates[row]) for row in merged):
-        for row in range(dated[0] + 1, len(dates)):
-            if not dates[row] and values[row] and row not in summaries:
-                dates[row] = dates[row - 1]
+def merged_dates(seconds: Floats, blank: Flags, filled: Flags) -> Wholes | None:
+    """The row whose date each row has, if most dates are days with `filled` rows but no date below them."""
+    dated, under = np.isfinite(seconds), blank & filled
+    merged = dated[:-1] & under[1:]
+    if not merged.any() or merged.sum() * 2 < dated.sum() or (seconds[:-1][merged] % DAY).any():
+        return None
+    rows = np.arange(len(seconds))
+    return np.where(under, np.maximum.accumulate(np.where(dated, rows, 0)), rows)
 
 
 def spaced_stamp(names: Sequence[str] | None, row: Sequence[str]) -> slice | None:

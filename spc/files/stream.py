@@ -7,15 +7,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from spc.errors import InputError, brief
 from spc.files.batch import Batch, Source
-from spc.files.layout import Layout
-from spc.files.lines import Cells, JsonNumber, LineError, LineParser
+from spc.files.daylight import offsets_at, skipped_time, zone_text
+from spc.files.layout import Layout, way_out
+from spc.files.lines import Cells, LineError, LineParser
 from spc.files.marks import LiveNumbers
-from spc.files.numbers import CellError
+from spc.files.numbers import CellError, Exact
 from spc.files.pacer import Pacer
 from spc.files.rows import MAX_LINE
 from spc.files.text import encoding_of
@@ -66,6 +68,8 @@ class StreamReader:
         self.pacer = Pacer(layout.interval)
         self.values, self.settings = LiveNumbers(layout.decimal), LiveNumbers(layout.decimal)
         self.setting = math.nan if setting is None else setting
+        self.zone = ZoneInfo(layout.timezone) if layout.timezone else None
+        self.latest = -math.inf  # of the local times, in UTC
         self.line = 0
         self.started = False  # by a reading that is not missing
 
@@ -114,7 +118,7 @@ class StreamReader:
         return _Reading(value, applied, gap, time, seconds)
 
     def _number(self, column: LiveNumbers, cell: str, time: str | None) -> float:
-        if isinstance(cell, JsonNumber):
+        if isinstance(cell, Exact):
             return float(cell)
         semicolons = self.parser.separator == ";"
         return column.read(cell, semicolons, semicolons and is_dotted_date(time or ""))
@@ -124,7 +128,10 @@ class StreamReader:
         if moment is None:
             raise LineError(f"its time {brief(cell)} cannot be read, or is not written as the first one was")
         seconds, time = moment
-        self.source.time_kind, self.source.offset = self.clock.kind, self.clock.offset
+        if self.zone and self.clock.kind == "date" and ":" in time:
+            seconds, time = self._exact(seconds, time, self.zone)
+        else:
+            self.source.time_kind, self.source.offset = self.clock.kind, self.clock.offset
         if self.layout.interval:
             check_unit(self.layout.interval, self.clock.kind != "number")
         if not self.layout.count_gaps:
@@ -133,8 +140,21 @@ class StreamReader:
             return self.pacer.admit(seconds, self.clock.kind in ("date", "zoned")), time, seconds
         except InputError as error:
             raise LineError(
-                f"{error} ({time}); to use every line, write 'interval: none' under input"
+                f"{error} ({time}); to use every line, give {way_out('interval', 'none')}"
             ) from None
+
+    def _exact(self, local: float, time: str, zone: ZoneInfo) -> tuple[float, str]:
+        """In the hour that autumn has twice, a time that is well past belongs to the second."""
+        before, after = offsets_at(local, zone)
+        if before < after:
+            raise LineError(skipped_time(time, zone))
+        back = self.latest - (local - before)
+        hourly = not self.pacer.step < 0.9 * HOUR
+        offset = after if back > HOUR / 4 or (back >= 0 and hourly) else before
+        if self.source.time_kind is None:
+            self.source.time_kind, self.source.offset = "zoned", offset
+        self.latest = local - offset
+        return self.latest, time + zone_text(offset)
 
     def _batch(self, readings: list[_Reading]) -> Batch:
         values, applied, gaps, times, seconds = zip(*readings, strict=True)

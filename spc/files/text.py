@@ -1,10 +1,16 @@
 """Reads a file as text, whichever way it was saved."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import IO
 
 from spc.errors import InputError
+
+PIECE = 1 << 18  # bytes read at once
+ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,31 +19,66 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel or Word file",
+    ZIP: "a workbook or a zip archive",
+    OLD_OFFICE: "an Excel or Word file",
     b"\x1f\x8b": "compressed with gzip",
     b"%PDF": "a PDF",
     b"PAR1": "a Parquet file",
 }
 
 
-def read_text(path: Path, most_bytes: int) -> str:
-    """The file's text, with every line ending in a line feed alone."""
+def opened(path: Path) -> IO[bytes]:
     try:
-        with path.open("rb") as file:
-            data = file.read(most_bytes + 1)
+        return path.open("rb")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    """The file's text, with every line ending in a line feed alone."""
+    with opened(path) as file:
+        data = file.read(most_bytes + 1)
     if len(data) > most_bytes:
         raise InputError(f"{path} must be at most {most_bytes:,} bytes long")
+    return "".join(text_pieces(io.BytesIO(data), str(path)))
+
+
+def text_pieces(file: IO[bytes], name: str) -> Iterator[str]:
+    """The text of a long file, with every line ending in a line feed alone."""
+    held, line = "", 1
+    for piece in _decoded(file, name):
+        # A line feed may follow the returns, and old tools end a file with the others.
+        whole = held + piece
+        text = whole.rstrip("\r\x1a\x00")
+        held = whole[len(text) :][-PIECE:]
+        if "\r" in text:
+            quick = text.replace("\r\n", "\n")
+            text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in quick else quick
+        if "\x00" in text:
+            line += text.count("\n", 0, text.index("\x00"))
+            raise InputError(f"{name}, line {line}: a zero byte, so the file is damaged or not text")
+        line += text.count("\n")
+        yield text
+
+
+def _decoded(file: IO[bytes], name: str) -> Iterator[str]:
+    data = file.read(PIECE)
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
-            raise InputError(f"{path} is {kind}, not text; save it as plain text, such as CSV")
-    text = decode(data).lstrip("\ufeff").rstrip("\x1a\x00")  # old tools end a file with these
-    if "\x00" in text:
-        line = text.count("\n", 0, text.index("\x00")) + 1
-        raise InputError(f"{path}, line {line}: a zero byte, so the file is damaged or not text")
-    return re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+            raise InputError(f"{name} is {kind}, not text; save it as plain text, such as CSV")
+    encoding, first = encoding_of(data), True
+    decoder = codecs.getincrementaldecoder(encoding)("strict" if encoding == "utf-8" else "replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    while data:
+        following, pending = file.read(PIECE), decoder.getstate()[0]
+        try:
+            text = decoder.decode(data, final=not following)
+        except UnicodeDecodeError:
+            # Digits are the same in every code page, so a wrong guess can only garble names.
+            decoder = codecs.getincrementaldecoder("cp1252")("replace")
+            text = decoder.decode(pending + data)
+        yield text.lstrip("\ufeff") if first else text
+        data, first = following, False
 
 
 def encoding_of(start: bytes) -> str:
@@ -51,12 +92,3 @@ def encoding_of(start: bytes) -> str:
     if even.count(0) > len(even) / 2 > odd.count(0):
         return "utf-16-be"
     return "utf-8"
-
-
-def decode(data: bytes) -> str:
-    encoding = encoding_of(data)
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        # Digits are the same in every code page, so a wrong guess can only garble names.
-        return data.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace")

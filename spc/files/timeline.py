@@ -4,17 +4,18 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spc.core.loop import MAX_GAP
 from spc.errors import InputError
-from spc.files.layout import Interval, Layout
+from spc.files.arrays import Flags
+from spc.files.arrays import Wholes as Wholes
+from spc.files.daylight import ADVICE, apparent_change
+from spc.files.layout import Interval, Layout, way_out
 from spc.phrases import counted
 from spc.readings import Floats
 
-Wholes = NDArray[np.int64]
-
 FAR_OFF = 10  # a step this many times longer or shorter than input.interval is doubted at once
+ENOUGH = 30  # steps by which to call a spacing uneven
 
 
 @dataclass
@@ -27,7 +28,11 @@ class Timeline:
 
 
 def arrange(
-    seconds: Floats, kind: str | None, content: Callable[[int], Hashable], lines: Wholes, layout: Layout
+    seconds: Floats,
+    kind: str | None,
+    content: Callable[[int], Hashable],
+    place: Callable[[int], str],
+    layout: Layout,
 ) -> Timeline:
     """`kind` is that of the `Clock`. Rows repeat if their times and their whole `content` do."""
     line = Timeline(np.arange(len(seconds)))
@@ -37,6 +42,8 @@ def arrange(
     if back >= max(3 * forward, 2) if kind == "clock" else back > forward:
         line.rows, steps = line.rows[::-1], -steps[::-1]
         line.warnings.append("the file lists the newest reading first; it was read in time order")
+    change = apparent_change(seconds[line.rows], steps) if kind == "date" and layout.count_gaps else None
+    jump = None if change is None else f"the clock jumps by an hour on {place(line.rows[change])}; {ADVICE}"
     if not (steps > 0).all():
         still = np.flatnonzero(steps == 0)
         shared = any(content(line.rows[at]) != content(line.rows[at + 1]) for at in still)
@@ -44,15 +51,18 @@ def arrange(
             line.warnings += [doubt] * layout.count_gaps
             return line
         if layout.count_gaps:
-            _drop_repeats(line, _repeats(line.rows, seconds, content, shared), lines)
+            _drop_repeats(line, _repeats(line.rows, seconds, content, shared), place)
         stalled = line.rows[1:][np.diff(seconds[line.rows]) <= 0]
         if len(stalled):
-            where = f"{counted(len(stalled), 'row')} (first on line {lines[stalled[0]]})"
-            line.warnings.append(
-                f"the clock stands still or steps back at {where}; the file's order was kept"
-            )
+            where = f"{counted(len(stalled), 'row')} (first on {place(stalled[0])})"
+            warning = f"the clock stands still or steps back at {where}; the file's order was kept"
+            line.warnings.append(f"{warning}; {ADVICE}" if jump else warning)
+            jump = None
+    del steps  # as long as the file
+    line.warnings += [jump] if jump else []
     if layout.count_gaps:
-        _find_gaps(line, seconds[line.rows], kind != "number", layout.interval)
+        in_order = len(line.rows) == len(seconds) and not line.rows[0]
+        _find_gaps(line, seconds if in_order else seconds[line.rows], kind != "number", layout.interval)
     return line
 
 
@@ -65,7 +75,7 @@ def missing_between(span: Floats | float, interval: float) -> Wholes:
 def check_unit(interval: Interval, timed: bool) -> None:
     if timed and not interval.timed:
         raise InputError(
-            f"input.interval must have a unit, such as {interval}s or {interval}min, got {interval}"
+            f"{way_out('interval')} must have a unit, such as {interval}s or {interval}min, got {interval}"
         )
 
 
@@ -103,17 +113,17 @@ def _repeats(rows: Wholes, seconds: Floats, content: Callable[[int], Hashable], 
     return repeats
 
 
-def _drop_repeats(line: Timeline, repeats: Wholes, lines: Wholes) -> None:
+def _drop_repeats(line: Timeline, repeats: Wholes, place: Callable[[int], str]) -> None:
     if len(repeats):
         line.warnings.append(
-            f"dropped {counted(len(repeats), 'repeated row')} (first on line {lines[repeats.min()]})"
+            f"dropped {counted(len(repeats), 'repeated row')} (first on {place(int(repeats.min()))})"
         )
         line.rows, line.repeats = line.rows[~np.isin(line.rows, repeats)], len(repeats)
 
 
 def _find_gaps(line: Timeline, seconds: Floats, timed: bool, given: Interval | None) -> None:
-    steps = np.diff(seconds)
-    forward = steps[steps > 0]
+    forward = np.diff(seconds)
+    forward = forward[forward > 0]
     if given:
         check_unit(given, timed)
     if not len(forward):
@@ -132,26 +142,44 @@ def _find_gaps(line: Timeline, seconds: Floats, timed: bool, given: Interval | N
         tolerance = 1.5 if len(forward) >= 5 else FAR_OFF  # a few steps may all be gaps
         if not 1 / tolerance < usual.length / given.length < tolerance:
             line.warnings.append(f"input.interval is {given}, but most readings are {usual} apart")
+        elif len(forward) >= ENOUGH and _on_grid(forward, given.length).mean() < 0.9:
+            line.warnings.append(f"the times are uneven, and each step was rounded to a multiple of {given}")
         line.interval = given
     elif length := _plain_interval(forward):
         line.interval = Interval(length, timed)
     else:
         line.warnings.append(
-            "the times are uneven, so each row is one step; to count gaps, give input.interval"
+            f"the times are uneven, so each row is one step; to count gaps, give {way_out('interval')}"
         )
         return
+    del forward
     line.gaps = np.append(0, missing_between(_spans(seconds), line.interval.length))
+    if (
+        len(seconds) > ENOUGH
+        and (gaps := np.count_nonzero(line.gaps)) * 3 > len(seconds)
+        and not line.warnings
+    ):
+        line.warnings.append(
+            f"the times are uneven, with gaps before {gaps:,} of {len(seconds):,} readings; "
+            "if a historian stored only the changes, sigma and the model will be off"
+        )
+
+
+def _on_grid(steps: Floats, length: float) -> Flags:
+    """A long gap need not end on the grid."""
+    multiples = steps / length
+    long, some = multiples > 10, multiples > 0.5
+    multiples -= np.round(multiples)
+    return long | (some & (multiples >= -0.25) & (multiples <= 0.25))
 
 
 def _plain_interval(steps: Floats) -> float | None:
     """The step of which nearly all others are multiples. With many gaps it lies below the median."""
     for share in (0.5, 0.1):
         length = float(np.quantile(steps, share, method="lower"))
-        multiples = steps / length
-        fits = (np.abs(multiples - np.round(multiples)) <= 0.25) & (multiples > 0.5)
-        single = steps[fits & (multiples < 1.5)]
-        # A long gap need not end on the grid.
-        if (fits | (multiples > 10)).mean() >= 0.9 and len(single) >= len(steps) / 4:
+        fits = _on_grid(steps, length)
+        single = steps[fits & (steps < 1.5 * length)]
+        if fits.mean() >= 0.9 and len(single) >= len(steps) / 4:
             return length if (single == length).mean() >= 0.9 else float(single.mean())
     return None
 
@@ -163,4 +191,5 @@ def _spans(seconds: Floats) -> Floats:
     late, early = (before < after) & (after < here), (here < before) & (before < after)
     end[:-1][late] = after[late] - (after - before)[late] / 2
     start[1:][early] = before[early] + (after - before)[early] / 2
-    return end - start
+    end -= start
+    return end

@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
 from spc.errors import InputError, brief
-from spc.files.layout import ORDERS
+from spc.files.layout import ORDERS, way_out
 from spc.files.zones import zone_from
 
 DAY = 86_400
+SINCE_1970 = (9.4e8, 4.1e9)  # seconds, from the year 2000 to 2100
 
 _EPOCH = datetime(1970, 1, 1)
 _MONTHS = {
@@ -31,6 +32,7 @@ _CLOCK = re.compile(
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>[a-z]{1,5}|[a-z]+/[a-z_/]+)?\s*(?P<offset>[-+]\d\d?(?::?\d\d)?)?$",
     re.IGNORECASE,
 )
+_DURATION = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
 _DOTTED_CLOCK = re.compile(r"(?<=\d )(\d\d?)\.(\d\d)\.(\d\d)(?!\d)")  # Oracle: 01-JAN-24 08.00.01.000000 AM
 _COLON_AFTER_DATE = re.compile(r"^(\d\d?\W?[A-Za-z]{3}\W?\d{2,4}):")  # SAS: 01JAN2024:08:00:01
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.IGNORECASE)
@@ -48,7 +50,7 @@ class AmbiguousDateError(InputError):
     def __init__(self, cell: str, year_may_lead: bool) -> None:
         super().__init__(
             f"the date {brief(cell)} is ambiguous; "
-            "write 'time_format: day-first' or 'time_format: month-first' under input"
+            f"give {way_out('time_format', 'day-first')}, or month-first"
             + ", or a pattern such as '%y-%m-%d %H:%M' if the year comes first"
             * year_may_lead
         )
@@ -73,12 +75,22 @@ class Clock:
     def learn_order(self, cells: Iterable[str]) -> None:
         """Look ahead for a date that shows whether the day or the month comes first."""
         for cell in cells:
-            if self.order or self.pattern or _ISO.match(cell):
+            if self.order or self.pattern:
                 return
             if found := _YEAR_LAST.match(_WEEKDAY.sub("", cell.strip())):
                 self.order = _order_shown(found)
 
     def read(self, cell: str) -> tuple[float, str] | None:
+        """As `moment`, with a time of day put on its day."""
+        if (moment := self.moment(cell)) is None:
+            return None
+        seconds, text = moment
+        if self.kind == "clock" and seconds <= DAY and not math.isnan(self.last):
+            seconds += DAY * (math.floor((self.last - self.most_back - seconds) / DAY) + 1)
+        self.last = seconds
+        return seconds, text
+
+    def moment(self, cell: str) -> tuple[float, str] | None:
         """The seconds, and the text to show for them. None if this is no time, or one of another kind."""
         text = cell.strip()
         try:
@@ -97,17 +109,16 @@ class Clock:
                 self.offset = offset.total_seconds()
         elif isinstance(parsed, timedelta):
             kind, seconds = "clock", parsed.total_seconds()
-            if self.kind == kind:
-                seconds += DAY * (math.floor((self.last - self.most_back - seconds) / DAY) + 1)
         else:
             kind, seconds, text = "number", parsed, text.replace(",", ".")
         if self.kind not in (None, kind):
             return None
-        self.kind, self.last = kind, seconds
+        self.kind = kind
         return seconds, text
 
     def _parse(self, text: str) -> datetime | timedelta | float:
-        if self.pattern:
+        # A workbook's true dates come in ISO form, beside any that it holds as text.
+        if self.pattern and (self.pattern.startswith("%Y-") or not _ISO.fullmatch(text)):
             return datetime.strptime(text, self.pattern)
         if _ISO.fullmatch(text) and text[11:13] != "24":
             return datetime.fromisoformat(text)
@@ -116,6 +127,10 @@ class Clock:
             return datetime(year, month, day, hour, minute, second, tzinfo=UTC if found[7] else None)
         if _PLAIN.fullmatch(text):
             return self._number(float(text.replace(",", ".")))
+        if found := _DURATION.fullmatch(text):
+            return timedelta(
+                hours=int(found[1]), minutes=int(found[2]), seconds=float(found[3].replace(",", "."))
+            )
         text = " ".join(text.split())
         clock = _CLOCK.search(text)
         if clock is None and len(text) > 12:
@@ -129,9 +144,10 @@ class Clock:
         return (day_start + _time_of_day(clock)).replace(tzinfo=zone_from(clock["zone"], clock["offset"]))
 
     def _number(self, number: float) -> datetime | float:
-        """Seconds to nanoseconds since 1970 are known by their size, from the year 2000 to 2100."""
+        """Seconds to nanoseconds since 1970 are known by their size."""
         if self.scale is None:
-            self.scale = next((scale for scale in (1, 1e3, 1e6, 1e9) if 9.4e8 <= number / scale <= 4.1e9), 0)
+            low, high = SINCE_1970
+            self.scale = next((scale for scale in (1, 1e3, 1e6, 1e9) if low <= number / scale <= high), 0)
         return datetime.fromtimestamp(number / self.scale, UTC) if self.scale else number
 
     def _date(self, text: str) -> datetime:

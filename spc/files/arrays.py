@@ -1,0 +1,48 @@
+"""Keeps a long column as arrays, so that its text can be let go."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Wholes = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Key = TypeVar("Key", bound=Hashable)
+
+_DIGITS_ALIKE = str.maketrans("0123456789", "1" * 10)
+
+
+class Growing:
+    """An array that is built in parts, without a second copy at the end."""
+
+    def __init__(self, dtype: DTypeLike) -> None:
+        self.dtype, self.data = dtype, bytearray()
+
+    def add(self, part: ArrayLike) -> None:
+        self.data += np.asarray(part, self.dtype).tobytes()
+
+    def take(self) -> NDArray[Any]:
+        data, self.data = self.data, bytearray()
+        return np.frombuffer(data, self.dtype)
+
+
+class Codes(dict[Key, int]):
+    """Numbers its keys in the order in which they are first asked for."""
+
+    def __missing__(self, key: Key) -> int:
+        self[key] = len(self)
+        return self[key]
+
+    def of(self, keys: Sequence[Key]) -> Wholes:
+        return np.fromiter(map(self.__getitem__, keys), np.int64, len(keys))
+
+
+def shapes_of(cells: Sequence[str]) -> tuple[list[str], Wholes]:
+    """The cells with every digit made a 1, and which of these few shapes each cell has."""
+    text, first = "\0".join(cells).translate(_DIGITS_ALIKE), cells[0].translate(_DIGITS_ALIKE)
+    if text + "\0" == (first + "\0") * min(len(cells), len(text) // (len(first) + 1) + 1):
+        return [first], np.zeros(len(cells), np.int64)
+    shapes = Codes[str]()
+    which = shapes.of(text.split("\0"))
+    return list(shapes), which

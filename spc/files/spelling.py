@@ -1,0 +1,76 @@
+"""A column's times as text, spelt only when they are asked for."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple, overload
+
+from spc.files.arrays import Flags, Wholes
+from spc.readings import Floats
+
+FULL = len("2024-03-12 23:00:00.000000")
+
+_EPOCH = datetime(1970, 1, 1)
+_DATE = re.compile(r"(\d{4}-\d\d(?:-\d\d)?(?:([T ])[\d:.]+)?)(Z|([-+])(\d\d):?(\d\d):?(\d\d)?)?")
+_CLOCK = re.compile(r"([01]\d|2[0-3]):\d\d(:\d\d(\.\d{1,6})?)?")
+_NUMBER = re.compile(r"[-+]?\d+(?:\.(\d+))?")
+
+
+class Style(NamedTuple):
+    """Turns seconds back into text: a number, a part of the ISO form, or else the `text` itself."""
+
+    text: str | None = None
+    decimals: int | None = None
+    start: int = 0
+    stop: int = FULL
+    separator: str = " "
+    zone: str = ""
+    offset: float = 0.0
+
+    def spell(self, seconds: float) -> str:
+        if self.text is not None:
+            return self.text
+        if self.decimals is not None:
+            return f"{seconds:.{self.decimals}f}"
+        moment = _EPOCH + timedelta(0, seconds + self.offset)
+        return moment.isoformat(self.separator, "microseconds")[self.start : self.stop] + self.zone
+
+
+def style_of(text: str) -> Style:
+    """Of a time as a `Clock` shows it."""
+    if found := _DATE.fullmatch(text):
+        hours, minutes, seconds = (int(part or 0) for part in found.groups()[4:])
+        offset = (hours * 3600 + minutes * 60 + seconds) * (-1 if found[4] == "-" else 1)
+        return Style(None, None, 0, len(found[1]), found[2] or " ", found[3] or "", offset)
+    if _CLOCK.fullmatch(text):
+        return Style(start=11, stop=11 + len(text))
+    if found := _NUMBER.fullmatch(text):
+        return Style(decimals=len(found[1] or ""))
+    return Style(text.replace(",", "."))
+
+
+class Times(Sequence[str]):
+    """Each row's seconds, NaN if its time cannot be read, and the number of its style."""
+
+    def __init__(self, seconds: Floats, codes: Wholes, styles: list[Style]) -> None:
+        self.seconds, self.codes, self.styles = seconds, codes, styles
+
+    def keep(self, rows: Flags | Wholes) -> None:
+        self.seconds, self.codes = self.seconds[rows], self.codes[rows]
+
+    def __len__(self) -> int:
+        return len(self.seconds)
+
+    @overload
+    def __getitem__(self, rows: int) -> str: ...
+    @overload
+    def __getitem__(self, rows: slice) -> list[str]: ...
+    def __getitem__(self, rows: int | slice) -> str | list[str]:
+        if not isinstance(rows, slice):
+            return self.styles[int(self.codes[rows])].spell(float(self.seconds[rows]))
+        pairs = zip(self.codes[rows].tolist(), self.seconds[rows].tolist(), strict=True)
+        return [self.styles[code].spell(seconds) for code, seconds in pairs]
+
+    def __iter__(self) -> Iterator[str]:
+        for start in range(0, len(self), 10_000):
+            yield from self[start : start + 10_000]
