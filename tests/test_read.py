@@ -64,6 +64,10 @@ def test_gaps_become_rows_and_the_attributes_say_what_was_done(write):
     ("times", "expected"),
     [
         ([1, 2, 4], [1, 2, 3, 4]),
+        (
+            [f"2024-01-01 08:00:00.{tenth}" for tenth in (1, 2, 9)],
+            pd.date_range("2024-01-01 08:00:00.1", periods=9, freq="100ms"),
+        ),
         (["2024-01", "2024-02", "2024-03", "2024-06"], pd.date_range("2024-01", periods=6, freq="MS")),
         (["2023-12-31", "2024-01-31", "2024-03-31"], pd.date_range("2023-12", periods=4, freq="ME")),
         (["08:00", "09:00", "11:00"], pd.to_timedelta([8, 9, 10, 11], "h")),

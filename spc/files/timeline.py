@@ -123,6 +123,8 @@ def _drop_repeats(line: Timeline, repeats: Wholes, place: Callable[[int], str]) 
 
 def _find_gaps(line: Timeline, seconds: Floats, timed: bool, given: Interval | None) -> None:
     forward = np.diff(seconds)
+    if timed:
+        forward.round(6, out=forward)  # seconds since 1970 hold no more digits
     forward = forward[forward > 0]
     if given:
         check_unit(given, timed)

@@ -39,7 +39,7 @@ class CsvWriter(Writer):
             self.timed = batch.times is not None
             names = ["time"] * self.timed + [_inert(name) for name in columns]
             csv.writer(self.file, lineterminator="\n").writerow(names)
-        cells = [_spelt(column[rows], "", ("False", "True")) for column in columns.values()]
+        cells = [spelt(column[rows], "", ("False", "True")) for column in columns.values()]
         if self.timed and batch.times is not None:
             cells.insert(0, list(batch.times[rows]))  # as `Clock` spells them: no separator, quote or formula
         self.file.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
@@ -47,9 +47,9 @@ class CsvWriter(Writer):
 
 class JsonWriter(Writer):
     def _write(self, batch: Batch, trace: Trace, rows: slice) -> None:
-        cells = {} if batch.times is None else {"time": [_json_time(time) for time in batch.times[rows]]}
+        cells = {} if batch.times is None else {"time": [json_time(time) for time in batch.times[rows]]}
         for name, column in trace.columns().items():
-            cells[name] = _spelt(column[rows], "null", ("false", "true"))
+            cells[name] = spelt(column[rows], "null", ("false", "true"))
             if name == "alarm":
                 cells["alarms"] = _alarm_lists(trace, rows)
         template = "{" + ", ".join(json.dumps(name).replace("%", "%%") + ": %s" for name in cells) + "}\n"
@@ -60,7 +60,7 @@ class JsonWriter(Writer):
         self.file.flush()
 
 
-def _spelt(column: NDArray[Any], missing: str, flags: tuple[str, str]) -> list[str]:
+def spelt(column: NDArray[Any], missing: str, flags: tuple[str, str]) -> list[str]:
     if column.dtype == np.bool_:
         return [flags[flag] for flag in column.tolist()]
     cells = list(map(repr, column.tolist()))
@@ -79,7 +79,7 @@ def _alarm_lists(trace: Trace, rows: slice) -> list[str]:
     return lists
 
 
-def _json_time(time: str) -> str:
+def json_time(time: str) -> str:
     """A plain number stays one."""
     try:
         return repr(float(time)).removesuffix(".0")
