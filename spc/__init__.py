@@ -5,7 +5,7 @@ from pathlib import Path as _Path
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 __version__ = "0.1.0"
-__all__ = ["ARIMA", "Actuator", "Controller", "InputError", "Loop", "Monitor", "Plant", "Step", "load"]
+__all__ = ["ARIMA", "Actuator", "Controller", "InputError", "Loop", "Monitor", "Plant", "Step", "load", "read"]
 
 # In a checkout, monitors/, controllers/ and configs/ stand beside this package, not inside it.
 if not _Path(__file__).with_name("monitors").is_dir():
@@ -22,6 +22,7 @@ _HOMES = {
     "Plant": "spc.core.plant",
     "Step": "spc.core.step",
     "load": "spc.files.config",
+    "read": "spc.files.frame",
 }
 
 if _TYPE_CHECKING:
@@ -33,6 +34,7 @@ if _TYPE_CHECKING:
     from spc.core.step import Step
     from spc.errors import InputError
     from spc.files.config import load
+    from spc.files.frame import read
     from spc.models.arima import ARIMA
 else:
 
