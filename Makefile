@@ -39,5 +39,5 @@ clean:
 	touch $@
 
 .venv/peers: .venv/installed
-	$(BIN)/pip install --quiet river simple-pid statsmodels
+	$(BIN)/pip install --quiet river simple-pid statsforecast statsmodels
 	touch $@

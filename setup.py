@@ -21,7 +21,6 @@ DIRECTIVES = {
     "cdivision": True,
     "initializedcheck": False,
     "cpow": True,
-    "nonecheck": True,  # a subclass that skips its base's constructor must fail, not corrupt memory
     "auto_pickle": False,
     "binding": False,
     "embedsignature": True,  # spc.core.arguments reads a compiled class's YAML keys from it

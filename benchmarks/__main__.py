@@ -3,11 +3,15 @@ import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks import loop_memory, loop_speed
+from benchmarks import fit_speed, loop_memory, loop_speed, read_speed
 from spc.cli.main import mode
 
-peers = ", ".join(f"{name} {version(name)}" for name in ("river", "statsmodels", "simple-pid", "scipy"))
+peers = ", ".join(
+    f"{name} {version(name)}" for name in ("river", "statsmodels", "statsforecast", "simple-pid", "scipy")
+)
 print(
     f"spc {mode()}, Python {platform.python_version()}, {os.cpu_count()} {platform.machine()} cores; {peers}"
 )
-sys.exit(0 if loop_speed.main() & loop_memory.main() else 1)
+parts = {"loop": [loop_speed, loop_memory], "fit": [fit_speed], "read": [read_speed]}
+met = [module.main() for name in sys.argv[1:] or parts for module in parts[name]]
+sys.exit(0 if all(met) else 1)

@@ -16,10 +16,10 @@ class Contender:
     goal: float | None = None  # how many times slower than the first contender it should be
 
 
-def race(title: str, contenders: list[Contender]) -> bool:
+def race(title: str, contenders: list[Contender], count: int = ROUNDS) -> bool:
     """Print each one's median time, and its median ratio to the first. Return whether the goals were met."""
-    rounds = [[_nanoseconds(contender) for contender in contenders] for _ in range(ROUNDS)]
-    print(f"\n{title}\n{'':58}{'ns a reading':>14}{'ratio':>10}  range of {ROUNDS} rounds")
+    rounds = [[_nanoseconds(contender) for contender in contenders] for _ in range(count)]
+    print(f"\n{title}\n{'':58}{'ns a reading':>14}{'ratio':>10}  range of {count} rounds")
     met = True
     for place, contender in enumerate(contenders):
         ratios = [times[place] / times[0] for times in rounds]

@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """Minimum mean square error adjustment."""
 
 from spc.core.controller import Controller

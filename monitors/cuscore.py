@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """The cumulative score chart, over a window of possible onsets."""
 
 import math
@@ -124,7 +125,7 @@ class Cuscore(Monitor):
         if not math.isfinite(running._spread):
             running._settle()  # after a gap so long that the level was forgotten
         spread = running._spread
-        running._take(running.prediction)
+        running._take(running._prediction)
         return self._judge(z, spread)
 
     def observe(self, step: Step) -> int:
@@ -166,7 +167,7 @@ class Cuscore(Monitor):
         age = candidates.best()
         if not candidates.has_evidence(age):
             return None
-        return self._filter._sigma * candidates.scores[age] / candidates.square(age)
+        return self._filter._width(self._filter._sigma * candidates.scores[age] / candidates.square(age))
 
     def _save(self) -> dict[str, Any]:
         return {

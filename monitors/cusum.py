@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """The tabular cumulative sum chart."""
 
 import math

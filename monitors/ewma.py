@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """The exponentially weighted moving average chart."""
 
 import math

@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """The special-cause chart."""
 
 import math

@@ -5,7 +5,23 @@ from pathlib import Path as _Path
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 __version__ = "0.1.0"
-__all__ = ["ARIMA", "Actuator", "Controller", "InputError", "Loop", "Monitor", "Plant", "Step", "load", "read"]
+__all__ = [
+    "ARIMA",
+    "Actuator",
+    "Controller",
+    "Fit",
+    "Identification",
+    "InputError",
+    "Intervention",
+    "Loop",
+    "Monitor",
+    "Plant",
+    "Step",
+    "fit",
+    "identify",
+    "load",
+    "read",
+]
 
 # In a checkout, monitors/, controllers/ and configs/ stand beside this package, not inside it.
 if not _Path(__file__).with_name("monitors").is_dir():
@@ -16,11 +32,16 @@ _HOMES = {
     "ARIMA": "spc.models.arima",
     "Actuator": "spc.core.actuator",
     "Controller": "spc.core.controller",
+    "Fit": "spc.fitting.result",
+    "Identification": "spc.fitting.identification",
     "InputError": "spc.errors",
+    "Intervention": "spc.fitting.intervention",
     "Loop": "spc.core.loop",
     "Monitor": "spc.core.monitor",
     "Plant": "spc.core.plant",
     "Step": "spc.core.step",
+    "fit": "spc.fitting.fit",
+    "identify": "spc.fitting.identification",
     "load": "spc.files.config",
     "read": "spc.files.frame",
 }
@@ -35,6 +56,10 @@ if _TYPE_CHECKING:
     from spc.errors import InputError
     from spc.files.config import load
     from spc.files.frame import read
+    from spc.fitting.fit import fit
+    from spc.fitting.identification import Identification, identify
+    from spc.fitting.intervention import Intervention
+    from spc.fitting.result import Fit
     from spc.models.arima import ARIMA
 else:
 

@@ -39,3 +39,7 @@ def did_you_mean(word: object, options: Iterable[str]) -> str:
         return f"did you mean {brief(known[near[0]])}?"
     names = [brief(option) for option in known.values()]
     return "choose from " + ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
+
+
+def hear_interrupt() -> None:
+    """Compiled code notices Ctrl-C only when it calls into the interpreter, as here."""

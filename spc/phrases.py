@@ -1,6 +1,16 @@
-"""Counts and amounts as they stand in messages and summaries."""
+"""Counts, amounts and tables as they stand in messages and summaries."""
 
 import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    rows: list[tuple[str, ...]]  # the headings first
+    note: str = ""
 
 
 def counted(count: int, noun: str) -> str:
@@ -15,3 +25,32 @@ def amount(value: float, digits: int = 4, signed: bool = False) -> str:
     return (
         f"{value:{sign}.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value + 0.0:{sign}.{digits}g}"
     )
+
+
+def beside(value: float, error: float) -> str:
+    """With as many digits as its standard error warrants, and at least four."""
+    spare = math.log10(abs(value) / error) if value and 0 < error < math.inf else 0
+    return amount(value, min(max(4, math.ceil(spare) + 2), 15))
+
+
+def chance(p_value: float) -> str:
+    return "<0.001" if p_value < 0.001 else f"{p_value:.3f}"
+
+
+def short_time(time: str) -> str:
+    """The time on the plant's clock, without an offset or seconds of 0."""
+    return re.sub(r"(\d{4}-\d\d-\d\d).(\d\d:\d\d)(?::00(?:\.0+)?|(:[\d.]+))?(?:[-+Z].*)?$", r"\1 \2\3", time)
+
+
+def aligned(rows: Sequence[tuple[str, ...]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows
+    ]
+
+
+class Text(str):
+    """Shows at a prompt or in a notebook as it prints."""
+
+    def __repr__(self) -> str:
+        return str.__str__(self)

@@ -48,10 +48,8 @@ def as_readings(values: Any, key: str) -> Floats:
     )
 
 
-def require_same_index(readings: Any, applied: Any) -> None:
+def require_same_index(readings: Any, other: Any, key: str = "applied") -> None:
     """Two Series are paired by position, which would be wrong if their indexes differ."""
-    ours, theirs = getattr(readings, "index", None), getattr(applied, "index", None)
+    ours, theirs = getattr(readings, "index", None), getattr(other, "index", None)
     if hasattr(ours, "equals") and hasattr(theirs, "equals") and not ours.equals(theirs):  # type: ignore[union-attr]
-        raise InputError(
-            "applied must have the index of the readings; align it, or pass its values", "applied"
-        )
+        raise InputError(f"{key} must have the index of the readings; align it, or pass its values", key)

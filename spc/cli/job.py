@@ -10,13 +10,14 @@ from pathlib import Path
 import click
 import numpy as np
 
+from spc.cli.outputs import output_file
 from spc.cli.reading import with_given
 from spc.cli.stopping import until_stopped
 from spc.core.kernel import EPISODES_KEPT
-from spc.errors import InputError, refusal
+from spc.errors import InputError
 from spc.files.batch import Batch, Source
 from spc.files.config import read_config
-from spc.files.output import require_distinct, whole_file
+from spc.files.output import whole_file
 from spc.files.stream import Skipped, StreamReader, arrivals
 from spc.files.table import read_table
 from spc.files.writers import CsvWriter, JsonWriter, Writer
@@ -57,6 +58,7 @@ class Job:
         self.initial = self.loop.actuator.initial if self.loop.actuator else None
         self.tally = Tally(self.loop, None if self.file or report else EPISODES_KEPT)
         self.writers: list[Writer] = []
+        self.keeps_history = report is not None
         self.history: list[History] = []
         self.warnings: list[str] = []
 
@@ -84,16 +86,14 @@ class Job:
         click.echo(summary.text(), err=self.output == "-" or self.file is None)
         return summary
 
-    def _open_outputs(self, stack: ExitStack) -> None:
-        """Before any reading, so that a bad name costs no wait and no live data."""
-        table = None if self.output in (None, "-") else Path(str(self.output))
+    def _table_file(self) -> Path | None:
         inputs: list[Path | int] = [self.config.path, self.file or sys.stdin.fileno()]
-        require_distinct(filter(None, [table, self.report]), [*inputs, *filter(None, [self.layout.file])])
-        if table and table.suffix.lower() not in WRITERS:
-            raise refusal("-o", "end in .csv or .jsonl, or be - for standard output", self.output)
-        if self.report and self.report.suffix.lower() not in (".html", ".htm"):
-            raise refusal("--report", "end in .html", str(self.report))
-        if table:
+        return output_file(
+            self.output, list(WRITERS), self.report, [*inputs, *filter(None, [self.layout.file])]
+        )
+
+    def _open_outputs(self, stack: ExitStack) -> None:
+        if table := self._table_file():
             self.writers.append(WRITERS[table.suffix.lower()](stack.enter_context(whole_file(table))))
         if self.output == "-" or self.file is None:
             self.writers.append((CsvWriter if self.output == "-" else JsonWriter)(sys.stdout))
@@ -147,7 +147,7 @@ class Job:
         self._blank_sentinels(batch)
         for writer in self.writers:
             writer.write(batch, trace)
-        if self.report:
+        if self.keeps_history:
             self.history.append(history_of(batch, trace, self.loop._count))
         self.tally.add(batch, trace)
 

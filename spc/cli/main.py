@@ -10,6 +10,8 @@ import click
 
 import spc
 from spc.cli.demo import demo
+from spc.cli.fit import fit
+from spc.cli.forecast import forecast
 from spc.cli.run import run
 from spc.errors import InputError
 
@@ -37,7 +39,11 @@ def mode() -> str:
     return "interpreted" if kernel and str(kernel.origin).endswith(".py") else "compiled"
 
 
-@click.group(cls=Commands, commands=[demo, run], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=Commands,
+    commands=[demo, fit, run, forecast],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(f"{spc.__version__} ({mode()})", message="spc %(version)s")
 def main() -> None:
     """Monitor and adjust a process whose readings are autocorrelated. Start with `spc demo`."""

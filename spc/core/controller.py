@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """The base class of every controller."""
 
 from spc.core.part import Part

@@ -24,7 +24,7 @@ class Guard:
         self.limit = limit or math.inf
         # Where floats lie further apart than sigma, a reading says nothing about the level.
         self.ceiling = min(model.sigma * 2.0**53, checks.LARGEST) if limit else checks.LARGEST
-        self.home = HOME * running.se  # NaN for an integrated model, which has no home
+        self.home = HOME * self.filter._se  # NaN for an integrated model, which has no home
         self.displaced = False
         self.restarted = False  # by the latest reading
         self.streak = self.same_errors = self.same_values = 0
@@ -55,10 +55,10 @@ class Guard:
     def _judge(self, value: float, number: int) -> bool:
         """Deal with a reading beyond the limit. Return False to have it taken as any other."""
         running = self.filter
-        error = value - running.prediction
-        if self.hunting.goes_on(error, number):
+        error = value - running._prediction
+        if self.hunting.goes_on(running._width(error), number):
             return False
-        reach = self.limit * running.se
+        reach = self.limit * running._se
         following = self.streak > 0
         self.same_errors = self.same_errors + 1 if following and abs(error - self.last_error) <= reach else 1
         self.same_values = self.same_values + 1 if following and abs(value - self.last_value) <= reach else 1
@@ -73,7 +73,7 @@ class Guard:
             or self._recurs(error, reach, number)
         ):
             running._miss()
-        elif self.hunting.begins(error, number):
+        elif self.hunting.begins(running._width(error), number):
             return False
         else:
             # The fault may lie in the slope or the season: just after a start, or if new levels did not help.

@@ -34,7 +34,7 @@ cdef class Kernel:
     @cython.locals(reading=double, setting=double, step=Step)
     cpdef Step update(self, value, applied=*)
     cpdef double _as_setting(self, applied) except? -1
-    @cython.locals(effect=double, disturbance=double, z=double, wanted=double, steers=bint, sensible=bint, alarmed=bint)
+    @cython.locals(effect=double, expected=double, disturbance=double, z=double, wanted=double, steers=bint, sensible=bint, alarmed=bint)
     cdef _advance(self, Step step, double value, double applied, bint replaying)
     cdef double _apply(self, double applied) noexcept
     @cython.locals(advised=bint, follows=bint)

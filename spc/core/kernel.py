@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """What happens on each reading. `Loop` adds what happens only now and then."""
 
 import math
@@ -92,7 +93,10 @@ class Kernel:
         running = self._filter
         self._count += 1
         effect = process._response.advance(self._apply(applied)) if self._has_plant else 0.0
-        step.prediction = running.prediction + effect
+        expected = running._prediction
+        if running._transform is not None:
+            expected = running._transform.back(expected)
+        step.prediction = expected + effect
         step._spread = running._spread
         step._alarms = ""
         step.adjustment = 0.0
@@ -100,8 +104,10 @@ class Kernel:
         if math.isfinite(value):
             disturbance = value if replaying else value - effect
             step.value = value + effect if replaying else value
-            step.error = disturbance - running.prediction
-            z = step.error / running.se
+            step.error = disturbance - expected
+            if running._transform is not None:
+                disturbance = running._transform.forward(disturbance)
+            z = (disturbance - running._prediction) / running._se
             step.z = FARTHEST if z > FARTHEST else -FARTHEST if z < -FARTHEST else z
             step.wild = self._guard.admit(disturbance, z, self._count)
             self._blind = 0

@@ -94,7 +94,7 @@ class Loop(Kernel):
 
         knob = actuator or Actuator()
         process = Process(
-            model, plant or Plant(gain=1), model.mean if target is None else target, knob.initial
+            model, plant or Plant(gain=1), model._home() if target is None else target, knob.initial
         )
         if controller is not None:
             controller = wiring.attached(wiring.instance("controller", controller, Controller), process)
@@ -171,9 +171,9 @@ class Loop(Kernel):
             with self._all_or_nothing():
                 self._skip(count, setting)
 
-    def forecast(self, steps: int) -> "pd.DataFrame":
-        """The columns `forecast` and `se` for the next readings, if the setting stays as last advised."""
-        return self._process._forecast(steps, self._advice)
+    def forecast(self, steps: int, level: float = 0.95) -> "pd.DataFrame":
+        """The columns `forecast`, `se`, `lower` and `upper`, if the setting stays as last advised."""
+        return self._process._forecast(steps, level, self._advice)
 
     def state(self) -> dict[str, Any]:
         """All that the loop has learnt, as JSON data with a format number."""

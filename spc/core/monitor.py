@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """The base class of every monitor."""
 
 import math

@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """What monitors and controllers share: settings, saved state, pickling."""
 
 from collections.abc import Callable

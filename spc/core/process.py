@@ -41,12 +41,14 @@ class Process:
         NaN while the level is unknown.
         """
         coming = self._response.coming(self.setting - self.initial)
-        return self._filter._ahead(self._response.delay + 1) + coming - self.target
+        return self._filter._back(self._filter._ahead(self._response.delay + 1)) + coming - self.target
 
-    def _forecast(self, steps: int, setting: float) -> "pd.DataFrame":
-        table = self._filter.forecast(steps)
+    def _forecast(self, steps: int, level: float, setting: float) -> "pd.DataFrame":
+        table = self._filter.forecast(steps, level)
         response = self._response.fork(self.plant)
-        table["forecast"] += [response.advance(setting - self.initial) for _ in range(len(table))]
+        effects = [response.advance(setting - self.initial) for _ in range(len(table))]
+        for column in ("forecast", "lower", "upper"):
+            table[column] += effects
         return table
 
     def _save(self) -> dict[str, Any]:

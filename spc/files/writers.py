@@ -39,7 +39,7 @@ class CsvWriter(Writer):
             self.timed = batch.times is not None
             names = ["time"] * self.timed + [_inert(name) for name in columns]
             csv.writer(self.file, lineterminator="\n").writerow(names)
-        cells = [spelt(column[rows], "", ("False", "True")) for column in columns.values()]
+        cells = [spelt(column[rows], "") for column in columns.values()]
         if self.timed and batch.times is not None:
             cells.insert(0, list(batch.times[rows]))  # as `Clock` spells them: no separator, quote or formula
         self.file.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
@@ -60,7 +60,7 @@ class JsonWriter(Writer):
         self.file.flush()
 
 
-def spelt(column: NDArray[Any], missing: str, flags: tuple[str, str]) -> list[str]:
+def spelt(column: NDArray[Any], missing: str, flags: tuple[str, str] = ("False", "True")) -> list[str]:
     if column.dtype == np.bool_:
         return [flags[flag] for flag in column.tolist()]
     cells = list(map(repr, column.tolist()))

@@ -12,6 +12,7 @@ from spc.models.filter import Filter
 from spc.models.moments import autocovariances
 from spc.models.polynomials import is_stable, lag_polynomial, product, quotient, smallest_root
 from spc.models.recursion import Recursion
+from spc.models.transform import Transform, checked_transform
 from spc.readings import Floats
 
 MAX_ORDER = 100
@@ -39,6 +40,9 @@ class ARIMA:
         Mean of the differenced readings. Only for a model with differences.
     seasonal_phi, seasonal_d, seasonal_theta, period
         The same again at multiples of `period` readings.
+    transform
+        "log" or a Box-Cox power. The model, with its `sigma`, `mean` and `drift`, is then of the transformed
+        readings; predictions, errors and forecasts are still in the readings' units.
 
     Examples
     --------
@@ -60,6 +64,7 @@ class ARIMA:
     seasonal_d: int = 0
     seasonal_theta: Sequence[float] = ()
     period: int = 0
+    transform: str | float | None = None
 
     def __post_init__(self) -> None:
         lists = ("phi", "theta", "seasonal_phi", "seasonal_theta")
@@ -71,6 +76,7 @@ class ARIMA:
             "sigma": checks.number("sigma", self.sigma, above=0, at_least=1 / checks.LARGEST),
             "mean": checks.number("mean", self.mean),
             "drift": checks.number("drift", self.drift),
+            "transform": checked_transform(self.transform),
         }
         for key, value in checked.items():
             object.__setattr__(self, key, value)
@@ -128,7 +134,7 @@ class ARIMA:
 
     def filter(self) -> Filter:
         """A fresh filter, which takes one reading at a time. A `Loop` makes its own."""
-        return Filter(self._recursion, self.mean, self.sigma)
+        return Filter(self._recursion, self.mean, self.sigma, self.transform)
 
     def psi(self, lags: int) -> Floats:
         """The response of the readings to one unit shock, at lags 0 to `lags`."""
@@ -171,7 +177,16 @@ class ARIMA:
         state = random.standard_normal(len(recursion.root)) @ recursion.root
         stationary, _ = lfilter(recursion.ma, recursion.ar, random.standard_normal(int(n)), zi=state)
         readings: Floats = lfilter([1.0], recursion.differences, self.sigma * stationary + self.drift)
-        return readings + (self.mean + start)
+        if self.transform is None:
+            return readings + (self.mean + start)
+        transform = Transform(self.transform)
+        readings += self.mean + (transform.forward(checks.number("start", start, above=0)) if start else 0.0)
+        return np.fromiter(map(transform.back, readings), np.float64, len(readings))
+
+    def _home(self) -> float:
+        """The mean, in the readings' units."""
+        plain = self.transform is None or self._recursion.unknowns
+        return self.mean if plain else Transform(self.transform or 0.0).back(self.mean)
 
     def _settings(self) -> dict[str, object]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}

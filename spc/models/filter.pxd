@@ -1,15 +1,17 @@
 cimport cython
 from libc cimport math
 
+from spc.models.transform cimport Transform
 from spc.models.uncertainty cimport Uncertainty
 
-cdef int EMPTY, FINITE, DIFFUSE
+cdef int FINITE, DIFFUSE
 cdef double NAN, SETTLED, WIDEST
 
 
 @cython.final
 cdef class Filter:
-    cdef readonly double prediction, se
+    cdef double _prediction, _se
+    cdef Transform _transform
     cdef object _recursion
     cdef double _mean, _sigma, _spread
     cdef Py_ssize_t _size, _lead
@@ -18,11 +20,11 @@ cdef class Filter:
     cdef double[::1] _phi, _theta, _shock, _x, _gain, _lead_weights
     cdef Uncertainty _uncertainty
 
+    cdef double _back(self, double value) noexcept
+    cdef double _width(self, double size) noexcept
     cdef void _take(self, double value) noexcept
     cdef void _move(self, double error) noexcept
-    @cython.locals(shrink=double, weight=double, last=Py_ssize_t)
     cdef void _learn(self) noexcept
-    @cython.locals(last=Py_ssize_t)
     cdef _miss(self)
     cdef _widened(self)
     cdef void _publish(self) noexcept

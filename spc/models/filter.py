@@ -8,8 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spc import checks
-from spc.models.kinds import DIFFUSE, EMPTY, FINITE
+from spc.errors import refusal
+from spc.models.forecasts import MAX_STEPS, forecast_table
+from spc.models.kinds import DIFFUSE, FINITE
 from spc.models.recursion import Recursion
+from spc.models.transform import Transform
 from spc.models.uncertainty import Uncertainty
 from spc.readings import Floats, as_reading
 from spc.saved import Saved
@@ -20,18 +23,12 @@ if TYPE_CHECKING:
 NAN = float("nan")
 SETTLED = 1e-16  # an extra variance that no longer shows beside the shock's
 WIDEST = 1e7  # a level this many sigmas uncertain is forgotten: keeping it would only keep rounding errors
-MAX_STEPS = 1_000_000
 
 
 class Filter:
     """Exact one-step predictions from the first reading on, in constant time and memory.
 
     Made by `ARIMA.filter()`. It has no guard against wild readings; a `Loop` has.
-
-    Attributes
-    ----------
-    prediction, se
-        The forecast of the next reading and its standard error. NaN while the level is unknown.
 
     Examples
     --------
@@ -43,7 +40,10 @@ class Filter:
     (11.0, 1.0)
     """
 
-    def __init__(self, recursion: Recursion, mean: float, sigma: float) -> None:
+    def __init__(
+        self, recursion: Recursion, mean: float, sigma: float, transform: str | float | None
+    ) -> None:
+        self._transform = None if transform is None else Transform(transform)
         self._recursion = recursion
         self._mean = mean
         self._sigma = sigma
@@ -60,6 +60,16 @@ class Filter:
         self._lead_weights = array("d", recursion.start)
         self._restart()
 
+    @property
+    def prediction(self) -> float:
+        """The forecast of the next reading. NaN while the level is unknown."""
+        return self._back(self._prediction)
+
+    @property
+    def se(self) -> float:
+        """The standard error of that forecast."""
+        return self._width(2 * self._se) / 2
+
     def update(self, value: float | None) -> float:
         """Take a reading and return its z: NaN if it is missing or had no prediction."""
         reading = as_reading(value)
@@ -67,14 +77,15 @@ class Filter:
             self._miss()
             return NAN
         checks.number("a reading", reading)
-        z = (reading - self.prediction) / self.se
-        self._take(reading)
+        scaled = reading if self._transform is None else self._transform.forward(reading)
+        if not math.fabs(scaled) <= checks.LARGEST:
+            raise refusal("a reading", "be above 0 under a transform", reading)
+        z = (scaled - self._prediction) / self._se
+        self._take(scaled)
         return z
 
-    def forecast(self, steps: int) -> "pd.DataFrame":
-        """The columns `forecast` and `se` for the next readings, by lead. NaN where the level is unknown."""
-        import pandas as pd
-
+    def forecast(self, steps: int, level: float = 0.95) -> "pd.DataFrame":
+        """The columns `forecast`, `se`, `lower` and `upper`, by lead. NaN where the level is unknown."""
         count = checks.whole("steps", steps, 1, MAX_STEPS)
         state = np.asarray(self._x)
         table = np.full((count, 2), NAN)
@@ -86,7 +97,14 @@ class Filter:
                 table[row] = self._mean + weights @ state, self._sigma * math.sqrt(variance)
             shocks += float(weights @ self._recursion.shock) ** 2
             weights = self._recursion.earlier(weights)
-        return pd.DataFrame(table, columns=["forecast", "se"], index=pd.RangeIndex(1, count + 1, name="lead"))
+        return forecast_table(table[:, 0], table[:, 1], level, self._transform)
+
+    def _back(self, value: float) -> float:
+        """All that is private works on transformed readings."""
+        return value if self._transform is None else self._transform.back(value)
+
+    def _width(self, size: float) -> float:
+        return size if self._transform is None else self._transform.width(size, self._prediction)
 
     def _take(self, value: float) -> None:
         error = value - self._mean - self._x[0]
@@ -104,7 +122,7 @@ class Filter:
             for i in range(self._size):
                 self._gain[i] = self._shock[i]
         self._move(error)
-        self.prediction = self._mean + self._x[0]
+        self._prediction = self._mean + self._x[0]
 
     def _move(self, error: float) -> None:
         first = self._x[0]
@@ -114,48 +132,20 @@ class Filter:
     def _learn(self) -> None:
         """Work out the gain for a reading, and narrow the uncertainty by it."""
         uncertainty = self._uncertainty
-        kind = uncertainty.kinds[0]
-        last = self._size - 1
-        pivot = uncertainty.columns[0]
-        shrink = 0.0
-        weight = 0.0
-        if kind == DIFFUSE:
-            shrink = 1.0 / pivot
-            weight = shrink
-        elif kind == FINITE:
-            shrink = 1.0 / self._spread
-            weight = pivot * shrink * shrink
-        for i in range(last + 1):
-            entry = self._theta[i] * pivot + uncertainty.columns[min(i + 1, last)]
-            self._gain[i] = self._shock[i] + weight * entry
-            uncertainty.carry[i] = shrink * entry
-        uncertainty.shift()
-        uncertainty.absorb(FINITE)
+        uncertainty.narrow(self._theta, self._shock, self._gain, self._spread)
         self._steady = False
         if uncertainty.is_below(SETTLED):
             uncertainty.clear()
             self._settled = True
 
     def _miss(self) -> None:
-        uncertainty = self._uncertainty
-        last = self._size - 1
         self._steady = False
-        for i in range(last + 1):
+        for i in range(self._size):
             self._gain[i] = 0.0
         if self._taken == 0:
             return  # the start is the same whenever it comes
         self._move(0.0)
-        kind = uncertainty.kinds[0]
-        for i in range(last + 1):
-            uncertainty.carry[i] = (
-                self._phi[i] * uncertainty.columns[0] + uncertainty.columns[min(i + 1, last)]
-            )
-        uncertainty.shift()
-        if kind != EMPTY:
-            uncertainty.absorb(kind)
-        for i in range(last + 1):
-            uncertainty.carry[i] = self._shock[i]
-        uncertainty.absorb(FINITE)
+        self._uncertainty.widen(self._phi, self._shock, self._gain)
         self._widened()
 
     def _skip(self, count: int) -> None:
@@ -186,10 +176,9 @@ class Filter:
 
     def _publish(self) -> None:
         kind = self._uncertainty.kinds[0]
-        pivot = self._uncertainty.columns[0] if kind == FINITE else 0.0
-        self._spread = NAN if kind == DIFFUSE else math.sqrt(1.0 + pivot * pivot)
-        self.se = self._sigma * self._spread
-        self.prediction = NAN if kind == DIFFUSE else self._mean + self._x[0]
+        self._spread = self._uncertainty.spread()
+        self._se = self._sigma * self._spread
+        self._prediction = NAN if kind == DIFFUSE else self._mean + self._x[0]
 
     def _restart(self) -> None:
         """Forget every reading."""
@@ -219,7 +208,7 @@ class Filter:
     def _ahead(self, lead: int) -> float:
         """The forecast `lead` readings on."""
         if lead == 1:
-            return self.prediction
+            return self._prediction
         if lead != self._lead:
             self._lead_weights = array("d", self._weights(lead))
             self._lead = lead
@@ -270,7 +259,8 @@ class Filter:
         return undo
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Filter, (self._recursion, self._mean, self._sigma), self._save()
+        transform = None if self._transform is None else self._transform.power
+        return Filter, (self._recursion, self._mean, self._sigma, transform), self._save()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._load(Saved(state))

@@ -12,6 +12,7 @@ from typing import Any
 from spc.models.kinds import DIFFUSE, EMPTY, FINITE
 from spc.saved import Saved
 
+NAN = float("nan")
 DUST = 1e-9  # in a diffuse direction, entries this far below the largest are rounding errors
 TINY = 1e-100  # the square of anything smaller could underflow
 
@@ -89,6 +90,44 @@ class Uncertainty:
                     self.columns[(j - 1) * size + i - 1] = self.columns[j * size + i]
                 self.columns[j * size - 1] = self.columns[j * size + size - 1]
         self.kinds[size - 1] = EMPTY
+
+    def spread(self) -> float:
+        """The standard deviation of the next error, in sigmas. NaN while the level is unknown."""
+        if self.kinds[0] == FINITE:
+            return math.sqrt(1.0 + self.columns[0] * self.columns[0])
+        return NAN if self.kinds[0] == DIFFUSE else 1.0
+
+    def narrow(self, theta: Any, shock: Any, gain: Any, spread: float) -> None:
+        """Move on past a reading, and work out its `gain`."""
+        last = self.size - 1
+        pivot = self.columns[0]
+        shrink = 0.0
+        weight = 0.0
+        if self.kinds[0] == DIFFUSE:
+            shrink = 1.0 / pivot
+            weight = shrink
+        elif self.kinds[0] == FINITE:
+            shrink = 1.0 / spread
+            weight = pivot * shrink * shrink
+        for i in range(last + 1):
+            entry = theta[i] * pivot + self.columns[min(i + 1, last)]
+            gain[i] = shock[i] + weight * entry
+            self.carry[i] = shrink * entry
+        self.shift()
+        self.absorb(FINITE)
+
+    def widen(self, phi: Any, shock: Any, gain: Any) -> None:
+        """Move on past a reading that is taken with a given gain: 0 for a missing one."""
+        last = self.size - 1
+        kind = self.kinds[0]
+        for i in range(last + 1):
+            self.carry[i] = (phi[i] - gain[i]) * self.columns[0] + self.columns[min(i + 1, last)]
+        self.shift()
+        if kind != EMPTY:
+            self.absorb(kind)
+        for i in range(last + 1):
+            self.carry[i] = shock[i] - gain[i]
+        self.absorb(FINITE)
 
     def is_below(self, variance: float) -> bool:
         for j in range(self.size):

@@ -11,6 +11,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from spc.readings import Floats
@@ -18,6 +19,7 @@ from spc.readings import Floats
 # Blue, orange and vermilion stay apart for eyes that cannot tell red from green.
 INK, BLUE, ORANGE, ALARM, GREY = "#1f2933", "#0072b2", "#e69f00", "#d55e00", "#9aa5b1"
 COLUMNS = 1500  # a line is thinned to about its width in pixels
+NO_BREAKS = np.zeros(0, np.intp)
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -53,7 +55,8 @@ def house_style() -> Iterator[None]:
 def as_image(figure: Figure) -> str:
     """A data address. Inside an <img>, nothing in the picture can run or reach out."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    with house_style():
+        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
@@ -105,6 +108,38 @@ def draw_alarms(
             )
 
 
+def draw_correlations(axes: Axes, correlations: Floats, band: Floats) -> None:
+    """From lag 1. Chance explains what lies within the band."""
+    lags = np.arange(1, len(correlations) + 1)
+    axes.fill_between(
+        np.arange(len(band) + 1) + 0.5,
+        -np.append(band, band[-1]),
+        np.append(band, band[-1]),
+        step="post",
+        color=BLUE,
+        alpha=0.12,
+        linewidth=0,
+    )
+    colours = np.where(np.abs(correlations) > band, ALARM, BLUE)
+    axes.vlines(
+        lags, 0, np.nan_to_num(correlations), colors=colours.tolist(), linewidth=min(2, 60 / len(lags))
+    )
+    axes.axhline(0, color=GREY, linewidth=0.7)
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    axes.set_xlabel("lag")
+
+
+def within_reach(values: Floats, sigma: float) -> NDArray[np.bool_]:
+    """Those that set the scale: one reading of 1e300 must not flatten the rest."""
+    present = values[np.isfinite(values)]
+    if not len(present):
+        return np.isfinite(values)
+    middle = np.quantile(present, 0.5, method="lower")
+    usual = max(float(np.quantile(np.abs(present / 2 - middle / 2), 0.8, method="lower")), sigma)
+    near: NDArray[np.bool_] = np.abs(values / 2 - middle / 2) <= 200 * min(usual or 1e150, 1e150)
+    return near
+
+
 def set_range(axes: Axes, *series: Floats) -> None:
     values = np.concatenate(series)
     values = values[np.abs(values) < 1e150]
@@ -115,3 +150,8 @@ def set_range(axes: Axes, *series: Floats) -> None:
 
 def draw_legend(axes: Axes) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=8, borderaxespad=0.1, columnspacing=1.2)
+
+
+def as_title(name: str) -> str:
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return name if len(name) <= 50 else name[:49] + "\N{HORIZONTAL ELLIPSIS}"

@@ -1,15 +1,11 @@
-"""A run's report: one HTML page that needs no other file and no network."""
+"""A run's report."""
 
-from importlib.resources import files
-
-import jinja2
-
-import spc
 from spc.files.batch import Source
 from spc.report.drawing import as_image, house_style
 from spc.report.history import History
 from spc.report.run_figure import RunFigure
 from spc.report.summary import HEADINGS, Summary
+from spc.report.templates import rendered
 
 MOST_EPISODES = 1000
 
@@ -26,16 +22,15 @@ def run_page(summary: Summary, history: History, source: Source, warnings: list[
             for key in ("controller", "plant", "actuator", "target", "guard", "quiet")
         },
     }
-    template = files("spc.report").joinpath("run.html").read_text(encoding="utf-8")
-    page: str = jinja2.Template(
-        template, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
-    ).render(
+    return rendered(
+        "run.html",
+        summary.title,
+        summary.verdict + ".",
+        warnings,
+        summary.facts,
         summary=summary,
-        warnings=warnings,
         image=image,
         headings=HEADINGS,
         episodes=summary.episode_rows(MOST_EPISODES),
         parts={name: repr(part) for name, part in parts.items() if part is not None},
-        version=spc.__version__,
     )
-    return page

@@ -1,16 +1,28 @@
 """One run, drawn: the readings, each monitor and the setting over a shared axis."""
 
-from datetime import timedelta, timezone
 from typing import Any
 
 import numpy as np
-from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from spc.files.batch import Source
-from spc.report.drawing import ALARM, BLUE, GREY, INK, ORANGE, draw_alarms, draw_legend, draw_line, set_range
+from spc.report.axis import source_axis
+from spc.report.drawing import (
+    ALARM,
+    BLUE,
+    GREY,
+    INK,
+    NO_BREAKS,
+    ORANGE,
+    as_title,
+    draw_alarms,
+    draw_legend,
+    draw_line,
+    set_range,
+    within_reach,
+)
 from spc.report.history import History
 from spc.report.tally import Tally
 
@@ -22,7 +34,8 @@ class RunFigure:
     def __init__(self, history: History, tally: Tally, source: Source, replaying: bool) -> None:
         self.history, self.tally, self.loop, self.source = history, tally, tally.loop, source
         self.replaying = replaying
-        self.x, self.x_label = _axis(history, source)
+        self.axis = source_axis(history.numbers, history.seconds, source)
+        self.x = self.axis.x
         self.breaks = np.flatnonzero(np.diff(history.numbers) > 1) + 1
 
     def draw(self) -> Figure:
@@ -36,22 +49,13 @@ class RunFigure:
         if has_setting:
             self._setting(panels[-1])
         self._episodes(panels)
-        panels[-1].set_xlabel(self.x_label)
-        if self.x.dtype.kind == "M":
-            locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
-            panels[-1].xaxis.set_major_locator(locator)
-            panels[-1].xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+        self.axis.mark(panels[-1])
         return figure
 
     def _readings(self, axes: Axes) -> None:
         history, target = self.history, self.loop.target
         values, predictions = history.readings[:2]
-        # One reading of 1e300 must not flatten the rest.
-        present = values[np.isfinite(values)]
-        middle = np.quantile(present, 0.5, method="lower") if len(present) else 0.0
-        distances = np.abs(present / 2 - middle / 2)
-        usual = float(np.quantile(distances, 0.8, method="lower")) if len(present) else 0.0
-        near = np.abs(values / 2 - middle / 2) <= 200 * min(max(usual, self.loop.model.sigma), 1e150)
+        near = within_reach(values, self.loop.model.sigma)
         given = history.given[near & self.replaying]
         set_range(axes, values[near], given, np.array([] if target is None else [target]))
         if self.replaying:
@@ -67,7 +71,7 @@ class RunFigure:
         if target is not None:
             axes.axhline(target, color=INK, linestyle="--", linewidth=0.8, label="target")
         draw_alarms(axes, self.x, values, history.flags[0] != 0, "alarm")
-        axes.set_title(_short(self.source.column or "Readings"))
+        axes.set_title(as_title(self.source.column or "Readings"))
         draw_legend(axes)
 
     def _monitor(self, axes: Axes, index: int) -> None:
@@ -81,9 +85,9 @@ class RunFigure:
         draw_line(axes, self.x, statistic, self.breaks, color=BLUE)
         for limit in limits:
             shown = np.where(np.maximum.accumulate(np.isfinite(statistic)), limit, np.nan)
-            draw_line(axes, self.x, shown, self.breaks[:0], color=INK, linewidth=0.7)
+            draw_line(axes, self.x, shown, NO_BREAKS, color=INK, linewidth=0.7)
         draw_alarms(axes, self.x, statistic, alarmed)
-        axes.set_title(_short(self.loop._names[index]))
+        axes.set_title(as_title(self.loop._names[index]))
 
     def _setting(self, axes: Axes) -> None:
         lines = [(self.history.applied, "applied", GREY, "steps-pre")]
@@ -91,7 +95,7 @@ class RunFigure:
         set_range(axes, *(line[0] for line in lines))
         for settings, label, colour, steps in lines:
             if not np.isnan(settings).all():
-                draw_line(axes, self.x, settings, self.breaks[:0], color=colour, label=label, drawstyle=steps)
+                draw_line(axes, self.x, settings, NO_BREAKS, color=colour, label=label, drawstyle=steps)
         axes.set_title("Setting")
         draw_legend(axes)
 
@@ -112,21 +116,3 @@ class RunFigure:
                     "textcoords": "offset points",
                 }
                 panels[0].annotate(str(number), (start, 1), ha="right", va="top", color=ALARM, **place)
-
-
-def _axis(history: History, source: Source) -> tuple[NDArray[Any], str]:
-    """Times where they are all there and in order; otherwise the readings' numbers."""
-    seconds = history.seconds
-    if source.time_kind in (None, "clock") or not (np.diff(seconds) >= 0).all() or np.isnan(seconds).any():
-        return history.numbers, "reading"
-    if source.time_kind == "number":
-        return seconds, "time"
-    if len(seconds) < 2 or not -3e10 < seconds[0] < seconds[-1] < 1e11:  # well inside matplotlib's calendar
-        return history.numbers, "reading"
-    zone = f" ({timezone(timedelta(seconds=source.offset))})" if source.time_kind == "zoned" else ""
-    return np.round((seconds + source.offset) * 1e6).astype("datetime64[us]"), "time" + zone
-
-
-def _short(name: str) -> str:
-    name = "".join(letter if letter.isprintable() else " " for letter in name)
-    return name if len(name) <= 50 else name[:49] + "\N{HORIZONTAL ELLIPSIS}"

@@ -1,10 +1,9 @@
 """What a run found, in words: the same for the terminal and the page."""
 
-import re
 from dataclasses import dataclass
 
 from spc.files.batch import Source
-from spc.phrases import amount, counted
+from spc.phrases import aligned, amount, counted, short_time
 from spc.report.source import source_facts
 from spc.report.tally import DatedEpisode, Tally
 
@@ -32,10 +31,10 @@ class Summary:
         ]
 
     def text(self, most: int = 20) -> str:
-        lines = [f"{self.title}: {self.verdict}", "", *_aligned(list(self.facts))]
+        lines = [f"{self.title}: {self.verdict}", "", *aligned(list(self.facts))]
         if rows := self.episode_rows(most):
             used = [index for index in range(len(HEADINGS)) if any(row[index] for row in rows)]
-            lines += ["", *_aligned([tuple(row[index] for index in used) for row in (HEADINGS, *rows)])]
+            lines += ["", *aligned([tuple(row[index] for index in used) for row in (HEADINGS, *rows)])]
         if len(rows) < self.tally.episode_count:
             lines.append(
                 f"These {len(rows)} have the largest errors; --report lists more, and -o has every alarm."
@@ -95,7 +94,7 @@ def _setting(tally: Tally) -> str:
 def _episode_row(number: int, dated: DatedEpisode, faults: dict[str, str]) -> tuple[str, ...]:
     episode = dated.episode
     ways = ("up", "down") if episode.direction > 0 else ("down", "up")
-    fault = f"from {_short(dated.onset)}" if dated.onset else ""
+    fault = f"from {short_time(dated.onset)}" if dated.onset else ""
     if episode.size is not None:
         kind = faults.get(episode.estimated_by or "") or "fault"
         fault = (
@@ -105,23 +104,11 @@ def _episode_row(number: int, dated: DatedEpisode, faults: dict[str, str]) -> tu
         )
     return (
         str(number),
-        _short(dated.start),
-        _short(dated.end),
+        short_time(dated.start),
+        short_time(dated.end),
         f"{episode.alarms:,}",
         ", then ".join(ways) if episode.turned else ways[0],
         f"{amount(episode.largest_error, 3, signed=True)} ({amount(abs(episode.largest_z), 3)} sigmas)",
         fault,
         ", ".join(episode.monitors),
     )
-
-
-def _short(time: str) -> str:
-    """The time on the plant's clock, without an offset or seconds of 0."""
-    return re.sub(r"(\d{4}-\d\d-\d\d).(\d\d:\d\d)(?::00(?:\.0+)?|(:[\d.]+))?(?:[-+Z].*)?$", r"\1 \2\3", time)
-
-
-def _aligned(rows: list[tuple[str, ...]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows
-    ]

@@ -1,0 +1,71 @@
+"""`spc fit`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from spc.cli.reading import input_options
+
+
+@click.command()
+@click.argument("data", type=click.Path(path_type=Path))
+@click.option(
+    "-o", "--output", metavar="FILE", help="Write a config for spc run: .yaml, or - for standard output."
+)
+@click.option(
+    "--report", type=click.Path(path_type=Path), metavar="FILE", help="Write a self-contained HTML page."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@click.option(
+    "--from", "start", metavar="TIME", help="The baseline's first time, or its first reading's number."
+)
+@click.option("--to", "end", metavar="TIME", help="The baseline's last. A date alone includes its whole day.")
+@click.option("--order", metavar="p,d,q", help="By default it is chosen.")
+@click.option(
+    "--seasonal-order", metavar="P,D,Q,s", help="By default chosen with the order; none rules it out."
+)
+@click.option(
+    "--drift/--no-drift",
+    default=None,
+    help="Whether the level has a trend. By default chosen with the order.",
+)
+@click.option(
+    "--transform", metavar="KIND", help="log, a Box-Cox power, none, or auto: the default without --order."
+)
+@click.option(
+    "--robust/--no-robust", default=None, help="Set outliers and level shifts aside: the default under ml."
+)
+@click.option(
+    "--event",
+    "events",
+    metavar="SHAPE@TIME",
+    multiple=True,
+    help="A known step, pulse, decay or rise. May be repeated.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(["ml", "conditional", "unconditional", "moments"]),
+    default="ml",
+    show_default=True,
+)
+@click.option(
+    "--criterion", type=click.Choice(["bic", "aicc"], case_sensitive=False), default="bic", show_default=True
+)
+@input_options
+def fit(
+    data: Path, output: str | None, report: Path | None, as_json: bool, given: dict[str, str], **wishes: Any
+) -> None:
+    """Fit a model to a file of readings, and say whether to trust it.
+
+    DATA is a CSV file, a workbook or JSON Lines, of a process that nobody adjusted. For example:
+
+    \b
+      spc fit export.xlsx -o loop.yaml --report fit.html
+      spc run loop.yaml export.xlsx
+    """
+    if as_json and output == "-":
+        raise click.UsageError("--json and -o - exclude each other")
+    from spc.cli.fit_job import FitOptions, fit_file
+
+    fit_file(data, given, FitOptions(**wishes), output, report, as_json)

@@ -1,0 +1,1 @@
+"""Identifies, estimates and checks a model from readings."""

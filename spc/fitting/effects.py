@@ -1,0 +1,161 @@
+"""The regressors and interventions of a fit, as rows."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from spc.errors import InputError, brief, refusal
+from spc.fitting.estimate import Estimate, re_estimate
+from spc.fitting.form import Form
+from spc.fitting.intervention import GRADUAL, Intervention, unit_effect
+from spc.fitting.precision import standard_errors
+from spc.fitting.problem import Problem
+from spc.fitting.sample import Sample
+from spc.readings import Floats, as_readings, require_same_index
+
+MOST = 100
+SLOWEST = 0.999  # rate
+
+
+@dataclass(frozen=True)
+class Event:
+    name: str
+    shape: str
+    place: int
+    rate: float
+    free: bool  # whether the rate is estimated
+
+
+@dataclass(frozen=True)
+class Effects:
+    columns: dict[str, Floats]
+    events: list[Event]
+
+    def names(self) -> list[str]:
+        return [*self.columns, *(event.name for event in self.events)]
+
+    def rows(self, length: int) -> Floats:
+        events = [unit_effect(event.shape, event.place, event.rate, length) for event in self.events]
+        return np.array([*self.columns.values(), *events]).reshape(-1, length)
+
+    def at_rate(self, index: int, rate: float) -> "Effects":
+        events = [replace(each, rate=rate) if i == index else each for i, each in enumerate(self.events)]
+        return Effects(self.columns, events)
+
+    def free(self) -> list[int]:
+        return [index for index, event in enumerate(self.events) if event.free]
+
+
+def effects_from(readings: Any, values: Floats, regressors: Any, interventions: Any) -> Effects:
+    columns = {} if regressors is None else regressor_columns(regressors, len(values))
+    require_same_index(readings, regressors, "regressors")
+    if isinstance(interventions, Intervention):
+        interventions = [interventions]
+    if isinstance(interventions, str) or not isinstance(interventions, Iterable):
+        raise refusal("interventions", "be a list of spc.Intervention", interventions)
+    effects = Effects(columns, [_event(each, readings, len(values)) for each in interventions])
+    names = effects.names()
+    if len(names) > MOST:
+        raise InputError(f"there must be at most {MOST} regressors and interventions, got {len(names)}")
+    for name in names:
+        if names.count(name) > 1 or name in ("mean", "drift"):
+            raise InputError(f"each regressor and intervention needs a name of its own, got {brief(name)}")
+    return effects
+
+
+def regressor_columns(regressors: Any, length: int) -> dict[str, Floats]:
+    """From a DataFrame, a mapping, one column, or a table with a row for each reading."""
+    if isinstance(regressors, Mapping) or hasattr(regressors, "columns"):
+        named = [(str(name), column) for name, column in regressors.items()]
+    elif np.ndim(regressors) == 2:
+        named = [(f"x{number}", column) for number, column in enumerate(np.transpose(regressors), 1)]
+    else:
+        named = [(str(getattr(regressors, "name", None) or "x1"), regressors)]
+    columns = {name: as_readings(column, f"the regressor {brief(name)}") for name, column in named}
+    if len(columns) < len(named):
+        raise InputError("each regressor needs a name of its own")
+    for name, column in columns.items():
+        if len(column) != length:
+            raise refusal(f"the regressor {brief(name)}", f"have {length:,} values", len(column))
+        if not (usable := np.abs(column) <= 1e100).all():
+            advice = f"position {usable.argmin()} has none: fill it in"
+            raise InputError(f"the regressor {brief(name)} must have a number in every row; {advice}")
+    return columns
+
+
+def _event(intervention: Any, readings: Any, length: int) -> Event:
+    if not isinstance(intervention, Intervention):
+        raise refusal("each intervention", "be an spc.Intervention", intervention)
+    shape, at, rate = intervention.shape, intervention.at, intervention.rate
+    index = getattr(readings, "index", None)
+    if hasattr(index, "get_loc"):
+        try:
+            places = np.atleast_1d(np.arange(length)[index.get_loc(at)])  # type: ignore[union-attr]
+        except (KeyError, TypeError, ValueError):
+            places = np.zeros(0, int)
+        if not len(places):
+            raise refusal("at", "be a label in the readings' index", at)
+        place = int(places[0])
+    elif isinstance(at, int | np.integer) and 0 <= at < length:
+        place = int(at)
+    else:
+        raise refusal("at", f"be a position from 0 to {length - 1:,}", at)
+    free = shape in GRADUAL and rate is None
+    return Event(intervention.name or f"{shape} at {at}", shape, place, 0.6 if rate is None else rate, free)
+
+
+def require_estimable(sample: Sample, form: Form, names: Sequence[str]) -> None:
+    """Refuses an effect that the level, the season or the other effects would explain as well."""
+    problem = Problem(sample, form)
+    products = np.array(problem.objective.products())[:-1, :-1]
+    own = products.diagonal().copy()
+    for row, name in enumerate([*[""] * bool(form.constant), *names]):
+        if products[row, row] <= 1e-11 * own[row] or own[row] < 1e-20:
+            raise InputError(
+                f"the effect of {brief(name)} cannot be estimated: where there are readings it is constant, "
+                f"or {form} and the other effects explain it; leave it out"
+            )
+        products -= np.outer(products[row], products[row]) / products[row, row]
+
+
+def with_best_rates(effects: Effects, estimate: Estimate) -> tuple[Effects, Estimate]:
+    """One rate at a time, on a grid and then exactly, until nothing moves."""
+    from scipy.optimize import minimize_scalar
+
+    def refit(trial: Effects) -> Estimate:
+        return re_estimate(estimate, replace(estimate.sample, regressors=trial.rows(len(estimate.sample))))
+
+    def misfit(rate: float, index: int) -> float:
+        trial = refit(effects.at_rate(index, rate))
+        return -trial.likelihood()[0] if trial.method == "ml" else trial.sigma / estimate.sigma
+
+    grid = 1 - np.geomspace(1, 1 - SLOWEST, 16)
+    for _ in range(10 if len(effects.free()) > 1 else 1):
+        before = effects
+        for index in effects.free():
+            best = int(np.argmin([misfit(rate, index) for rate in grid]))
+            bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+            found = minimize_scalar(misfit, bounds=bounds, args=(index,), options={"xatol": 1e-6})
+            effects = effects.at_rate(index, float(found.x))
+        estimate = refit(effects)
+        if all(abs(a.rate - b.rate) < 1e-4 for a, b in zip(before.events, effects.events, strict=True)):
+            break
+    return effects, estimate
+
+
+def errors_with_rates(effects: Effects, estimate: Estimate) -> Floats:
+    """As `standard_errors`, followed by those of the free rates.
+
+    Near its best value a rate acts as one more regressor: the slope of its event's effect.
+    """
+    if not effects.free():
+        return standard_errors(estimate)
+    sample, slopes = estimate.sample, []
+    for index in effects.free():
+        row, rate = index - len(effects.events), effects.events[index].rate
+        change = effects.at_rate(index, rate + 1e-6).rows(len(sample))[row] - sample.regressors[row]
+        slopes.append(estimate.regression[row] * change / 1e-6)
+    wider = replace(sample, regressors=np.vstack([sample.regressors, *slopes]))
+    return standard_errors(re_estimate(estimate, wider))

@@ -1,0 +1,101 @@
+"""A fit in words and tables: the same for the terminal and the page."""
+
+import math
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spc.fitting.findings import KIND_NAMES
+from spc.phrases import Table, aligned, amount, beside, chance, counted, short_time
+
+if TYPE_CHECKING:
+    from spc.fitting.result import Fit
+
+WIDTH = 110
+METHOD_NAMES = {
+    "ml": "exact maximum likelihood",
+    "conditional": "conditional least squares",
+    "unconditional": "unconditional least squares",
+    "moments": "moments",
+}
+QUESTIONS = {
+    "ljung_box": "Uncorrelated (Ljung-Box)",
+    "pena_rodriguez": "Uncorrelated (Peña-Rodríguez)",
+    "anderson_darling": "Normal (Anderson-Darling)",
+    "variance_bursts": "No bursts of variance (McLeod-Li)",
+    "variance_change": "One variance throughout (Brown-Forsythe)",
+}
+
+
+def fit_facts(fit: "Fit") -> list[tuple[str, str]]:
+    model, found = fit.model, fit._outliers
+    scale = {None: "", "log": " of the logs"}.get(model.transform, f" of the Box-Cox power {model.transform}")  # type: ignore[arg-type]
+    kinds = ", ".join(
+        f"{n:,} {name}" for kind, name in KIND_NAMES.items() if (n := (found.kinds == kind).sum())
+    )
+    facts = {
+        "Model": f"{fit._estimate.form}{scale}, by {METHOD_NAMES[fit.method]}",
+        "Sigma": amount(model.sigma) + f", the standard deviation of the one-step errors{scale}",
+        "Set aside": kinds and f"{counted(len(found.places), 'outlier')} ({kinds})",
+        "Likelihood": f"log {fit.loglik:.3f} from {counted(fit.n_used, 'error')}; "
+        f"AICc {fit.aicc:.2f}, BIC {fit.bic:.2f}",
+    }
+    return [(label, text) for label, text in facts.items() if text]
+
+
+def fit_tables(fit: "Fit", most_outliers: int, label: Callable[[int], str]) -> list[Table]:
+    tables = [_coefficients(fit), _checks(fit), _candidates(fit), _outliers(fit, most_outliers, label)]
+    return [table for table in tables if len(table.rows) > 1]
+
+
+def fit_text(fit: "Fit", label: Callable[[int], str], facts: Sequence[tuple[str, str]] = ()) -> str:
+    """`label` names a place among the readings. `facts` come before the fit's own."""
+    lines = textwrap.wrap(fit._verdict.headline, WIDTH)
+    for warning in fit.warnings:
+        lines += textwrap.wrap(f"Note: {warning}.", WIDTH, subsequent_indent="  ")
+    lines += ["", *aligned([*facts, *fit_facts(fit)])]
+    for table in fit_tables(fit, 10, label):
+        lines += ["", *aligned(table.rows), *textwrap.wrap(table.note, WIDTH)]
+    return "\n".join(lines)
+
+
+def _coefficients(fit: "Fit") -> Table:
+    rows = [
+        (str(name), beside(value, se), amount(se, 2)) for name, value, se in fit.coefficients.itertuples()
+    ]
+    return Table("Coefficients", [("Coefficient", "Estimate", "Standard error"), *rows])
+
+
+def _checks(fit: "Fit") -> Table:
+    rows = [
+        (
+            QUESTIONS[name],
+            amount(statistic, 3),
+            chance(p),
+            "no" if p < 0.01 else "doubtful" if p < 0.05 else "yes",
+        )
+        for name, statistic, p, _ in fit.checks().itertuples()
+        if math.isfinite(p)
+    ]
+    return Table("Checks", [("Are the errors", "Statistic", "p-value", ""), *rows])
+
+
+def _candidates(fit: "Fit") -> Table:
+    tried, name = fit._selection.candidates[:5], {"bic": "BIC", "aicc": "AICc"}[fit._criterion]
+    rows = [(str(each.form), f"{each.score - tried[0].score:+.1f}") for each in tried[1:]]
+    ahead = any(each.score < tried[0].score for each in tried)
+    note = "A simple form is kept unless another is clearly better." * ahead
+    return Table("Runners-up", [("Runner-up", f"{name} against the chosen"), *rows], note)
+
+
+def _outliers(fit: "Fit", most: int, label: Callable[[int], str]) -> Table:
+    table = fit.outliers.set_axis(fit._outliers.places)
+    largest = np.sort(np.argsort(-np.abs(table["size"].to_numpy()), kind="stable")[:most])
+    rows = [
+        (short_time(label(place)), kind, amount(size, 3, signed=True), amount(se, 2))
+        for place, kind, size, se in table.iloc[largest].itertuples()
+    ]
+    note = f"These are the {most} largest of {len(table):,}." * (len(table) > most)
+    return Table("Set aside", [("Set aside at", "Kind", "Size", "Standard error"), *rows], note)

@@ -1,0 +1,47 @@
+"""The two control charts of a fit: the ordinary one on the readings, and the one on the model's errors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spc.fitting.result import Fit
+from spc.readings import Floats
+
+RANGE_TO_SIGMA = 1.128  # the mean range of two standard normal readings
+
+
+@dataclass(frozen=True)
+class Chart:
+    points: Floats
+    centre: float
+    reach: float  # from the centre to a limit
+
+    @property
+    def flagged(self) -> NDArray[np.bool_]:
+        return np.abs(self.points / 2 - self.centre / 2) > self.reach / 2
+
+    def tally(self) -> str:
+        return f"{int(self.flagged.sum()):,} of {int(np.isfinite(self.points).sum()):,}"
+
+
+def individuals_chart(fit: Fit) -> Chart:
+    """Three sigmas either side of the mean, with sigma from the moving range."""
+    present = fit._values[np.abs(fit._values) <= 1e100]
+    sigma = np.abs(np.diff(present)).mean() / RANGE_TO_SIGMA
+    return Chart(fit._values, float(present.mean()), 3 * float(sigma))
+
+
+def residual_chart(fit: Fit) -> Chart:
+    """With the errors of what was set aside, which a monitor would have seen."""
+    evidence = fit._estimate.evidence()
+    with np.errstate(over="ignore"):
+        return Chart(np.clip(evidence.errors() / evidence.spreads() / fit.model.sigma, -1e300, 1e300), 0, 3)
+
+
+def chart_fact(fit: Fit) -> tuple[str, str]:
+    ordinary, ours = individuals_chart(fit).tally(), residual_chart(fit).tally()
+    return (
+        "Three sigmas",
+        f"an ordinary individuals chart flags {ordinary}; a chart of the errors flags {ours}",
+    )

@@ -1,0 +1,235 @@
+"""`spc.fit`: estimates, the choice of a model, and what it says of them."""
+
+import pickle
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import curve_fit
+
+import spc
+
+ARMA = spc.ARIMA(phi=[1.1, -0.4], theta=[0.3], mean=5)
+IMA = spc.ARIMA(d=1, theta=[0.7])
+NOISE = spc.ARIMA().sample(200, seed=0)
+
+
+@pytest.mark.parametrize("robust", [False, True])
+@pytest.mark.parametrize(
+    ("scale", "offset"), [(1e-9, 0), (1e12, 0), (1, 1e8), (-3, 1000), (1e-60, 0), (1e60, 0)]
+)
+@pytest.mark.parametrize("order", [(2, 0, 1), (0, 1, 1), None])
+def test_nothing_depends_on_units_or_offset(order, scale, offset, robust):
+    readings = ARMA.sample(300, seed=1)
+    readings[100], readings[200] = np.nan, 20
+    plain, moved = (spc.fit(each, order, robust=robust) for each in (readings, scale * readings + offset))
+    assert (moved.order, list(moved.outliers.index)) == (plain.order, list(plain.outliers.index))
+    assert moved.loglik + moved.n_used * np.log(abs(scale)) == pytest.approx(plain.loglik, abs=1e-4)
+    assert_allclose(moved.model.phi + moved.model.theta, plain.model.phi + plain.model.theta, atol=2e-4)
+    assert_allclose(
+        (moved.forecast(3)["forecast"] - offset) / scale, plain.forecast(3)["forecast"], atol=1e-3
+    )
+
+
+def test_standard_errors_match_the_spread_of_the_estimates():
+    tables = np.array([spc.fit(ARMA.sample(2000, seed=seed), (2, 0, 1)).coefficients for seed in range(200)])
+    assert_allclose(tables[:, :, 0].mean(axis=0), [1.1, -0.4, 0.3, 5], atol=0.015)
+    assert_allclose(tables[:, :, 1].mean(axis=0), tables[:, :, 0].std(axis=0), rtol=0.15)
+
+
+def test_a_long_series_with_two_differences():
+    fit = spc.fit(spc.ARIMA(d=2, theta=[1.2, -0.4]).sample(200_000, seed=2), (0, 2, 2))
+    assert fit.converged
+    assert_allclose(fit.model.theta, [1.2, -0.4], atol=0.008)
+
+
+def test_moments_solve_the_first_autocorrelation_or_say_that_they_cannot():
+    readings = spc.ARIMA(d=1, theta=[0.4]).sample(400, seed=3)
+    changes = np.diff(readings) - np.diff(readings).mean()
+    r = changes[1:] @ changes[:-1] / (changes @ changes)
+    assert spc.fit(readings, (0, 1, 1), method="moments").model.theta[0] == pytest.approx(
+        (np.sqrt(1 - 4 * r * r) - 1) / (2 * r)
+    )
+    beyond = spc.fit(spc.ARIMA(phi=[0.9]).sample(400, seed=3), (0, 0, 1), method="moments")
+    assert not beyond.converged
+    assert "did not converge" in beyond.summary()
+
+
+@pytest.mark.parametrize("method", ["ml", "conditional", "unconditional", "moments"])
+def test_every_method_takes_seasons_gaps_and_drift(method):
+    true = spc.ARIMA(phi=[0.5], seasonal_d=1, seasonal_theta=[0.4], period=4, drift=0.3, sigma=2)
+    readings = true.sample(8000, seed=4)
+    readings[2::500] = np.nan
+    model = spc.fit(readings, (1, 0, 0), seasonal_order=(0, 1, 1, 4), drift=True, method=method).model
+    assert_allclose(
+        [*model.phi, *model.seasonal_theta, model.drift, model.sigma], [0.5, 0.4, 0.3, 2], atol=0.07
+    )
+
+
+def test_a_boundary_is_reached_and_named():
+    fits = [spc.fit(spc.ARIMA().sample(100, seed=seed), (0, 1, 1)) for seed in range(200)]
+    on_it = [fit for fit in fits if fit.on_boundary]
+    assert len(on_it) / 200 == pytest.approx(0.65, abs=0.1)  # the known share for an over-differenced series
+    assert {fit.model.theta for fit in on_it} == {(1.0,)}
+    assert "one difference fewer" in on_it[0].warnings[0]
+    assert np.isnan(on_it[0].coefficients["se"]).all()
+    assert "take a difference" in spc.fit(np.arange(200) + NOISE / 100, (1, 0, 0)).summary()
+
+
+@pytest.mark.parametrize("robust", [False, True])
+@pytest.mark.parametrize(
+    ("model", "name", "verdict"),
+    [
+        (spc.ARIMA(mean=3), "ARIMA(0,0,0)", "stable"),
+        (spc.ARIMA(phi=[0.8]), "ARIMA(1,0,0)", "stable"),
+        (spc.ARIMA(phi=[0.85], theta=[0.4]), "ARIMA(1,0,1)", "stable"),
+        (spc.ARIMA(phi=[0.9, -0.5]), "ARIMA(2,0,0)", "stable"),
+        (spc.ARIMA(d=1), "ARIMA(0,1,0)", "wandering"),
+        (spc.ARIMA(d=1, theta=[0.785]), "ARIMA(0,1,1)", "wandering"),
+        (spc.ARIMA(d=1, theta=[0.5], drift=0.3), "ARIMA(0,1,1) with drift", "wandering"),
+        (
+            spc.ARIMA(d=1, theta=[0.4], seasonal_d=1, seasonal_theta=[0.6], period=7),
+            "ARIMA(0,1,1)(0,1,1)[7]",
+            "wandering",
+        ),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_the_true_form_is_mostly_chosen_and_clean_series_stay_whole(model, name, verdict, robust):
+    fits = [spc.fit(model.sample(500, seed=seed), robust=robust) for seed in range(20)]
+    assert Counter(fit.candidates.index[0] for fit in fits)[name] >= 15
+    assert Counter(fit.verdict for fit in fits)[verdict] >= 17
+    assert sum(len(fit.outliers) > 0 for fit in fits) <= 3
+
+
+@pytest.mark.parametrize("period", [2, 5, 12, 24, 52])
+@pytest.mark.parametrize("shape", ["wave", "spike"])
+def test_a_season_is_found_and_not_taken_for_outliers(period, shape):
+    places = np.arange(max(300, 10 * period))
+    pattern = 3 * np.cos(2 * np.pi * places / period) if shape == "wave" else 12.0 * (places % period == 1)
+    fit = spc.fit(pattern + spc.ARIMA(phi=[0.4]).sample(len(places), seed=period), robust=True)
+    assert len(fit.outliers) <= 1
+    # A pure wave is also an ARMA model with a root on the unit circle, so it is the forecast that must show it.
+    assert fit.model.period == period or shape == "wave"
+    expected = np.resize(pattern[:period], len(places) + period)[-period:]
+    assert np.sqrt(np.mean((fit.forecast(period)["forecast"] - expected) ** 2)) < 0.8
+
+
+def test_the_choice_respects_what_is_given():
+    readings = spc.ARIMA(phi=[0.5], seasonal_phi=[0.7], period=6).sample(400, seed=5)
+    assert spc.fit(readings).seasonal_order == (1, 0, 0, 6)
+    assert spc.fit(readings, seasonal_order=(0, 0, 0, 0)).model.period == 0
+    assert spc.fit(readings, seasonal_order=(0, 1, 1, 6)).seasonal_order == (0, 1, 1, 6)
+    assert spc.fit(readings, drift=True).model.drift
+    assert not spc.fit(NOISE + np.arange(200), drift=False).model.drift
+    assert not spc.fit(NOISE + np.arange(200), (0, 1, 1)).model.drift
+    assert list(spc.fit(NOISE, criterion="aicc").candidates) == ["aicc"]
+
+
+def test_the_promised_cut_is_what_mmse_achieves():
+    readings = IMA.sample(1000, seed=6)
+    fit = spc.fit(readings)
+    adjusted = spc.Loop(fit.model, controller=spc.controllers.MMSE(), target=readings[0]).replay(readings)[
+        "value"
+    ]
+    assert f"cut the variance by about {1 - adjusted.var() / readings.var():.0%}" in fit.summary()
+
+
+def test_a_misfit_says_why():
+    assert "still correlated" in repr(spc.fit(ARMA.sample(300, seed=7), (0, 0, 0))).splitlines()[0]
+    growing = spc.fit(NOISE * np.linspace(1, 8, 200), (0, 0, 0))
+    assert (growing.verdict, "times as wide" in growing.summary()) == ("misfit", True)
+    heavy = spc.fit(np.random.default_rng(7).standard_t(3, 2000), (0, 0, 0))
+    assert (heavy.verdict, "not normal" in heavy.warnings[0]) == ("stable", True)
+
+
+@pytest.mark.parametrize("shape", ["decay", "rise"])
+def test_a_gradual_intervention_under_white_noise_is_nonlinear_least_squares(shape):
+    def curve(places, mean, size, rate):
+        ages = np.maximum(places - 80, 0)
+        return mean + size * (places >= 80) * (rate**ages if shape == "decay" else 1 - rate ** (ages + 1))
+
+    places = np.arange(203.0)
+    readings = curve(places[:200], 10, 8, 0.9) + NOISE
+    best, covariance = curve_fit(curve, places[:200], readings, [10, 8, 0.9])
+    fit = spc.fit(readings, (0, 0, 0), interventions=[spc.Intervention(shape, at=80, name="event")])
+    assert list(fit.coefficients.index) == ["mean", "event", "event rate"]
+    assert_allclose(fit.coefficients["estimate"], best, rtol=1e-4)
+    assert_allclose(fit.coefficients["se"], np.sqrt(covariance.diagonal() * 197 / 200), rtol=1e-3)
+    assert_allclose(fit.forecast(3)["forecast"], curve(places[200:], *best), rtol=1e-4)
+
+
+def test_a_pulse_is_the_distance_from_the_interpolation():
+    readings = pd.Series(IMA.sample(100, seed=8), pd.date_range("2024-01-01", periods=100))
+    pulse = spc.fit(
+        readings, (0, 1, 1), interventions=[spc.Intervention("pulse", "2024-02-10", name="pulse")]
+    )
+    gap = spc.fit(readings.mask(readings.index == "2024-02-10"), (0, 1, 1))
+    size = readings["2024-02-10"] - gap.missing["estimate"]["2024-02-10"]
+    assert pulse.coefficients["estimate"]["pulse"] == pytest.approx(size, abs=0.01)
+
+
+def test_forecasts_need_the_coming_regressors():
+    speed = np.sin(np.arange(200))
+    fit = spc.fit(NOISE + 3 * speed, (0, 0, 0), regressors={"speed": speed})
+    slope, intercept = np.polyfit(speed, NOISE + 3 * speed, 1)
+    assert_allclose(fit.forecast(2, regressors={"speed": [0, 1]})["forecast"], [intercept, intercept + slope])
+    with pytest.raises(spc.InputError, match=r"coming values of \['speed'\]"):
+        fit.forecast(2)
+
+
+def test_a_fit_pickles_prints_and_plots_with_hostile_names():
+    readings = pd.Series(NOISE + 9 * (np.arange(200) == 50), [f"<b>${n}" for n in range(200)], name="$x_{")
+    fit = spc.fit(readings, robust=True)
+    assert pickle.loads(pickle.dumps(fit)).summary() == fit.summary()
+    assert "&lt;b&gt;$50" in fit._repr_html_()
+    fit.plot().draw_without_rendering()
+
+
+@pytest.mark.parametrize(
+    ("readings", "options", "message"),
+    [
+        (NOISE[:19], {}, "choosing a model needs at least 20, got 19"),
+        ([], {"order": (1, 0, 0)}, "too few readings"),
+        ([None] * 50, {}, "got 0 and 50 missing"),
+        (NOISE[:30], {"order": (0, 1, 1), "seasonal_order": (0, 1, 1, 12)}, "too few readings"),
+        ([4.2] * 50, {}, "constant: all 50 readings are 4.2"),
+        (np.arange(50) / 10, {}, "exactly"),
+        (np.arange(50) / 10, {"order": (0, 2, 1)}, "exactly"),
+        ([1, 5, 2] * 30, {}, "exactly"),
+        (
+            [0] * 50 + [1] + [0] * 50,
+            {"order": (0, 0, 0), "interventions": [spc.Intervention("pulse", 50)]},
+            "exactly",
+        ),
+        ([*NOISE, 1e300], {}, "at most 1e100"),
+        (NOISE, {"order": (1, 0)}, r"order must be 3 whole numbers \(p, d, q\)"),
+        (NOISE, {"order": (1, -1, 0)}, "d in order must be"),
+        (NOISE, {"order": (1, 0, 0), "drift": True}, "drift must be left out"),
+        (NOISE, {"seasonal_order": (1, 0, 0, 1)}, "period of at least 2"),
+        (NOISE, {"method": "conditionl"}, "did you mean 'conditional'"),
+        (NOISE, {"method": "moments", "robust": True}, "be ml in a robust fit"),
+        (NOISE, {"family": "garch"}, "family must be one of arima"),
+        (NOISE, {"transform": "log"}, "must be above 0 under the transform log"),
+        (NOISE, {"regressors": NOISE[1:]}, "must have 200 values"),
+        (NOISE, {"regressors": {"x": [*NOISE[1:], None]}}, "position 199 has none"),
+        (
+            NOISE,
+            {"order": (1, 0, 0), "regressors": {"one": [1] * 200}},
+            "effect of 'one' cannot be estimated",
+        ),
+        (NOISE, {"order": (0, 1, 1), "interventions": [spc.Intervention("step", 0)]}, "cannot be estimated"),
+        (NOISE, {"interventions": [spc.Intervention("step", 200)]}, "position from 0 to 199"),
+        (
+            pd.Series(NOISE),
+            {"interventions": [spc.Intervention("step", "May")]},
+            "label in the readings' index",
+        ),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_refusals(readings, options, message):
+    with pytest.raises(spc.InputError, match=message):
+        spc.fit(readings, **options)
