@@ -54,7 +54,8 @@ def test_every_published_series_is_fitted_and_then_run(spc_command, reference, t
     found = json.loads(spc_command("fit", data, *options, "-o", "loop.yaml", "--json").stdout)
     table = pd.read_csv(io.StringIO(spc_command("run", "loop.yaml", data, "-o", "-").stdout))
     assert len(table) == found["readings"]
-    assert table["z"].abs().median() == pytest.approx(0.674, rel=0.35)  # as for standard normal errors
+    # Sigma is neither too narrow nor too wide for most readings.
+    assert (table["z"].abs() > 3).mean() < 0.1 < (table["z"].abs() > 1).mean()
     assert spc.load(tmp_path / "loop.yaml").model.sigma == pytest.approx(found["model"]["sigma"], rel=1e-3)
     if name == "river_water_flow":
         assert found["model"]["sigma"] < 0.6

@@ -13,7 +13,8 @@ from spc.fitting.unit_roots import _cramer_von_mises_tail
 def test_long_samples_show_their_models_correlations():
     table = spc.identify(spc.ARIMA(phi=[0.6]).sample(100_000, seed=1), lags=8).correlations
     lags = np.arange(1, 9)
-    assert_allclose(table["inverse_acf"], (lags == 1) * -0.6 / 1.36, atol=0.01)
+    # Four standard errors, by Bartlett's formula for the dual moving average.
+    assert_allclose(table["inverse_acf"], (lags == 1) * -0.6 / 1.36, atol=4 * np.sqrt(1.4 / 100_000))
     assert_allclose(table["variogram"], (1 - 0.6**lags) / 0.4, rtol=0.02)
     readings = spc.ARIMA(d=1, theta=[0.5]).sample(100_000, seed=2)
     assert_allclose(spc.identify(readings, lags=8).correlations["variogram"], 1 + (lags - 1) / 5, rtol=0.02)

@@ -68,3 +68,10 @@ def test_the_steps_of_a_coarse_gauge_are_no_outliers(jitter):
     readings = np.round(spc.ARIMA(phi=[0.5], sigma=0.35).sample(500, seed=4))
     fit = spc.fit(readings + spc.ARIMA().sample(500, seed=5) * jitter, robust=True)
     assert (len(fit.outliers), fit.model.sigma > 0.3) == (0, True)
+
+
+def test_a_stopped_line_does_not_shrink_sigma():
+    readings = MODELS[0].sample(600, seed=6)
+    readings[200:400] = 0
+    fit = spc.fit(readings, robust=True)
+    assert (list(fit.outliers.index), fit.model.sigma) == (list(range(200, 400)), pytest.approx(1, abs=0.1))

@@ -47,9 +47,8 @@ class Process:
         table = self._filter.forecast(steps, level)
         response = self._response.fork(self.plant)
         effects = [response.advance(setting - self.initial) for _ in range(len(table))]
-        for column in ("forecast", "lower", "upper"):
-            table[column] += effects
-        return table
+        # Assigning to a column warns in compiled code, where pandas miscounts the references.
+        return table.assign(**{name: table[name] + effects for name in ("forecast", "lower", "upper")})
 
     def _save(self) -> dict[str, Any]:
         return {"filter": self._filter._save(), **self._save_settings()}

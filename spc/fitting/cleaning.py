@@ -1,24 +1,39 @@
 """Estimates a model and the outliers together."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spc.fitting.detection import Detector, critical_score, outlier_places, robust_sigma
 from spc.fitting.estimate import Estimate, re_estimate
 from spc.fitting.form import Form
 from spc.fitting.marks import MISSING, ORDINARY, SHIFT
 from spc.fitting.sample import Sample
+from spc.readings import Floats
 
 ROUNDS = 5
 AFTERMATH = 30  # readings
+CLIFF = 10.0  # usual changes
 GROSS = 6.0  # a score that no choice of model explains away
 ABSURD = 1e5  # times the range of most readings: beyond it, a reading would cost the others their digits
 
 
 def without_absurd(sample: Sample) -> Sample:
+    """Marks the readings that no model could explain: the hugely far, and a sentinel that repeats."""
     values = sample.values
     low, middle, high = np.nanquantile(values, [0.2, 0.5, 0.8], method="lower")
     absurd = np.abs(values / 2 - middle / 2) > min(ABSURD * (high / 2 - low / 2) or np.inf, 1e100)
+    present = np.flatnonzero(sample.ordinary & ~absurd)
+    absurd[present] = _is_plateau(values[present])
     return sample.marked(np.where(absurd, np.int8(MISSING), sample.marks))
+
+
+def _is_plateau(values: Floats) -> NDArray[np.bool_]:
+    """Equal readings with a cliff on either side, as from a stopped line or a lost signal."""
+    starts = np.flatnonzero(np.diff(values)) + 1
+    changes = values[starts] - values[starts - 1]
+    cliffs = np.concatenate([[True], np.abs(changes) > CLIFF * robust_sigma(changes), [True]])
+    lengths = np.diff(np.concatenate([[0], starts, [len(values)]]))
+    return np.repeat(cliffs[:-1] & cliffs[1:] & (lengths > 1) & (lengths < len(values)), lengths)
 
 
 def without_gross(sample: Sample) -> Sample:

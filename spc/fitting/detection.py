@@ -82,6 +82,7 @@ class Detector:
         evidence = Evidence(Problem(sample, self.form), self.angles, testing=True)
         gains = evidence.gains() / self.sigma**2
         gains[MISSING + 1 :, np.isnan(evidence.spreads())] = 0  # nothing can shift from an unknown level
+        gains[SHIFT, np.flatnonzero(sample.marks != MISSING)[:2]] = 0  # it is the first reading that is off
         scores = np.nan_to_num(np.abs(evidence.shocks())) / self.sigma
         notable = (scores > self.limit) | (~sample.ordinary & ~np.isnan(sample.values))
         crowded = np.convolve(notable, np.ones(2 * self.apart + 1))[self.apart : -self.apart] > 1

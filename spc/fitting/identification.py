@@ -118,7 +118,8 @@ class Identification:
 
     def tests(self, lags: int | None = None) -> "pd.DataFrame":
         """Each test's `statistic`, `p_value` and `lags`. `lags` is for `adf` and `kpss`."""
-        usual = (int((self.n - 1) ** (1 / 3)), int(12 * (self.n / 100) ** 0.25))
+        run = self.n / max(len(self._values) - self.n, 1)  # of readings between two missing ones
+        usual = (int(min((self.n - 1) ** (1 / 3), run)), int(12 * (self.n / 100) ** 0.25))
         adf, window = usual if lags is None else [checks.whole("lags", lags, 0, min(self.n // 2, 500))] * 2
         return outcome_table(
             {

@@ -194,7 +194,7 @@ class ARIMA:
 
     def __repr__(self) -> str:
         return (
-            "ARIMA(" + ", ".join(f"{key}={value}" for key, value in self._settings().items() if value) + ")"
+            "ARIMA(" + ", ".join(f"{key}={value!r}" for key, value in self._settings().items() if value) + ")"
         )
 
 
