@@ -111,7 +111,7 @@ def test_a_season_is_found_and_not_taken_for_outliers(period, shape):
     pattern = 3 * np.cos(2 * np.pi * places / period) if shape == "wave" else 12.0 * (places % period == 1)
     fit = spc.fit(pattern + spc.ARIMA(phi=[0.4]).sample(len(places), seed=period), robust=True)
     assert len(fit.outliers) <= 1
-    # A pure wave is also an ARMA model with a root on the unit circle, so it is the forecast that must show it.
+    # A pure wave is also an ARMA model with a root on the unit circle, so the forecast must show it.
     assert fit.model.period == period or shape == "wave" or period == 2
     expected = np.resize(pattern[:period], len(places) + period)[-period:]
     assert np.sqrt(np.mean((fit.forecast(period)["forecast"] - expected) ** 2)) < 0.8

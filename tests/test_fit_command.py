@@ -193,7 +193,7 @@ def test_forecasts_have_their_times_and_intervals(spc_command, write, tmp_path, 
     assert table["time"].tolist() == following
     assert_allclose(
         table[["forecast", "se", "lower", "upper"]].T,
-        [[12, 11], se, *([12, 11] + np.outer([-1, 1], 1.6448536 * se))],
+        [[12, 11], se, *(np.outer([-1, 1], 1.6448536 * se) + np.array([12, 11]))],
     )
     assert "90% intervals" in (tmp_path / "f.html").read_text("utf-8")
 

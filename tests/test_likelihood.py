@@ -34,7 +34,7 @@ def effect(model, kind, place):
 
 
 def least_squares(model, readings, columns):
-    """With the unknown levels and any mean or drift: the sum of squares, and the columns' sizes and variances."""
+    """Beside the levels and any mean or drift: the sum of squares, and the columns' sizes and variances."""
     mean, levels, covariance = oracles.joint(model, LENGTH)
     constant = [np.ones(LENGTH)] if not levels.shape[1] else [mean] * bool(model.drift)
     seen = np.isfinite(readings)

@@ -105,7 +105,9 @@ def test_the_plant_goes_on_through_a_gap(gap):
 def test_a_forecast_includes_the_moves_on_their_way():
     loop = spc.Loop(spc.ARIMA(d=1), controller=MMSE(), plant=spc.Plant(gain=2, delay=2), target=80)
     loop.update(90)
-    assert_allclose(loop.forecast(4), np.column_stack([[90, 90, 80, 80], np.sqrt([1, 2, 3, 4])]))
+    assert_allclose(
+        loop.forecast(4)[["forecast", "se"]], np.column_stack([[90, 90, 80, 80], np.sqrt([1, 2, 3, 4])])
+    )
 
 
 def test_an_episode_ends_after_quiet_readings_without_an_alarm():

@@ -46,7 +46,7 @@ def _curvature(problem: Problem, angles: Floats, free: list[int]) -> tuple[Float
     def probe(move: Floats) -> tuple[float, Floats]:
         blocks = coefficients_of(problem.form, (angles + move).tolist()).values()
         height = value(move)
-        regression = problem.unscaling() @ problem.regression()[0]
+        regression = problem.unscaling() @ problem.regression()[0] if len(problem.prior) else problem.prior
         return height, np.concatenate([*blocks, regression])
 
     # A small part of a standard error, and of the way to the unit circle.
