@@ -26,6 +26,7 @@ if __name__ == "__main__":
         for part in scenarios.PARTS
         for model in scenarios.MODELS
     }
+    outcomes["fits"] = scenarios.fits()
     files = [module.__file__ for name, module in sys.modules.items() if name.startswith("spc.")]
     assert all(file.endswith(".py") for file in files), files
     Path(sys.argv[1]).write_bytes(pickle.dumps(outcomes))

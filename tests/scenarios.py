@@ -57,3 +57,17 @@ def outcome(part, model):
     table = loop.replay(hard_readings(model))
     loop.skip(5000)
     return table, loop.replay(hard_readings(model)), loop.state()
+
+
+def fits():
+    """With gaps, outliers, seasons and a transform."""
+    readings = spc.ARIMA(
+        phi=[0.6], seasonal_theta=[0.4], period=3, mean=1, sigma=0.1, transform="log"
+    ).sample(70, seed=1)
+    readings[[0, 20]], readings[30], readings[50:] = np.nan, 9, readings[50:] * 3
+    results = [
+        spc.fit(readings, (1, 0, 1), robust=True, transform="log"),
+        spc.fit(readings, (1, 1, 0), seasonal_order=(1, 0, 0, 3), drift=True),
+        spc.fit(readings[21:], (0, 0, 1), seasonal_order=(0, 1, 1, 4), method="conditional"),
+    ]
+    return [(fit.summary(), fit.model, fit.missing.to_csv(), fit.forecast(2).to_csv()) for fit in results]

@@ -15,7 +15,7 @@ from pandas.testing import assert_frame_equal
 import spc
 from spc.cli.main import mode
 from spc.core.arguments import arguments
-from tests.scenarios import MODELS, PARTS, hard_readings, make_loop, make_model, outcome
+from tests.scenarios import MODELS, PARTS, fits, hard_readings, make_loop, make_model, outcome
 
 every_part = pytest.mark.parametrize("part", PARTS)
 every_model = pytest.mark.parametrize("model", MODELS)
@@ -166,3 +166,7 @@ def test_compiled_equals_interpreted_to_the_last_bit(part, model, interpreted):
     *expected_tables, expected_state = interpreted[part, model]
     assert_frame_equal(pd.concat(tables), pd.concat(expected_tables), check_exact=True)
     assert state == expected_state
+
+
+def test_compiled_fits_equal_interpreted_ones_to_the_last_bit(interpreted):
+    assert fits() == interpreted["fits"]

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import sys
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -26,6 +27,8 @@ from spc.fitting.summary import fit_text
 from spc.phrases import counted, short_time
 from spc.report.charts import chart_fact
 from spc.report.source import reading_facts
+
+SLOW = 2000  # readings, from which a fit can take many seconds
 
 
 @dataclass(frozen=True)
@@ -110,6 +113,8 @@ def fit_file(
         for warning in source.warnings:
             click.echo(f"Warning: {warning}", err=True)
         baseline = Baseline(batch, source, layout.time_format, options.start, options.end)
+        if len(baseline.values) > SLOW and sys.stderr.isatty():
+            click.echo(f"Fitting {len(baseline.values):,} readings...", err=True)
         result = options.fit(baseline)
         origin = _origin(baseline)
         facts = [

@@ -11,8 +11,10 @@ HIGHEST = 230.0  # the log of 1e100
 
 def checked_transform(transform: object) -> str | float | None:
     """None, "log" or a power other than 0."""
-    if transform is None or (isinstance(transform, str) and transform == "log"):
-        return transform
+    if transform is None:
+        return None
+    if isinstance(transform, str) and transform.lower() == "log":
+        return "log"
     if isinstance(transform, str):
         raise refusal("transform", "be log, or a Box-Cox power such as 0.5", transform)
     return checks.number("transform", transform, at_least=-2, at_most=2) or "log"

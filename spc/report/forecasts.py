@@ -1,5 +1,6 @@
 """Forecasts with their times, in words: the same for the terminal and the page."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -28,6 +29,8 @@ class Forecasts:
             self.times = [f"{each:.12g}" for each in self.seconds]
         elif source.time_kind in ("date", "zoned") and source.interval:
             self.times = _dates_after(last, step, len(table))
+        if source.time_kind == "zoned" and (offset := datetime.fromisoformat(last).utcoffset()) is not None:
+            self.source = replace(source, offset=offset.total_seconds())  # the plot's clock is the table's
 
     def headline(self) -> str:
         return (
