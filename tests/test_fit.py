@@ -1,6 +1,7 @@
 """`spc.fit`: estimates, the choice of a model, and what it says of them."""
 
 import pickle
+import re
 from collections import Counter
 
 import numpy as np
@@ -111,10 +112,47 @@ def test_a_season_is_found_and_not_taken_for_outliers(period, shape):
     pattern = 3 * np.cos(2 * np.pi * places / period) if shape == "wave" else 12.0 * (places % period == 1)
     fit = spc.fit(pattern + spc.ARIMA(phi=[0.4]).sample(len(places), seed=period), robust=True)
     assert len(fit.outliers) <= 1
-    # A pure wave is also an ARMA model with a root on the unit circle, so the forecast must show it.
-    assert fit.model.period == period or shape == "wave" or period == 2
+    assert fit.model.period == period
     expected = np.resize(pattern[:period], len(places) + period)[-period:]
     assert np.sqrt(np.mean((fit.forecast(period)["forecast"] - expected) ** 2)) < 0.8
+
+
+def test_a_smooth_process_is_given_no_season():
+    fits = [spc.fit(spc.ARIMA(d=2, theta=[0.5]).sample(300, seed=seed)) for seed in range(30)]
+    assert sum(fit.model.period > 0 for fit in fits) <= 1
+
+
+def test_a_season_is_found_through_nights_and_weekends_and_a_long_one_is_named():
+    places = np.arange(1200)
+    readings = 5 * np.sin(2 * np.pi * places / 24) + spc.ARIMA(phi=[0.6]).sample(1200, seed=9)
+    readings[(places % 24 >= 16) | (places % 168 >= 120)] = np.nan
+    fit = spc.fit(readings)
+    assert (fit.model.period, fit.model.d, fit.model.sigma) == (24, 0, pytest.approx(1, abs=0.1))
+    slow = 5 * np.sin(2 * np.pi * np.arange(3000) / 288) + spc.ARIMA(phi=[0.6]).sample(3000, seed=9)
+    assert re.search("cycle of about 28[6-9] readings", " ".join(spc.fit(slow).warnings))
+
+
+def test_gaps_do_not_hide_a_season_from_the_verdict():
+    readings = spc.ARIMA(seasonal_phi=[0.6], period=12).sample(500, seed=10)
+    readings[np.random.default_rng(10).random(500) < 0.3] = np.nan
+    assert "at lag 12" in spc.fit(readings, (1, 0, 0)).summary().splitlines()[0]
+
+
+@pytest.mark.parametrize("seed", range(10, 14))
+def test_a_slow_wander_under_noise_is_found_in_a_long_series(seed):
+    true = spc.ARIMA(phi=[0.999], theta=[0.995])
+    readings = true.sample(40_000, seed=seed)
+    table = spc.Loop(true).run(readings)
+    at_truth = -np.sum(np.log(2 * np.pi * (table["error"] / table["z"]) ** 2) + table["z"] ** 2) / 2
+    assert spc.fit(readings, (1, 0, 1)).loglik > at_truth
+
+
+@pytest.mark.parametrize(("d", "gap"), [(2, 3000), (3, 200)])
+def test_the_variances_in_a_long_gap_are_symmetric(d, gap):
+    readings = spc.ARIMA(d=d).sample(gap + 200, seed=1)
+    readings[100:-100] = np.nan
+    variances = spc.fit(readings, (0, d, 0)).missing["variance"].to_numpy()
+    assert_allclose(variances, variances[::-1], rtol=1e-3)
 
 
 def test_the_choice_respects_what_is_given():
@@ -211,6 +249,8 @@ def test_a_fit_pickles_prints_and_plots_with_hostile_names():
         (NOISE, {"seasonal_order": (1, 0, 0, 1)}, "period of at least 2"),
         (NOISE, {"method": "conditionl"}, "did you mean 'conditional'"),
         (NOISE, {"method": "moments", "robust": True}, "be ml in a robust fit"),
+        ([*NOISE, *[None] * 3, 1], {"method": "conditional"}, "method must be ml where"),
+        (NOISE + 1e7, {"transform": -2}, "leave the readings their digits"),
         (NOISE, {"family": "garch"}, "family must be one of arima"),
         (NOISE, {"transform": "log"}, "must be above 0 under the transform log"),
         (NOISE, {"regressors": NOISE[1:]}, "must have 200 values"),

@@ -87,6 +87,14 @@ def test_a_workbook_gives_a_config_a_report_and_pythons_fit(spc_command, tmp_pat
     assert "left alone" in spc_command("run", "loop.yaml", "export.xlsx", "--replay").stdout
 
 
+def test_the_config_keeps_the_order_of_the_dates(spc_command, write):
+    table = hourly(spc.ARIMA().sample(400, seed=5))
+    for name, rows in (("all.csv", 400), ("day.csv", 24)):
+        write(name, table[:rows].to_csv(index=False, date_format="%d/%m/%Y %H:%M"))
+    spc_command("fit", "all.csv", "-o", "loop.yaml")
+    assert "2024-03-01 00:00" in spc_command("run", "loop.yaml", "day.csv").stdout
+
+
 def test_options_reach_the_fit(spc_command, write):
     readings = spc.ARIMA(phi=[0.5], mean=3, sigma=0.1, transform="log").sample(240, seed=2)
     data = write("data.csv", hourly(readings).to_csv(index=False))
@@ -116,6 +124,8 @@ MONTHS = [f"{year}-{month:02}" for year in (2022, 2023, 2024) for month in range
         (ZONED, "2", "3", [1, 2]),
         (MONTHS, "2023", "2023", range(12, 24)),
         (MONTHS, "2022-11", "2023-01", [10, 11, 12]),
+        (["22:00", "23:00", "00:00", "01:00", "02:00"], "23:00", "01:00", [1, 2, 3]),
+        (["22:00", "23:00", "00:00", "01:00", "02:00"], "01:00", None, [3, 4]),
         ([1898, 1899, 1900, 1901], "1899", "1900", [1, 2]),
     ],
 )

@@ -55,15 +55,25 @@ def test_pena_rodriguez_is_a_determinant_and_keeps_its_error_rate():
     assert np.isnan(pena_rodriguez(first, 5, 2).p_value)  # its law would have a negative variance
 
 
-def test_the_drift_test_finds_a_trend_and_seldom_invents_one():
+@pytest.mark.parametrize("theta", [0, 0.5])
+def test_the_drift_test_finds_a_trend_and_seldom_invents_one(theta):
     def scores(drift):
-        model = spc.ARIMA(d=1, theta=[0.5], drift=drift)
-        return np.array(
-            [spc.identify(model.sample(300, seed=s), 1).tests()["statistic"]["drift"] for s in range(200)]
-        )
+        samples = (spc.ARIMA(d=1, theta=[theta], drift=drift).sample(300, seed=seed) for seed in range(400))
+        return np.array([spc.identify(each, 1).tests()["statistic"]["drift"] for each in samples])
 
-    assert (np.abs(scores(0)) > 1.96).mean() == pytest.approx(0.05, abs=0.045)
-    assert np.median(scores(-0.1)) == pytest.approx(-0.1 * np.sqrt(300) / 0.5, rel=0.15)
+    assert (np.abs(scores(0)) > 1.96).mean() == pytest.approx(0.05, abs=0.033)  # three standard errors
+    assert (scores(-5 * (1 - theta) / np.sqrt(300)) < -1.96).mean() > 0.95  # five of them
+
+
+def test_gaps_leave_ljung_box_its_error_rate():
+    random = np.random.default_rng(8)
+    samples = np.where(random.random((1000, 300)) < 0.4, np.nan, random.normal(size=(1000, 300)))
+    p_values = np.array([spc.identify(each).correlations["p_value"][25] for each in samples])
+    assert (p_values < 0.05).mean() == pytest.approx(0.05, abs=0.021)
+    padded = spc.identify([*samples[0], *[np.nan] * 300]).tests()["p_value"]["ljung_box"]
+    assert padded == pytest.approx(p_values[0])
+    alternate = spc.identify(np.where(np.arange(300) % 2, np.nan, random.normal(size=300))).correlations
+    assert alternate["acf"].isna().tolist() == [lag % 2 == 1 for lag in alternate.index]
 
 
 @pytest.mark.parametrize("power", ["log", 0.5, -0.5])

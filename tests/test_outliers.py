@@ -53,10 +53,13 @@ def test_many_moderate_outliers_do_not_hide_each_other():
     assert (fit.order, fit.model.sigma) == ((0, 1, 1), pytest.approx(1, abs=0.05))
     assert fit.outliers.index.isin(places).sum() >= 114
     assert spc.fit(readings, (0, 1, 1)).model.sigma > 1.8  # a plain call stays plain
+    assert "a robust fit" in " ".join(
+        spc.fit(readings + 20 * np.isin(range(2000), places), (0, 1, 1)).warnings
+    )
 
 
 def test_the_mean_is_the_latest_level_that_lasted_and_forecasts_start_from_the_last():
-    readings = MODELS[0].sample(400, seed=3) + 10 * (np.arange(400) >= 150) + 30 * (np.arange(400) >= 390)
+    readings = MODELS[0].sample(400, seed=3) + 10 * (np.arange(400) >= 150) + 30 * (np.arange(400) >= 375)
     fit = spc.fit(readings, (1, 0, 0), robust=True)
     assert (fit.coefficients["estimate"]["mean"], fit.model.mean) == pytest.approx((50, 60), abs=0.4)
     assert fit.forecast(20)["forecast"].iloc[-1] == pytest.approx(90, abs=1.5)
@@ -68,6 +71,29 @@ def test_the_steps_of_a_coarse_gauge_are_no_outliers(jitter):
     readings = np.round(spc.ARIMA(phi=[0.5], sigma=0.35).sample(500, seed=4))
     fit = spc.fit(readings + spc.ARIMA().sample(500, seed=5) * jitter, robust=True)
     assert (len(fit.outliers), fit.model.sigma > 0.3) == (0, True)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_ramped_restart_and_many_recipes_leave_a_stable_process_stable(seed):
+    clean = MODELS[0].sample(600, seed=seed)
+    restarted = spc.fit(clean * np.interp(np.arange(600), [199, 200, 240, 260], [1, 0, 0, 1]), robust=True)
+    assert (restarted.verdict, restarted.model.mean) == ("stable", pytest.approx(50, abs=0.5))
+    recipes = spc.fit(clean + 12 * (np.arange(600) // 75 % 2), robust=True)
+    assert list(recipes.outliers.query("kind == 'level shift'").index) == list(range(75, 600, 75))
+
+
+def test_a_declared_event_keeps_its_effect():
+    readings = MODELS[0].sample(600, seed=7) + 8 * (np.arange(600) >= 300)
+    fit = spc.fit(readings, robust=True, interventions=[spc.Intervention("rise", 300, name="rise")])
+    assert (len(fit.outliers), fit.coefficients["estimate"]["rise"]) == (0, pytest.approx(8, abs=0.4))
+
+
+def test_one_dropout_does_not_rule_out_the_log():
+    readings = spc.ARIMA(phi=[0.6], sigma=0.6, transform="log").sample(600, seed=8)
+    readings[100] = 0
+    fit = spc.fit(readings, robust=True, transform="auto")
+    assert (fit.model.transform, list(fit.outliers.index)) == ("log", [100])
+    assert "additive" in fit.summary()
 
 
 def test_a_stopped_line_does_not_shrink_sigma():

@@ -234,3 +234,9 @@ def test_progress_shows_on_a_terminal_alone(table, monkeypatch, terminal):
     monkeypatch.setattr(progress, "PATIENCE", 0)
     table(export(range(9)))
     assert ("Reading data.csv" in screen.getvalue()) == terminal
+
+
+def test_a_held_sample_gets_a_warning(write):
+    held = np.repeat(spc.ARIMA().sample(60, seed=1), 5)
+    with pytest.warns(UserWarning, match="80% of the readings repeat the one before"):
+        spc.read(write("held.csv", "\n".join(map(str, held))))

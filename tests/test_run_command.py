@@ -203,3 +203,16 @@ def test_a_reader_that_leaves_causes_no_traceback(started):
 def test_the_version_says_how_it_runs(spc_command):
     how = "interpreted" if spc.Step.__init__.__class__.__name__ == "function" else "compiled"
     assert spc_command("--version").stdout == f"spc {spc.__version__} ({how})\n"
+
+
+def test_readings_that_only_start_the_filter_get_no_all_clear(spc_command, write):
+    config = write("loop.yaml", "model: {seasonal_d: 1, period: 4, sigma: 1}\nmonitors: [shewhart]")
+    done = spc_command("run", config, write("data.csv", "x\n1.5\n2.5\n500\n3.5"))
+    assert "none of 4 readings could be checked" in done.stdout
+    assert "taken unchecked" in done.stderr
+
+
+def test_a_process_that_has_moved_for_good_is_said_to_have(spc_command, write):
+    done = spc_command("run", write("loop.yaml", WATCH), write("data.csv", "10.5\n" * 5 + "80.5\n" * 20))
+    assert "1 time, last to 80.5 at reading 8" in done.stdout
+    assert "end far from the model's mean" in done.stderr

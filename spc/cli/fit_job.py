@@ -110,6 +110,14 @@ def fit_file(
             path and stack.enter_context(whole_file(path)) for path in (config_file, report)
         )
         batch, source = read_table(data, layout)
+        if (
+            batch.gaps is not None
+            and np.count_nonzero(batch.gaps) >= 5
+            and batch.gaps.sum() > 0.3 * len(batch.gaps)
+        ):
+            source.warnings.append(
+                "the process is taken to go on through the gaps; if it pauses, give --interval none"
+            )
         for warning in source.warnings:
             click.echo(f"Warning: {warning}", err=True)
         baseline = Baseline(batch, source, layout.time_format, options.start, options.end)

@@ -168,6 +168,11 @@ class Job:
             > 0,
             "input.interval has no effect without times": self.layout.interval is not None
             and not source.time_kind,
+            "most readings went into finding the level or the season, and were taken unchecked; "
+            "put more history before them": tally.unchecked > max(tally.errors.count, 1),
+            "the readings end far from the model's mean, and the monitors have settled at that level": (
+                tally.restarts > 0 and self.loop._save()["guard"]["displaced"]
+            ),
             "every reading is missing": tally.missing == tally.rows,
             "the errors are far smaller than the model's sigma, so the monitors will miss faults": (
                 tally.errors.count >= 30 and tally.errors.rms() < 0.5

@@ -213,7 +213,7 @@ class Kernel:
             readings[2, row] = step.error
             readings[3, row] = step.z
             flags[0, row] = len(step._alarms) > 0
-            flags[1, row] = step.wild
+            flags[1, row] = 2 if step.wild and self._guard.restarted else step.wild
             if self._controller is not None:
                 control[0, row] = step.adjustment
                 control[1, row] = step.setting

@@ -18,7 +18,7 @@ class Trace:
         self.names = names
         self.readings = np.empty((4, length))  # value, prediction, error, z
         self.control = np.empty((2 if controlled else 0, length))  # adjustment, setting
-        self.flags = np.empty((2, length), np.int8)  # alarm, wild
+        self.flags = np.empty((2, length), np.int8)  # alarm, wild (2 if the filter restarted on it)
         self.statistics = np.empty((len(names), length))
         self.signals = np.empty((len(names), length), np.int8)
         self.limits = np.empty((2 * len(names) if with_limits else 0, length))  # lower and upper of each

@@ -1,6 +1,7 @@
 """The stretch of a file that a model is fitted to, with a place for every missing reading."""
 
 import bisect
+import math
 import re
 from datetime import datetime, timedelta
 
@@ -28,7 +29,9 @@ class Baseline:
         self.batch, self.source, self.time_format = batch, source, time_format
         gaps = np.zeros(len(batch.values), np.int64) if batch.gaps is None else batch.gaps
         self.numbers = np.cumsum(gaps + 1)  # as `spc run` counts them
-        self.first = 0 if start is None else self._row(start, "--from", after=False)
+        self.first = 0
+        if start is not None:
+            self.first = self._row(start, "--from", after=False)
         stop = len(gaps) if end is None else self._row(end, "--to", after=True)
         if stop <= self.first:
             raise InputError(f"no reading lies between --from and --to: {self._span()}")
@@ -68,7 +71,8 @@ class Baseline:
         return str(self.numbers[row]) if self.batch.times is None else self.batch.times[row]
 
     def _span(self) -> str:
-        return f"the readings run from {self._label(0)} to {self._label(len(self.numbers) - 1)}"
+        what = "the readings are numbered" if self.batch.times is None else "the readings run"
+        return f"{what} from {self._label(0)} to {self._label(len(self.numbers) - 1)}"
 
     def _row(self, text: str, option: str, after: bool) -> int:
         """The first row at or `after` a bound. A date alone covers its whole day, month or year."""
@@ -81,6 +85,9 @@ class Baseline:
         if seconds is None:
             raise refusal(option, "be a reading's number, since the data have no times", text)
         moment, zoned = self._moment(text, option)
+        if kind == "clock":  # the next such time of day, if the data reach it
+            later = moment + DAY * math.ceil((seconds[min(self.first, len(seconds) - 1)] - moment) / DAY)
+            moment = later if after or later <= seconds[-1] else moment
         if after and kind in ("date", "zoned") and ":" not in text:
             moment += _length_of(text, moment) - 1e-3
         if kind == "zoned" and not zoned:  # the plant's clock, whatever its offset then

@@ -40,6 +40,7 @@ class Source:
     value_key: str | None = (
         None  # what finds the column again: its name or, if that is not its own, its number
     )
+    date_order: str | None = None  # as the dates showed it
     repeats: int = 0  # rows that were dropped
 
     def note_text(self, cell: str) -> None:

@@ -9,6 +9,7 @@ from spc.readings import Floats
 
 ENOUGH = 30  # readings to judge by
 SHORTEST_STUCK = 10
+HELD = 0.45  # share of repeats, among values that otherwise seldom recur
 COARSE = 1.5  # a resolution of this many standard deviations makes up a fifth of the variance
 
 
@@ -28,6 +29,13 @@ def signal_doubts(values: Floats, place: Callable[[int], str]) -> list[str]:
         return [
             f"the readings move in steps of {resolution:.6g}, which is coarse beside their variation, "
             "so sigma and the rate of false alarms are unsure; record more digits if you can"
+        ]
+    if (share := float((readings[1:] == readings[:-1]).mean())) > HELD and len(np.unique(readings)) > 0.5 * (
+        1 - share
+    ) * len(readings):
+        return [
+            f"{share:.0%} of the readings repeat the one before, as when a slower sample is held; "
+            "export one row for each sample"
         ]
     return []
 

@@ -42,7 +42,7 @@ def input_section(layout: Layout, source: Source) -> dict[str, object]:
         "interval": (interval and interval.spelt()) if layout.count_gaps else "none",
         "valid": layout.valid and [None if abs(end) == float("inf") else end for end in layout.valid],
         "decimal": layout.decimal and {".": "point", ",": "comma"}[layout.decimal],
-        "time_format": layout.time_format,
+        "time_format": layout.time_format or source.date_order,
         "timezone": layout.timezone,
     }
     return {key: value for key, value in section.items() if value}

@@ -24,6 +24,7 @@ def read_table(path: Path, layout: Layout) -> tuple[Batch, Source]:
     names, value = found.names, found.columns.value
     source = Source(str(path), tracks.tag or names[value] or None, sheet=grid.sheet)
     source.value_key = tracks.tag or _key_of(names, value)
+    source.date_order = gatherer.clock.order
     series = Series(tracks.readings, grid, layout, gatherer.rows.labels)
     series.read_numbers(found.usual_mark, ["value", "applied"])
     source.warnings = [*found.columns.warnings, *series.warnings]

@@ -7,6 +7,8 @@ angle has a standard error near 1 / sqrt(n). So the search needs no bounds and n
 import math
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from spc.fitting.form import Form
 from spc.models.polynomials import lag_polynomial, smallest_root
 
@@ -49,3 +51,10 @@ def edges_of(form: Form, angles: Sequence[float], length: int) -> list[str]:
         if any(1 - abs(partial) < 2 * len(block) * nearness for partial in partials):
             edges += [name] * (smallest_root(lag_polynomial(from_partials(partials))) < 1 + nearness)
     return edges
+
+
+def wave_of(form: Form, angles: Sequence[float]) -> float:
+    """The period of a wave that the AR part keeps going for many cycles, or 0."""
+    roots = np.roots(lag_polynomial(coefficients_of(form, angles)["phi"]))  # their inverses
+    waves = [(abs(root), 2 * math.pi / turn) for root in roots if (turn := abs(np.angle(root))) > 1e-3]
+    return float(max((period for size, period in waves if size**period > 0.95), default=0))

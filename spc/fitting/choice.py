@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spc.errors import InputError
-from spc.fitting.angles import edges_of
+from spc.fitting.angles import edges_of, wave_of
 from spc.fitting.estimate import Estimate, at_peak
 from spc.fitting.form import Form
 from spc.fitting.problem import Problem
@@ -47,13 +47,14 @@ class Candidate:
     score: float
     peak: Peak
     length: int
+    mimics: bool = False  # a season, by a wave of its period
 
     @property
     def merit(self) -> float:
         form = self.form
         simple = (form.p, form.d, form.q) in SIMPLE and not form.drift
         margins = MARGIN * (not simple) + SEASON_MARGIN * bool(form.period)
-        return self.score + margins + EDGE_MARGIN * self._has_odd_root()
+        return self.score + margins + EDGE_MARGIN * self._has_odd_root() + self.length * self.mimics
 
     def _has_odd_root(self) -> bool:
         """On the unit circle, other than where it makes a fixed trend or season of a moving one."""
@@ -106,8 +107,8 @@ class Choice:
         for period in self.periods:
             for orders in SEASONAL_STARTS:
                 self.attempt(Form(*orders, period, bool(self.wishes.drift)))
-        # Seasonal forms get their own turn: a long plain one can mimic a season, and lead the walk off.
-        for seasonal, width in ((True, 1), (False, 2)):
+        # Seasonal and plain forms each get a turn, since either can mimic the other and lead the walk off.
+        for seasonal, width in (({True}, 1), ({False}, 2), ({True, False}, 2)):
             left: set[Form] = set()
             while leaders := [form for form in self._leaders(seasonal, width) if form not in left]:
                 left.add(leaders[0])
@@ -115,8 +116,8 @@ class Choice:
                     self.attempt(form)
         return self
 
-    def _leaders(self, seasonal: bool, count: int) -> list[Form]:
-        return [each.form for each in self.ranking() if each.form.period or not seasonal][:count]
+    def _leaders(self, seasonal: set[bool], count: int) -> list[Form]:
+        return [each.form for each in self.ranking() if bool(each.form.period) in seasonal][:count]
 
     def attempt(self, form: Form) -> None:
         if form in self.tried or (form.drift and form.d + form.seasonal_d != 1 and not self.wishes.drift):
@@ -134,7 +135,13 @@ class Choice:
         peak = self._peak(problem)
         value = score(problem, peak.angles, self.given, self.wishes.criterion)
         if math.isfinite(value):
-            self.tried[form] = Candidate(form, value, peak, len(self.sample))
+            self.tried[form] = Candidate(form, value, peak, len(self.sample), self._mimics(form, peak))
+
+    def _mimics(self, form: Form, peak: Peak) -> bool:
+        """Such a wave's period is an estimate, so in time it would slip against the real season."""
+        wave = wave_of(form, peak.angles) if self.periods and form.p else 0
+        slips = (abs(round(period / wave) / period - 1 / wave) * len(self.sample) for period in self.periods)
+        return bool(wave) and min(slips) < 0.25  # of a cycle, over the whole sample
 
     def _peak(self, problem: Problem) -> Peak:
         if problem.form.count and is_costly(problem, QUICK):
@@ -162,6 +169,8 @@ class Choice:
             yield replace(form, drift=not form.drift)
         if form.period:
             yield from (replace(form, period=period) for period in self.periods)
+        if form.period and self.wishes.seasonal is None:
+            yield Form(form.p, form.d, form.q, drift=form.drift)
 
 
 def _stretched(problem: Problem, angles: Angles) -> Peak:

@@ -12,6 +12,7 @@ from spc.readings import Floats
 
 ROUNDS = 5
 AFTERMATH = 30  # readings
+PLATEAU = 10  # readings
 CLIFF = 10.0  # usual changes
 GROSS = 6.0  # a score that no choice of model explains away
 ABSURD = 1e5  # times the range of most readings: beyond it, a reading would cost the others their digits
@@ -28,12 +29,15 @@ def without_absurd(sample: Sample) -> Sample:
 
 
 def _is_plateau(values: Floats) -> NDArray[np.bool_]:
-    """Equal readings with a cliff on either side, as from a stopped line or a lost signal."""
+    """Equal readings with a cliff on both sides, or many with one: a stopped line or a lost signal."""
     starts = np.flatnonzero(np.diff(values)) + 1
     changes = values[starts] - values[starts - 1]
-    cliffs = np.concatenate([[True], np.abs(changes) > CLIFF * robust_sigma(changes), [True]])
+    steep = np.abs(changes) > CLIFF * robust_sigma(changes)
+    cliffs = np.append(steep, False).astype(int) + np.append(False, steep)
     lengths = np.diff(np.concatenate([[0], starts, [len(values)]]))
-    return np.repeat(cliffs[:-1] & cliffs[1:] & (lengths > 1) & (lengths < len(values)), lengths)
+    sides = np.full(len(lengths), 2)
+    sides[[0, -1]] = 1
+    return np.repeat((cliffs >= np.where(lengths >= PLATEAU, 1, sides)) & (lengths > 1), lengths)
 
 
 def without_gross(sample: Sample) -> Sample:
@@ -56,7 +60,11 @@ def without_seasons(marked: Sample, plain: Sample, period: int) -> Sample:
 
 def without_aftermaths(marked: Sample) -> Sample:
     """Blanks what follows each lasting event and frees the level after it: its shape is not yet known."""
-    places = np.flatnonzero(marked.marks > MISSING)
+    aside = (marked.marks == MISSING) & ~np.isnan(marked.values)
+    starts, ends = np.flatnonzero(np.diff(aside, prepend=False, append=False)).reshape(-1, 2).T
+    long = ends - starts >= PLATEAU  # a line may ramp down to a stop, and up from it
+    ramps = np.append(np.maximum(starts[long] - AFTERMATH, 0), ends[long & (ends < len(marked))])
+    places = np.append(np.flatnonzero(marked.marks > MISSING), ramps)
     span = min(AFTERMATH, int(0.3 * marked.ordinary.sum()) // max(len(places), 1))
     blanked = np.zeros(len(marked) + span, np.bool_)
     blanked[places[:, None] + np.arange(span)] = True
@@ -67,22 +75,26 @@ def without_aftermaths(marked: Sample) -> Sample:
     return marked.marked(marks)
 
 
-def cleaned(first: Estimate, plain: Sample) -> Estimate:
+def cleaned(first: Estimate, plain: Sample, guess: Sample) -> Estimate:
     """Each round looks afresh, since a better model may name the same events otherwise."""
     limit, least = critical_score(int(plain.ordinary.sum())), _least_sigma(plain)
     # At first, many outliers could hide behind the sigma that they have swollen.
     current, sigma = first, min(first.sigma, robust_sigma(first.evidence().shocks()))
     for number in range(ROUNDS):
-        sample = Detector(current.form, current.angles, max(sigma, least), limit).marked(plain)
+        sample = Detector(current.form, current.angles, max(sigma, least), limit).marked(plain, guess)
         changed = np.count_nonzero(sample.marks != current.sample.marks)
         if changed:
             current = re_estimate(current, sample)
         if changed <= 0.1 * len(outlier_places(sample)) and (number or sigma > 0.995 * current.sigma):
             break
-        sigma = current.sigma
+        sigma, guess = current.sigma, sample
     return current
 
 
 def _least_sigma(sample: Sample) -> float:
-    """Half the readings' resolution, so that a move by one notch is no outlier."""
-    return float(np.diff(np.unique(sample.values[sample.ordinary])).min(initial=np.inf)) / 2
+    """So that neither a move by one notch is an outlier, nor each renewal of a value that is held."""
+    values = sample.values[sample.ordinary]
+    changes = np.diff(values)
+    moves = changes[changes != 0]
+    held = robust_sigma(moves) * np.sqrt(len(moves) / len(changes)) if 2 * len(moves) < len(changes) else 0
+    return float(max(np.diff(np.unique(values)).min(initial=np.inf) / 2, held))

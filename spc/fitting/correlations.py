@@ -18,9 +18,31 @@ def autocorrelations(values: Floats, lags: int) -> Floats:
     present = np.isfinite(values)
     sums = _lagged_sums(np.where(present, centred(values), 0), lags)
     if not present.all():
-        sums /= np.round(_lagged_sums(present.astype(float), lags)) + np.arange(lags + 1)
+        sums /= effective_counts(values, lags)
     correlations: Floats = np.clip(sums / (sums[0] or 1.0), -1, 1)
     return correlations
+
+
+def chance_variances(values: Floats, lags: int) -> Floats:
+    """Of each autocorrelation if the readings are independent, after Ljung and Box. NaN without a pair."""
+    pairs = _pairs(values, lags)
+    divisors = pairs + np.arange(lags + 1)
+    return np.where(pairs > 0, pairs / (divisors * (divisors + 2)), np.nan)
+
+
+def robust_scores(values: Floats, lags: int) -> Floats:
+    """Each lag's sum of products over the root of their squares, so that coincidences count for little."""
+    values = np.nan_to_num(centred(values))
+    return np.asarray(_lagged_sums(values, lags) / np.sqrt(np.maximum(_lagged_sums(values**2, lags), 1e-9)))
+
+
+def effective_counts(values: Floats, lags: int) -> Floats:
+    """n at every lag, unless gaps leave fewer pairs."""
+    return _pairs(values, lags) + np.arange(lags + 1)
+
+
+def _pairs(values: Floats, lags: int) -> Floats:
+    return np.round(_lagged_sums(np.isfinite(values).astype(float), lags))
 
 
 def _lagged_sums(values: Floats, lags: int) -> Floats:

@@ -53,9 +53,14 @@ class Detector:
         self.form, self.angles, self.sigma, self.limit = form, angles, sigma, limit
         self.apart = 3 + min(form.reach, 30)  # events closer than this are taken one at a time
 
-    def marked(self, sample: Sample) -> Sample:
-        """The sample with further outliers marked."""
-        return self.pruned(self._grown(sample), sample)
+    def marked(self, sample: Sample, guess: Sample | None = None) -> Sample:
+        """The sample with further outliers marked: found afresh or, if that is better, from a guess."""
+        found = self.pruned(self._grown(sample), sample)
+        if guess is None or not len(outlier_places(sample)) < len(outlier_places(guess)) < len(
+            outlier_places(found)
+        ):
+            return found
+        return min(found, self.pruned(self._grown(guess), sample), key=self.cost)
 
     def _grown(self, sample: Sample) -> Sample:
         room = int(MOST * sample.ordinary.sum())
@@ -77,10 +82,18 @@ class Detector:
             sample = sample.marked(marks)
         return sample
 
+    def cost(self, sample: Sample) -> float:
+        """The sum of squares, with each outlier at its price."""
+        problem = Problem(sample, self.form)
+        problem.objective.at(self.angles)
+        squares = problem.objective.squares * (problem.scale / self.sigma) ** 2
+        return squares + self.limit**2 * len(outlier_places(sample))
+
     def gains(self, sample: Sample) -> Floats:
         """By kind and place, in units of sigma squared."""
         evidence = Evidence(Problem(sample, self.form), self.angles, testing=True)
         gains = evidence.gains() / self.sigma**2
+        gains[:, sample.declared] = 0  # an intervention's size is its own
         gains[MISSING + 1 :, np.isnan(evidence.spreads())] = 0  # nothing can shift from an unknown level
         gains[SHIFT, np.flatnonzero(sample.marks != MISSING)[:2]] = 0  # it is the first reading that is off
         scores = np.nan_to_num(np.abs(evidence.shocks())) / self.sigma
@@ -95,7 +108,11 @@ class Detector:
         for _ in range(PASSES):
             sizes, variances = Evidence(Problem(sample, self.form), self.angles).sizes()
             places = np.flatnonzero(sample.marks != settled.marks)
-            squares = (sizes[places] / self.sigma) ** 2 / np.maximum(variances[places], 1e-300)
+            squares = (
+                np.minimum(np.abs(sizes[places]), 1e9 * self.sigma) ** 2
+                / self.sigma**2
+                / np.maximum(variances[places], 1e-300)
+            )
             # While the level is unknown a size is too. Only an additive outlier can be meant there.
             squares[np.isnan(squares)] = np.where(sample.marks[places] == MISSING, np.inf, 0)[
                 np.isnan(squares)

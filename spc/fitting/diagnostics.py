@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from spc.fitting.correlations import autocorrelations, centred, partial_autocorrelations
+from spc.fitting.correlations import autocorrelations, centred, chance_variances, partial_autocorrelations
 from spc.readings import Floats
 
 if TYPE_CHECKING:
@@ -33,27 +33,33 @@ def usual_lags(count: int, fitted: int, period: int) -> int:
     return min(lags, count // 2)
 
 
-def residual_checks(errors: Floats, lags: int, fitted: int) -> dict[str, Outcome]:
-    """`fitted` counts the AR and MA coefficients; a mean costs the autocorrelations no freedom."""
+def residual_checks(errors: Floats, lags: int, wide_lags: int, fitted: int) -> dict[str, Outcome]:
+    """`fitted` counts the AR and MA coefficients; a mean costs the autocorrelations no freedom.
+
+    Peña and Rodríguez weigh the first lags most, so with many coefficients they need `wide_lags`.
+    """
     return {
         "ljung_box": ljung_box(errors, lags, fitted),
-        "pena_rodriguez": pena_rodriguez(errors, lags, fitted),
+        "pena_rodriguez": pena_rodriguez(errors, wide_lags, fitted),
         "anderson_darling": anderson_darling(errors),
         "variance_bursts": ljung_box(centred(errors) ** 2, lags, 0),
         "variance_change": variance_change(errors),
     }
 
 
-def q_statistics(correlations: Floats, count: int) -> Floats:
-    """Ljung and Box's, up to each lag from 1."""
-    return np.cumsum(count * (count + 2) * correlations[1:] ** 2 / (count - np.arange(1, len(correlations))))
+def q_statistics(values: Floats, lags: int) -> tuple[Floats, Floats]:
+    """Ljung and Box's up to each lag from 1, and how many of those lags have pairs of readings."""
+    terms = (autocorrelations(values, lags) ** 2 / chance_variances(values, lags))[1:]
+    return np.nancumsum(terms), np.cumsum(np.isfinite(terms), dtype=float)
 
 
 def ljung_box(errors: Floats, lags: int, fitted: int) -> Outcome:
     from scipy.special import chdtrc
 
-    statistic = float(q_statistics(autocorrelations(errors, lags), len(errors))[-1])
-    return Outcome(statistic, float(chdtrc(lags - fitted, statistic)) if lags > fitted else math.nan, lags)
+    statistic, counted = (float(each[-1]) for each in q_statistics(errors, lags))
+    return Outcome(
+        statistic, float(chdtrc(counted - fitted, statistic)) if counted > fitted else math.nan, lags
+    )
 
 
 def pena_rodriguez(errors: Floats, lags: int, fitted: int) -> Outcome:
@@ -63,7 +69,7 @@ def pena_rodriguez(errors: Floats, lags: int, fitted: int) -> Outcome:
     partials = partial_autocorrelations(autocorrelations(errors, lags))[1:]
     statistic = float(-len(errors) / (lags + 1) * (np.arange(lags, 0, -1) @ np.log1p(-(partials**2))))
     mean, variance = lags / 2 - fitted, lags * (2 * lags + 1) / (3 * lags + 3) - 2 * fitted
-    if min(mean, variance) <= 0:
+    if min(mean, variance) <= fitted:  # the law fails well before its variance reaches 0
         return Outcome(statistic, math.nan, lags)
     return Outcome(statistic, float(gammaincc(mean**2 / variance, statistic * mean / variance)), lags)
 

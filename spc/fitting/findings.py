@@ -19,7 +19,7 @@ KIND_NAMES = {
     TRANSIENT: "temporary change",
     INNOVATION: "innovational",
 }
-LASTING = 20  # readings for which a level must have held to become the model's mean
+LASTING = 20  # readings for which a level must have held to become the mean, and at least a tenth of all
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def outliers_of(estimate: Estimate) -> Outliers:
     sizes, variances = (each[places] for each in estimate.evidence().sizes())
     found = Outliers(places, sample.marks[places], sizes, estimate.sigma * np.sqrt(np.abs(variances)))
     if (early := np.isnan(sizes)).any():
-        values, variances = (each[places[early]] for each in _backwards(estimate, found))
+        values, variances, _ = (each[places[early]] for each in _backwards(estimate, found))
         sizes[early] = sample.values[places[early]] - values
         found.errors[early] = estimate.sigma * np.sqrt(np.abs(variances))
     return found
@@ -74,23 +74,27 @@ def undisturbed(estimate: Estimate, outliers: Outliers) -> Floats:
 
 def interpolations(estimate: Estimate, outliers: Outliers) -> tuple[Floats, Floats]:
     """At the places marked missing: the expected reading, and its variance in units of sigma squared."""
-    values, variances = estimate.evidence().estimates()
-    if (early := np.isnan(values) & (estimate.sample.marks == MISSING)).any():
-        later_values, later_variances = _backwards(estimate, outliers)
-        return np.where(early, later_values, values), np.where(early, later_variances, variances)
+    evidence = estimate.evidence()
+    (values, variances), spreads = evidence.estimates(), np.nan_to_num(evidence.spreads(), nan=np.inf)
+    # Deep in a gap, a small variance is the difference of two huge ones, unless seen from the nearer side.
+    if ((spreads > 100) & (estimate.sample.marks == MISSING)).any():
+        later_values, later_variances, later_spreads = _backwards(estimate, outliers)
+        nearer = (later_spreads < spreads) & (spreads > 100)
+        return np.where(nearer, later_values, values), np.where(nearer, later_variances, variances)
     return values, variances
 
 
-def _backwards(estimate: Estimate, outliers: Outliers) -> tuple[Floats, Floats]:
-    """For the first readings, before the level is known: an ARIMA model holds in either direction."""
+def _backwards(estimate: Estimate, outliers: Outliers) -> tuple[Floats, Floats, Floats]:
+    """Estimates, variances and spreads from the far end: an ARIMA model holds in either direction."""
     sample, form = estimate.sample, estimate.form
     effects = lasting_effects(estimate, outliers)
     marks = np.where(sample.marks == MISSING, MISSING, ORDINARY).astype(np.int8)
     reverse = Sample((sample.values - effects)[::-1], marks[::-1].copy(), sample.regressors[:, ::-1])
     regression = estimate.regression.copy()
     regression[: form.drift] *= (-1) ** (form.d + form.seasonal_d)
-    values, variances = Evidence(Problem(reverse, form), estimate.angles, regression=regression).estimates()
-    return values[::-1] + effects, variances[::-1]
+    evidence = Evidence(Problem(reverse, form), estimate.angles, regression=regression)
+    values, variances = evidence.estimates()
+    return values[::-1] + effects, variances[::-1], evidence.spreads()[::-1]
 
 
 def extended(estimate: Estimate, regressors: Floats) -> tuple[Floats, Floats]:
@@ -105,10 +109,9 @@ def extended(estimate: Estimate, regressors: Floats) -> tuple[Floats, Floats]:
 
 def latest_shift(shifts: list[tuple[int, float]], length: int) -> float:
     """From the first level to the latest that has lasted, given the place and size of each shift."""
-    total, lasting = 0.0, 0.0
-    ordered = sorted(shifts)
-    for index, (place, size) in enumerate(ordered):
-        total += size
-        if (ordered[index + 1][0] if index + 1 < len(ordered) else length) - place >= LASTING:
-            lasting = total
-    return lasting
+    if not shifts:
+        return 0.0
+    places, sizes = np.array([(0, 0.0), *sorted(shifts)]).T
+    spans = np.diff(places, append=length)
+    lasted = spans >= min(max(LASTING, length / 10), spans.max())
+    return float(np.cumsum(sizes)[lasted][-1])

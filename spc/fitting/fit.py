@@ -10,6 +10,7 @@ from spc import checks
 from spc.errors import InputError, refusal
 from spc.fitting import request
 from spc.fitting.choice import Wishes
+from spc.fitting.cleaning import without_absurd
 from spc.fitting.effects import Effects, effects_from, require_estimable, with_best_rates
 from spc.fitting.estimate import estimate
 from spc.fitting.form import Form
@@ -17,7 +18,7 @@ from spc.fitting.intervention import Intervention
 from spc.fitting.moments import by_moments
 from spc.fitting.power import may_need_transform, needed_transform, power_of, transformed
 from spc.fitting.result import Fit
-from spc.fitting.sample import sample_of
+from spc.fitting.sample import Sample, sample_of
 from spc.fitting.scoring import CRITERIA
 from spc.fitting.selection import Selection, chosen, fitted
 from spc.models.transform import checked_transform
@@ -84,6 +85,8 @@ def fit(
         raise refusal("method", "be ml in a robust fit", method)
     if method == "moments" and effects.names():
         raise refusal("method", "not be moments with regressors or interventions", method)
+    if method in ("conditional", "unconditional"):
+        request.require_few_gaps(values, method)
     least = form or wishes.seasonal or Form()
     fewest = least.reach + least.unknowns * bool(least.period) + 2 * (least.count + len(effects.names()))
     purpose = "choosing a model" if form is None else str(form)
@@ -95,7 +98,7 @@ def fit(
     automatic = isinstance(transform, str) and transform == "auto"
     transform = None if automatic else checked_transform(transform)
     selection, final = select(transform)
-    if automatic and may_need_transform(selection.estimate.sample):
+    if automatic and may_need_transform(selection.estimate.sample, robust):
         logged = select("log")
         if transform := needed_transform(selection.estimate, logged[0].estimate):
             selection, final = logged if transform == "log" else select(transform)
@@ -119,22 +122,30 @@ def _scaled(values: Floats, transform: str | float | None, robust: bool) -> Floa
                 f"at position {place}; leave the transform out, or make that reading missing"
             )
         return np.clip(scaled, -1e300, 1e300)
+    if transform is not None and np.nanstd(scaled) < 1e-10 * np.abs(np.nanmean(scaled)):
+        advice = "give the readings in units that bring them nearer to 1"
+        raise refusal("transform", "leave the readings their digits", transform, advice)
     return scaled
 
 
 def _select(
     values: Floats, effects: Effects, form: Form | None, wishes: Wishes, robust: bool
 ) -> tuple[Selection, Effects]:
-    def select() -> Selection:
-        sample = sample_of(values, effects.rows(len(values)))
-        return fitted(sample, form, robust) if form else chosen(sample, wishes, robust)
+    def sample() -> Sample:
+        declared = [event.place for event in effects.events]
+        return replace(sample_of(values, effects.rows(len(values))), declared=declared)
 
+    def select() -> Selection:
+        return fitted(sample(), form, robust) if form else chosen(sample(), wishes, robust)
+
+    if robust and effects.free():  # first, or a wrong rate would pass for outliers
+        effects, _ = with_best_rates(effects, estimate(without_absurd(sample()), form or Form(1, 0, 1)))
     selection = select()
     if effects.names():
         require_estimable(selection.estimate.sample, selection.estimate.form, effects.names())
     if effects.free():
         effects, best = with_best_rates(effects, selection.estimate)
-        if robust or form is None:  # a wrong rate may have passed for outliers or for a higher order
+        if form is None and not robust:  # a wrong rate may have passed for a higher order
             selection = select()
             effects, best = with_best_rates(effects, selection.estimate)
         selection = replace(selection, estimate=best)

@@ -4,6 +4,7 @@ import html
 import math
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -12,10 +13,12 @@ import numpy as np
 from spc import checks
 from spc.errors import InputError
 from spc.fitting import correlations, request
+from spc.fitting.choice import Choice, Wishes
 from spc.fitting.diagnostics import UNTESTED, Outcome, ljung_box, outcome_table, q_statistics, runs
 from spc.fitting.estimate import estimate
 from spc.fitting.form import Form
 from spc.fitting.power import best_power
+from spc.fitting.problem import Problem
 from spc.fitting.sample import sample_of
 from spc.fitting.selection import CHOSEN_ON
 from spc.fitting.unit_roots import dickey_fuller, kpss
@@ -86,14 +89,22 @@ class Identification:
         from scipy.special import chdtrc
 
         acf, lags = correlations.autocorrelations(self._values, self._lags), np.arange(1, self._lags + 1)
-        pacf, q = correlations.partial_autocorrelations(acf), q_statistics(acf, self.n)
+        pacf, (q, counted) = (
+            correlations.partial_autocorrelations(acf),
+            q_statistics(self._values, self._lags),
+        )
+        paired = np.diff(counted, prepend=0) > 0
+        pacf[1:][~np.minimum.accumulate(paired)] = np.nan
+        band = np.where(
+            paired, NORMAL_95 / np.sqrt(correlations.effective_counts(self._values, self._lags)[1:]), np.nan
+        )
         columns = {
-            "acf": acf[1:],
-            "acf_band": NORMAL_95 * np.sqrt((2 * np.cumsum(acf[:-1] ** 2) - 1) / self.n),
+            "acf": np.where(paired, acf[1:], np.nan),
+            "acf_band": band * np.sqrt(2 * np.cumsum(acf[:-1] ** 2) - 1),
             "pacf": pacf[1:],
-            "pacf_band": NORMAL_95 / math.sqrt(self.n),
+            "pacf_band": band,
             "q": q,
-            "p_value": chdtrc(lags, q),
+            "p_value": chdtrc(np.where(counted > 0, counted, np.nan), q),
             "inverse_acf": correlations.inverse_autocorrelations(pacf)[1:],
             "variogram": correlations.variogram(self._values, self._lags)[1:],
         }
@@ -133,14 +144,17 @@ class Identification:
 
     @cached_property
     def _drift(self) -> Outcome:
-        """The signed root of a likelihood ratio. The usual sum of autocorrelations can turn negative."""
+        """A score test under a simple model, since the usual sum of autocorrelations can be negative."""
         sample, d = sample_of(self._readings), max(self._form.d, 1)
         try:
-            without, trend = (estimate(sample, Form(1, d, 1, drift=drift)) for drift in (False, True))
+            without = Choice(sample, Wishes(drift=False)).start([(0, d, 0), (0, d, 1), (1, d, 0)]).best()
+            problem = Problem(sample, replace(without.form, drift=True))
         except InputError:
             return UNTESTED
-        score = math.sqrt(max(2 * (trend.likelihood()[0] - without.likelihood()[0]), 0))
-        return Outcome(math.copysign(score, trend.regression[0]), math.erfc(score / math.sqrt(2)))
+        problem.objective.at(without.angles)
+        scaled, variance = problem.regression()
+        score = float(problem.unscaled(scaled)[0] / without.sigma / math.sqrt(variance[0, 0]))
+        return Outcome(score, math.erfc(abs(score) / math.sqrt(2)))
 
     def _test_table(self, with_power: bool = True) -> Table:
         rows = [

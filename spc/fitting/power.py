@@ -44,9 +44,11 @@ def best_power(plain: Estimate) -> float:
     return float(minimize_scalar(misfit, bounds=(-2, 2), options={"xatol": 1e-3}).x)
 
 
-def may_need_transform(sample: Sample) -> bool:
-    low, high = np.quantile(sample.values[sample.ordinary], [0.05, 0.95])
-    return _is_positive(sample) and high >= RANGE * low
+def may_need_transform(sample: Sample, robust: bool) -> bool:
+    """A robust fit can set a few dropouts to 0 aside."""
+    values = sample.values[sample.marks != MISSING]
+    low, high = np.quantile(values, [0.05, 0.95])
+    return bool((values <= 0).mean() <= 0.01 * robust and high >= RANGE * low)
 
 
 def needed_transform(plain: Estimate, logged: Estimate) -> str | float | None:
@@ -54,7 +56,9 @@ def needed_transform(plain: Estimate, logged: Estimate) -> str | float | None:
 
     Each scale may use the form that suits either, and none is judged on what either has set aside.
     """
-    marks = np.where(plain.sample.ordinary, logged.sample.marks, plain.sample.marks)
+    marks = np.where(
+        plain.sample.ordinary | (logged.sample.marks == MISSING), logged.sample.marks, plain.sample.marks
+    )
     sample, forms = plain.sample.marked(marks).fullest(CHOSEN_ON), (plain.form, logged.form)
     unknowns = [form.unknowns for form in forms]
     counted = sample.ordinary & (np.arange(len(sample)) >= Choice(sample, Wishes(), unknowns).given)

@@ -59,5 +59,5 @@ def _curvature(problem: Problem, angles: Floats, free: list[int]) -> tuple[Float
         rises[i, i], slopes[i] = above + below - 2 * middle, (higher - lower) / (2 * steps[i])
         for j in range(i):
             both = value(move + moves[j]) + value(-move - moves[j]) - 2 * middle
-            rises[i, j] = rises[j, i] = (both - rises[i, i] - rises[j, j]) / 2
+            rises[i, j] = rises[j, i] = (both - float(rises[i, i]) - float(rises[j, j])) / 2
     return np.nan_to_num(rises / np.outer(steps, steps), posinf=0, neginf=0), slopes

@@ -43,6 +43,14 @@ def require_variation(values: Floats, fewest: int, purpose: str, robust: bool = 
         raise refusal("each reading", "be at most 1e100 in size", max(low, high, key=abs), "make it missing")
 
 
+def require_few_gaps(values: Floats, method: str) -> None:
+    """Least squares takes no account of how much wider an error after a gap is, and goes astray."""
+    gaps = np.diff(np.flatnonzero(np.isfinite(values))) - 1
+    if gaps.sum() > max(1, 0.01 * len(gaps)) or gaps.max(initial=0) > 2:
+        rule = "be ml where over 1% of the readings are missing, or more than 2 in a row"
+        raise refusal("method", rule, method)
+
+
 def form_of(order: Any, seasonal: Form | None, drift: bool | None) -> Form:
     p, d, q = _wholes("order", order, "(p, d, q)", (MAX_ORDER, 3, MAX_ORDER))
     season = seasonal or Form()

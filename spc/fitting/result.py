@@ -112,7 +112,9 @@ class Fit:
         """For each missing reading: its `estimate` from all the others, and the `variance` of that."""
         places = np.flatnonzero(np.isnan(self._values))
         values, variances = (each[places] for each in findings.interpolations(self._estimate, self._outliers))
-        table = forecast_table(values, self.model.sigma * np.sqrt(variances), 0.95, self._transform())
+        table = forecast_table(
+            values, self.model.sigma * np.sqrt(np.maximum(variances, 0)), 0.95, self._transform()
+        )
         return self._table(
             places, estimate=table["forecast"].to_numpy(), variance=table["se"].to_numpy() ** 2
         )
@@ -141,9 +143,10 @@ class Fit:
         form, errors = self._estimate.form, self._errors
         if lags is None:
             lags = usual_lags(len(errors), form.count, form.period)
-        return outcome_table(
-            residual_checks(errors, checks.whole("lags", lags, 1, len(errors) - 1), form.count)
-        )
+            wide = min(max(lags, 6 * form.count), len(errors) // 2)
+        else:
+            lags = wide = checks.whole("lags", lags, 1, len(errors) - 1)
+        return outcome_table(residual_checks(errors, lags, wide, form.count))
 
     def forecast(self, steps: int, level: float = 0.95, *, regressors: Any = None) -> "pd.DataFrame":
         """The columns `forecast`, `se`, `lower` and `upper`, by lead. `regressors` are the coming ones."""
@@ -168,9 +171,13 @@ class Fit:
         return fit_figure(self)
 
     @cached_property
+    def _z(self) -> Floats:
+        return self._estimate.evidence().shocks() / self.model.sigma
+
+    @cached_property
     def _errors(self) -> Floats:
-        z = self._estimate.evidence().shocks() / self.model.sigma
-        return np.compress(np.isfinite(z), z)
+        """With the gaps closed."""
+        return np.compress(np.isfinite(self._z), self._z)
 
     @cached_property
     def _verdict(self) -> Verdict:

@@ -1,6 +1,6 @@
 """The readings that a model is fitted to."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ class Sample:
     values: Floats  # after any transform; NaN where missing
     marks: Marks
     regressors: Floats  # a row each
+    declared: list[int] = field(default_factory=list)  # the places of known events
 
     def __len__(self) -> int:
         return len(self.values)
@@ -26,7 +27,10 @@ class Sample:
         return mask
 
     def part(self, start: int, stop: int) -> "Sample":
-        return Sample(self.values[start:stop], self.marks[start:stop], self.regressors[:, start:stop])
+        declared = [place - start for place in self.declared if start <= place < stop]
+        return Sample(
+            self.values[start:stop], self.marks[start:stop], self.regressors[:, start:stop], declared
+        )
 
     def fullest(self, length: int) -> "Sample":
         """The stretch of at most this length with the most ordinary readings; of equals, the latest."""
@@ -38,9 +42,6 @@ class Sample:
 
     def marked(self, marks: Marks) -> "Sample":
         return replace(self, marks=marks)
-
-    def unmarked(self) -> "Sample":
-        return sample_of(self.values, self.regressors)
 
 
 def sample_of(values: Floats, regressors: Floats | None = None) -> Sample:

@@ -8,6 +8,8 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from spc.errors import InputError
 from spc.fitting import starts
 from spc.fitting.problem import Problem
@@ -38,6 +40,7 @@ def highest_peak(problem: Problem, hints: Iterable[Angles] = (), thorough: bool 
         search.climb(scouted(problem, thorough))
     elif len(problem.sample) > 2 * SCOUTED:
         search.climb([[0.0] * form.count, *scouted(problem, thorough)])
+        search.try_factors(1, seasonal=False, thorough=False)  # a slow wander shows only in the whole
     else:
         search.explore(thorough)
     return polished(problem, min(search.peaks).angles) if thorough else min(search.peaks)
@@ -47,6 +50,8 @@ def is_costly(problem: Problem, budget: float = COSTLY) -> bool:
     """Under a long season, the exact filter works through the square of the state at each reading."""
     form = problem.form
     exact = problem.method != "conditional"
+    if exact and form.reach > 10 and np.isnan(problem.sample.values).mean() > 0.15:
+        budget = 5 * COSTLY  # the conditional likelihood is a poor guide among many gaps
     return exact and form.reach > 10 and len(problem.sample) * form.reach**2 > budget
 
 
@@ -128,7 +133,9 @@ class _Search:
         if base.value - min(self.peaks).value > GAIN:
             return
         length = self.problem.objective.used
-        groups = starts.real_factors() if degree == 1 else starts.complex_factors(min(length, 200), length)
+        groups = (
+            starts.real_factors(length) if degree == 1 else starts.complex_factors(min(length, 200), length)
+        )
         points = [
             self.best_of((starts.with_factors(form, base.angles, *pair, seasonal) for pair in group), 1)[0]
             for group in groups

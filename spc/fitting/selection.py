@@ -22,17 +22,19 @@ MOST_SHIFTS = 3
 @dataclass(frozen=True)
 class Selection:
     estimate: Estimate
+    robust: bool
     candidates: list[Candidate] = field(default_factory=list)  # the chosen one first
     long_period: int = 0  # one that shows in the errors, and was too costly to try
 
 
 def fitted(sample: Sample, form: Form, robust: bool) -> Selection:
     if not robust:
-        return Selection(estimate(sample, form))
+        return Selection(estimate(sample, form), robust)
     plain = without_absurd(sample)
-    first = estimate(without_aftermaths(without_seasons(without_gross(plain), plain, form.period)), form)
-    best = cleaned(first, plain)
-    return Selection(best if best is first else estimate(best.sample, form, hints=[best.angles]))
+    gross = without_seasons(without_gross(plain), plain, form.period)
+    first = estimate(without_aftermaths(gross), form)
+    best = cleaned(first, plain, gross)
+    return Selection(best if best is first else estimate(best.sample, form, hints=[best.angles]), robust)
 
 
 def chosen(sample: Sample, wishes: Wishes, robust: bool) -> Selection:
@@ -44,26 +46,34 @@ def chosen(sample: Sample, wishes: Wishes, robust: bool) -> Selection:
     periods = [period for period in found if len(sample) * period**2 <= AFFORDABLE]
     for period in [wishes.seasonal.period] if wishes.seasonal else periods:
         marked = without_seasons(marked, plain, period)
-    marked = without_aftermaths(marked)
+    gross, marked = marked, without_aftermaths(marked)
     choice = Choice(marked.fullest(CHOSEN_ON), wishes, periods).walk()
     best = re_estimate(choice.best(), marked)
     if robust:
-        choice, best = _alternated(choice, best, plain)
+        choice, best = _alternated(choice, best, plain, gross)
         if (rival := _with_shifts(choice, best)) is not None:
-            choice, best = min((choice, best), _alternated(rival, rival.best(), plain), key=_merit)
+            choice, best = min(
+                (choice, best), _alternated(rival, rival.best(), plain, rival.sample), key=_merit
+            )
     best = estimate(best.sample, best.form, hints=[best.angles])
     leader, *others = choice.ranking()
     others.sort(key=lambda candidate: candidate.score)
-    return Selection(best, [leader, *others], found[0] if found and not periods else 0)
+    untried = [
+        each
+        for each in found
+        if each not in periods and not (best.form.period and each % best.form.period == 0)
+    ]
+    return Selection(best, robust, [leader, *others], untried[0] if untried else 0)
 
 
 def _merit(outcome: tuple[Choice, Estimate]) -> float:
     return outcome[0].ranking()[0].merit
 
 
-def _alternated(choice: Choice, best: Estimate, plain: Sample) -> tuple[Choice, Estimate]:
+def _alternated(choice: Choice, best: Estimate, plain: Sample, guess: Sample) -> tuple[Choice, Estimate]:
     for _ in range(ROUNDS):
-        before, best = best, cleaned(best, plain)
+        before, best = best, cleaned(best, plain, guess)
+        guess = best.sample
         if np.array_equal(best.sample.marks, before.sample.marks):
             break
         choice = choice.again(best.sample.fullest(CHOSEN_ON))

@@ -62,14 +62,17 @@ def with_factors(
     for name, factor in zip(("phi", "theta"), (ar, ma), strict=True):
         key = "seasonal_" * seasonal + name
         whole = np.convolve(lag_polynomial(coefficients[key]), factor)
-        blocks[key] = angles_near((-whole[1:]).tolist(), 0.99999 if name == "phi" else 0.9995)
+        blocks[key] = angles_near((-whole[1:]).tolist(), 0.9999999 if name == "phi" else 0.9999)
     return [angle for block in blocks.values() for angle in block]
 
 
-def real_factors() -> list[list[tuple[list[float], list[float]]]]:
+def real_factors(length: int) -> list[list[tuple[list[float], list[float]]]]:
     """AR and MA factors that nearly cancel: narrow peaks or troughs in the spectrum, grouped by place."""
     pairs = [[(0.98, 0.999), (0.93, 0.999), (0.8, 0.99)], [(0.99, 0.97), (0.95, 0.9), (0.9, 0.94)]]
     pairs.append([(0.75, 0.65), (0.65, 0.75)])
+    if length > 1000:
+        widths = np.geomspace(0.005, 2 / length, 3).tolist()
+        pairs.append([(1 - width, 1 - ratio * width) for width in widths for ratio in (2, 6)])
     return [[([1, -side * ar], [1, -side * ma]) for ar, ma in group] for side in (1, -1) for group in pairs]
 
 

@@ -35,9 +35,11 @@ def fit_facts(fit: "Fit") -> list[tuple[str, str]]:
     kinds = ", ".join(
         f"{n:,} {name}" for kind, name in KIND_NAMES.items() if (n := (found.kinds == kind).sum())
     )
+    moved = fit._estimate.form.constant == "mean" and model.mean != fit._estimate.regression[0]
     facts = {
         "Model": f"{fit._estimate.form}{scale}, by {METHOD_NAMES[fit.method]}",
         "Sigma": amount(model.sigma) + f", the standard deviation of the one-step errors{scale}",
+        "Mean": moved and f"{amount(model.mean, 6)}{scale} in the model: the latest level that lasted",
         "Set aside": kinds and f"{counted(len(found.places), 'outlier')} ({kinds})",
         "Likelihood": f"log {fit.loglik:.3f} from {counted(fit.n_used, 'error')}; "
         f"AICc {fit.aicc:.2f}, BIC {fit.bic:.2f}",

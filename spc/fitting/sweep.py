@@ -81,11 +81,12 @@ class Sweep:
             self._count()
 
     def _take_as_given(self, mark: int) -> None:
-        self.given = self.system.ar_order + self.system.unknowns if mark == MISSING else self.given - 1
+        if mark != MISSING:
+            self.given -= 1
         self.settled = self.given == 0
         self.spread = NAN
         for i in range(self.size):
-            self.gain[i] = self.system.phi[i]
+            self.gain[i] = 0.0 if mark == MISSING else self.system.phi[i]
 
     def _learn(self) -> None:
         self.started = True

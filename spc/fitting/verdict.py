@@ -10,17 +10,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spc.fitting import findings
-from spc.fitting.correlations import autocorrelations
-from spc.fitting.diagnostics import usual_lags
+from spc.fitting.angles import wave_of
+from spc.fitting.correlations import autocorrelations, chance_variances
+from spc.fitting.detection import robust_sigma
+from spc.fitting.diagnostics import ljung_box, usual_lags
 from spc.fitting.marks import SHIFT
-from spc.models.polynomials import lag_polynomial, smallest_root
+from spc.models.polynomials import lag_polynomial
 from spc.phrases import amount, counted
 
 if TYPE_CHECKING:
     from spc.fitting.result import Fit
 
 SIGNIFICANT = 0.01
-CORRELATED = {"ljung_box", "pena_rodriguez"}
+CORRELATED = {"ljung_box", "ljung_box_by_lag", "pena_rodriguez"}
 LEFT_OVER = 0.04  # summed squares of the errors' autocorrelations, beyond chance
 LARGE = 0.15  # the largest of them
 UNEVEN = 2.0  # ratio of the errors' spread in two thirds of the series
@@ -38,6 +40,8 @@ class Verdict:
 
 def verdict_on(fit: "Fit") -> Verdict:
     p_values = fit.checks()["p_value"].to_dict()
+    # Closing the gaps smears a season over several lags.
+    p_values["ljung_box_by_lag"] = ljung_box(fit._z, _lags(fit), fit._estimate.form.count).p_value
     failed = {str(name) for name, p_value in p_values.items() if p_value < SIGNIFICANT}
     cut, warnings = (
         _possible_cut(fit),
@@ -45,16 +49,26 @@ def verdict_on(fit: "Fit") -> Verdict:
     )
     if faults := _faults(fit, failed):
         return Verdict("misfit", "The model does not fit: " + "; and ".join(faults) + ".", warnings, cut)
-    gain = f"would cut the variance by about {_percent(cut)}"
+    gain, period = f"would cut the variance by about {_percent(cut)}", fit.model.period
     if _wanders(fit) and cut >= 0.1:
-        return Verdict("wandering", f"Wandering: the level drifts, and adjusting {gain}.", warnings, cut)
+        moves = "follows a long cycle" if fit._selection.long_period else "drifts"
+        return Verdict("wandering", f"Wandering: the level {moves}, and adjusting {gain}.", warnings, cut)
     if fit.model.d:
-        text = f"Stable: monitor it. The level drifts so little that adjusting {gain}."
+        text = f"The level drifts so little that adjusting {gain}."
     elif cut >= 0.1:
-        text = f"Stable: monitor it. It keeps its level, though adjusting at every reading {gain}."
+        keeps = (
+            "its level"
+            + f" and a cycle of {period:,} readings" * bool(period)
+            + " between shifts" * _shifted(fit)
+        )
+        text = f"It keeps {keeps}. If its swings matter, adjusting at every reading {gain}."
     else:
-        text = "Stable: monitor it. Adjusting would gain next to nothing."
-    return Verdict("stable", text, warnings, cut)
+        text = "Adjusting would gain next to nothing."
+    return Verdict("stable", f"Stable: monitor it. {text}", warnings, cut)
+
+
+def _shifted(fit: "Fit") -> bool:
+    return bool((fit._outliers.kinds == SHIFT).any())
 
 
 def _percent(share: float) -> str:
@@ -65,8 +79,8 @@ def _wanders(fit: "Fit") -> bool:
     """A fixed mean is no use if the way back to it takes a tenth of the history."""
     if fit.model.d or fit.model.drift:
         return True
-    slow = smallest_root(lag_polynomial(fit.model.phi)) < math.exp(min(10 / fit.n_used, 0.03))
-    return slow and sum(fit.model.phi) > 0.9
+    roots = np.roots(lag_polynomial(fit.model.phi))  # their inverses; a complex pair is a cycle
+    return bool((roots.real[np.abs(roots.imag) < 0.01] > math.exp(-min(10 / fit.n_used, 0.03))).any())
 
 
 def _possible_cut(fit: "Fit") -> float:
@@ -97,10 +111,13 @@ def _faults(fit: "Fit", failed: set[str]) -> list[str]:
 
 def _correlation(fit: "Fit") -> tuple[int, float, float]:
     """The lag and size of the errors' largest autocorrelation, and their summed squares beyond chance."""
-    lags = usual_lags(len(fit._errors), fit._estimate.form.count, fit.model.period)
-    correlations = autocorrelations(fit._errors, lags)[1:]
-    worst = int(np.abs(correlations).argmax())
-    return worst + 1, correlations[worst], float(correlations @ correlations) - lags / len(fit._errors)
+    correlations, chance = (each(fit._z, _lags(fit))[1:] for each in (autocorrelations, chance_variances))
+    worst = int(np.nan_to_num(correlations**2 / chance).argmax())
+    return worst + 1, correlations[worst], float(np.nansum(correlations**2 - chance))
+
+
+def _lags(fit: "Fit") -> int:
+    return usual_lags(len(fit._errors), fit._estimate.form.count, fit.model.period)
 
 
 def _unevenness(fit: "Fit") -> float:
@@ -110,8 +127,11 @@ def _unevenness(fit: "Fit") -> float:
 
 def _estimate_doubts(fit: "Fit") -> list[str]:
     edges, model = fit._estimate.edges(), fit.model
+    wave = wave_of(fit._estimate.form, fit._estimate.angles) if "phi" in edges else 0
+    if wave:
+        edges = [name for name in edges if name not in ("phi", "theta")]
     level_root = abs(1 - sum(model.theta)) < 0.01 and model.d > 0
-    undetermined = fit.method != "moments" and not edges and fit.coefficients["se"].isna().any()
+    undetermined = fit.method != "moments" and not fit.on_boundary and fit.coefficients["se"].isna().any()
     doubts = {
         "no model of this order has the readings' autocorrelations, so the moments did not converge; the "
         "nearest one is given": not fit.converged and fit.method == "moments",
@@ -119,13 +139,16 @@ def _estimate_doubts(fit: "Fit") -> list[str]:
         and fit.method != "moments",
         "theta sits on the boundary, with a root on the unit circle: "
         + (
-            "the readings keep to a fixed level or line, and need one difference fewer"
+            "the readings scatter about a fixed line"
+            if level_root and model.drift
+            else "the readings keep to a fixed level or line, and need one difference fewer"
             if level_root
             else "its standard errors are unknown, and a lower order may do"
         ): "theta" in edges,
         "seasonal_theta sits on the boundary, with a root on the unit circle: the season is fixed": (
             "seasonal_theta" in edges
         ),
+        f"phi sits on the boundary: the model holds a fixed wave of about {amount(wave, 3)} readings": wave,
         "phi sits on the boundary of stationarity: take a difference instead": "phi" in edges,
         "seasonal_phi sits on the boundary of stationarity: take a seasonal difference instead": (
             "seasonal_phi" in edges
@@ -139,9 +162,17 @@ def _estimate_doubts(fit: "Fit") -> list[str]:
 
 def _history_doubts(fit: "Fit") -> list[str]:
     shifts, period = int((fit._outliers.kinds == SHIFT).sum()), fit._selection.long_period
+    usual, mean = robust_sigma(fit._errors), amount(fit.model._home(), 6)
     doubts = {
-        f"the history has {counted(shifts, 'level shift')}. The model's mean is the latest level that "
-        "lasted, so readings at any other level will alarm": shifts and fit._estimate.form.constant == "mean",
+        f"the history has {counted(shifts, 'level shift')}. The model's mean, {mean}, is "
+        "the latest level that lasted, so a run over this history will alarm at the others": shifts
+        and fit._estimate.form.constant == "mean",
+        f"the first {fit._estimate.form.unknowns:,} readings of each run teach the filter the season and are "
+        "not checked, so put a season of history before the readings that matter": fit.model.seasonal_d,
+        f"a few large errors make up much of sigma, and the usual ones are {amount(usual, 2)} times as wide; "
+        "a robust fit sets such outliers aside": usual < 0.7
+        and not fit._selection.robust
+        and len(fit._errors) >= FEW,
         f"the errors show a cycle of about {period:,} readings, too long to be tried unasked; to model "
         f"it, give the seasonal order 0,1,1,{period}": period,
     }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from spc.fitting.marks import MISSING
 from spc.fitting.result import Fit
 from spc.readings import Floats
 
@@ -41,6 +42,7 @@ def residual_chart(fit: Fit) -> Chart:
 
 def chart_fact(fit: Fit) -> tuple[str, str]:
     ordinary, ours = individuals_chart(fit).tally(), residual_chart(fit).tally()
+    ours += ", given what was set aside" * bool((fit._outliers.kinds != MISSING).any())
     return (
         "Three sigmas",
         f"an ordinary individuals chart flags {ordinary}; a chart of the errors flags {ours}",

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
-from spc.fitting.correlations import autocorrelations
+from spc.fitting.correlations import autocorrelations, chance_variances
 from spc.fitting.findings import KIND_NAMES
 from spc.fitting.result import Fit
 from spc.report.axis import Axis, index_axis
@@ -79,7 +79,7 @@ def _chart(axes: Axes, chart: Chart, axis: Axis, title: str, of_readings: bool) 
 def _correlations(axes: Axes, fit: Fit) -> None:
     lags = int(fit.checks()["lags"]["ljung_box"])
     draw_correlations(
-        axes, autocorrelations(fit._errors, lags)[1:], np.full(lags, 1.96 / np.sqrt(len(fit._errors)))
+        axes, autocorrelations(fit._z, lags)[1:], 1.96 * np.sqrt(chance_variances(fit._z, lags)[1:])
     )
     axes.set_title("Autocorrelation of the errors")
 

@@ -1,7 +1,7 @@
 """Forecasts with their times, in words: the same for the terminal and the page."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, timezone
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,7 @@ class Forecasts:
             self.times = _dates_after(last, step, len(table))
         if source.time_kind == "zoned" and (offset := datetime.fromisoformat(last).utcoffset()) is not None:
             self.source = replace(source, offset=offset.total_seconds())  # the plot's clock is the table's
+            self.last += f" {timezone(offset)}"
 
     def headline(self) -> str:
         return (

@@ -49,6 +49,11 @@ def summarise(title: str, tally: Tally, source: Source, replaying: bool) -> Summ
         "Skipped": source.skipped and counted(source.skipped, "line"),
         "Wild": tally.wild
         and f"{tally.wild:,}, shown to the monitors but not counted under Errors or Off target",
+        "Moved": tally.restarts
+        and f"{counted(tally.restarts, 'time')}, last {tally.last_restart}; the rest is judged from there",
+        "Unchecked": tally.unchecked > 1
+        and f"{tally.unchecked:,}, which the filter needed to find the level"
+        + " and the season" * bool(tally.loop.model.seasonal_d),
         "Errors": _errors(tally),
         "Off target": _off_target(tally, replaying),
         "Setting": _setting(tally),
@@ -63,6 +68,10 @@ def _verdict(tally: Tally) -> str:
     readings = counted(tally.rows, "reading")
     if not tally.loop.monitors:
         return f"{readings}, with no monitors to watch them"
+    if not tally.alarms and tally.unchecked and not tally.errors.count:
+        return f"none of {readings} could be checked"
+    if not tally.alarms and tally.unchecked > 1:
+        return f"no alarm in {readings}, of which {tally.unchecked:,} could not be checked"
     if not tally.alarms:
         return f"no alarm in {readings}"
     return f"{counted(tally.episode_count, 'episode')}, with alarms at {tally.alarms:,} of {readings}"

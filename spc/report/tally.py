@@ -11,6 +11,7 @@ from spc.core.loop import Loop
 from spc.core.trace import Trace
 from spc.files.batch import Batch
 from spc.files.timeline import Wholes
+from spc.phrases import amount, short_time
 from spc.readings import Floats
 
 LOOK_BACK = 10_000  # rows whose times are kept, for an onset that lies before its alarm
@@ -50,6 +51,8 @@ class Tally:
     def __init__(self, loop: Loop, most_episodes: int | None) -> None:
         self.loop = loop
         self.rows = self.missing = self.wild = self.alarms = self.gaps = self.in_gaps = self.episode_count = 0
+        self.unchecked = self.restarts = 0
+        self.last_restart = ""  # its time, and the reading
         self.signals = np.zeros(len(loop.monitors), np.int64)
         self.errors, self.deviations, self.unadjusted, self.moves = Spread(), Spread(), Spread(), Spread()
         self.lowest_setting, self.highest_setting, self.last_setting = math.inf, -math.inf, math.nan
@@ -63,6 +66,8 @@ class Tally:
         self.rows += len(trace)
         self.missing += int(np.isnan(values).sum())
         self.wild += int((~tame).sum())
+        self.unchecked += int((np.isnan(z) & ~np.isnan(values) & tame).sum())
+        self._note_restarts(batch, trace)
         self.alarms += int(trace.flags[0].sum())
         self.signals += np.count_nonzero(trace.signals, axis=1)
         self.errors.add(z[tame])
@@ -83,6 +88,13 @@ class Tally:
                 batch.times[-1] or self.last_time,
             )
         self._date_episodes(batch, trace)
+
+    def _note_restarts(self, batch: Batch, trace: Trace) -> None:
+        if len(rows := np.flatnonzero(trace.flags[1] == 2)):
+            self.restarts, row = self.restarts + len(rows), int(rows[-1])
+            time = short_time(batch.times[row]) if batch.times else ""
+            time = time or f"reading {reading_numbers(batch, self.loop._count)[row]:,}"
+            self.last_restart = f"to {amount(trace.readings[0, row], 6)} at {time}"
 
     def _date_episodes(self, batch: Batch, trace: Trace) -> None:
         numbers = reading_numbers(batch, self.loop._count)
