@@ -117,6 +117,13 @@ def test_a_season_is_found_and_not_taken_for_outliers(period, shape):
     assert np.sqrt(np.mean((fit.forecast(period)["forecast"] - expected) ** 2)) < 0.8
 
 
+def test_a_regular_change_of_level_is_a_season():
+    places = np.arange(800)
+    pattern = 15.0 * (places % 56 < 40) + 4 * np.sin(2 * np.pi * places / 8)
+    fit = spc.fit(pattern + spc.ARIMA(phi=[0.5], sigma=0.5).sample(800, seed=11), robust=True)
+    assert (fit.model.period, len(fit.outliers)) == (56, 0)
+
+
 def test_a_smooth_process_is_given_no_season():
     fits = [spc.fit(spc.ARIMA(d=2, theta=[0.5]).sample(300, seed=seed)) for seed in range(30)]
     assert sum(fit.model.period > 0 for fit in fits) <= 1

@@ -57,4 +57,4 @@ def wave_of(form: Form, angles: Sequence[float]) -> float:
     """The period of a wave that the AR part keeps going for many cycles, or 0."""
     roots = np.roots(lag_polynomial(coefficients_of(form, angles)["phi"]))  # their inverses
     waves = [(abs(root), 2 * math.pi / turn) for root in roots if (turn := abs(np.angle(root))) > 1e-3]
-    return float(max((period for size, period in waves if size**period > 0.95), default=0))
+    return float(max((period for size, period in waves if size**period > 0.6), default=0))

@@ -54,7 +54,7 @@ class Candidate:
         form = self.form
         simple = (form.p, form.d, form.q) in SIMPLE and not form.drift
         margins = MARGIN * (not simple) + SEASON_MARGIN * bool(form.period)
-        return self.score + margins + EDGE_MARGIN * self._has_odd_root() + self.length * self.mimics
+        return self.score + margins + EDGE_MARGIN * self._has_odd_root()
 
     def _has_odd_root(self) -> bool:
         """On the unit circle, other than where it makes a fixed trend or season of a moving one."""
@@ -90,6 +90,8 @@ class Choice:
         found = sorted(filter(None, self.tried.values()), key=lambda candidate: candidate.merit)
         if not found:
             raise self.refusal or InputError("too few readings are present to choose a model")
+        if found[0].mimics and any(each.form.period and not each.mimics for each in found):
+            found.sort(key=lambda candidate: candidate.mimics or not candidate.form.period)
         return found
 
     def best(self) -> Estimate:
@@ -140,8 +142,9 @@ class Choice:
     def _mimics(self, form: Form, peak: Peak) -> bool:
         """Such a wave's period is an estimate, so in time it would slip against the real season."""
         wave = wave_of(form, peak.angles) if self.periods and form.p else 0
-        slips = (abs(round(period / wave) / period - 1 / wave) * len(self.sample) for period in self.periods)
-        return bool(wave) and min(slips) < 0.25  # of a cycle, over the whole sample
+        cycles = [len(self.sample) / period for period in self.periods if wave]
+        waves = len(self.sample) / (wave or 1)
+        return any(each >= 6 and abs(round(waves / each) * each - waves) < 0.25 for each in cycles)
 
     def _peak(self, problem: Problem) -> Peak:
         if problem.form.count and is_costly(problem, QUICK):

@@ -24,7 +24,7 @@ cdef class Sweep:
     @cython.locals(place=Py_ssize_t)
     cdef void run(self) noexcept
     cdef void step(self, Py_ssize_t place) noexcept
-    cdef void _take_as_given(self, int mark) noexcept
+    cdef void _take_as_given(self, int mark, Py_ssize_t place) noexcept
     cdef void _learn(self) noexcept
     cdef void _pass_over(self, int mark) noexcept
     cdef void _count(self) noexcept

@@ -62,7 +62,7 @@ class Sweep:
         mark = self.marks[place]
         self.counted = False
         if self.given:
-            self._take_as_given(mark)
+            self._take_as_given(mark, place)
         elif mark == ORDINARY:
             self._learn()
         else:
@@ -80,9 +80,11 @@ class Sweep:
         if self.counted:
             self._count()
 
-    def _take_as_given(self, mark: int) -> None:
+    def _take_as_given(self, mark: int, place: int) -> None:
         if mark != MISSING:
             self.given -= 1
+        elif place < self.length // 4:  # they should be in a row, but some series never have so many
+            self.given = self.system.ar_order + self.system.unknowns
         self.settled = self.given == 0
         self.spread = NAN
         for i in range(self.size):
