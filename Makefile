@@ -10,7 +10,7 @@ demo: build
 	$(BIN)/spc demo
 
 test: build
-	$(BIN)/pytest
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -130,7 +130,8 @@ def fit_file(
             *[("Baseline", origin)] * (not baseline.is_whole),
             chart_fact(result),
         ]
-        name = "".join(filter(str.isprintable, source.column or data.stem)).strip()[:200] or "loop"
+        column = None if str(source.column).lower() == "value" else source.column
+        name = "".join(filter(str.isprintable, column or data.stem)).strip()[:200] or "loop"
         level = float(np.nanquantile(baseline.values, 0.5, method="lower"))
         config = draft_config(
             result, name, f"{brief(data.name)}: {origin}", input_section(layout, source), level

@@ -60,11 +60,13 @@ def needed_transform(plain: Estimate, logged: Estimate) -> str | float | None:
         plain.sample.ordinary | (logged.sample.marks == MISSING), logged.sample.marks, plain.sample.marks
     )
     sample, forms = plain.sample.marked(marks).fullest(CHOSEN_ON), (plain.form, logged.form)
-    unknowns = [form.unknowns for form in forms]
-    counted = sample.ordinary & (np.arange(len(sample)) >= Choice(sample, Wishes(), unknowns).given)
+    wishes = Wishes(
+        seasonal=max(forms, key=lambda form: form.unknowns)
+    )  # so that both skip the same readings
+    counted = sample.ordinary & (np.arange(len(sample)) >= Choice(sample, wishes).given)
     scores = []
     for power in (1, 0, 0.5):
-        choice = Choice(_normalised(sample, power, counted), Wishes(), unknowns)
+        choice = Choice(_normalised(sample, power, counted), wishes)
         for form in forms:
             choice.attempt(form)
         scores.append(min((each.score for each in choice.tried.values() if each), default=math.inf))

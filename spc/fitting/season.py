@@ -37,7 +37,7 @@ def _from_outliers(sample: Sample) -> list[int]:
 def _from_errors(simple: Estimate) -> list[int]:
     evidence = simple.evidence()
     errors = evidence.errors() / evidence.spreads()  # outliers too: a sharp season looks like them
-    reach = 3 * (robust_sigma(errors) or simple.sigma)
+    reach = 3 * min(robust_sigma(np.clip(errors, -1e100, 1e100)) or simple.sigma, 10 * simple.sigma)
     errors = np.clip(errors, -reach, reach)
     count = int(np.isfinite(errors).sum())
     longest = min(count // 3, LONGEST)

@@ -49,7 +49,7 @@ def verdict_on(fit: "Fit") -> Verdict:
     )
     if faults := _faults(fit, failed):
         return Verdict("misfit", "The model does not fit: " + "; and ".join(faults) + ".", warnings, cut)
-    gain, period = f"would cut the variance by about {_percent(cut)}", fit.model.period
+    gain, period = f"would cut the variance by {_percent(cut)}", fit.model.period
     if _wanders(fit) and cut >= 0.1:
         moves = "follows a long cycle" if fit._selection.long_period else "drifts"
         return Verdict("wandering", f"Wandering: the level {moves}, and adjusting {gain}.", warnings, cut)
@@ -72,7 +72,7 @@ def _shifted(fit: "Fit") -> bool:
 
 
 def _percent(share: float) -> str:
-    return "99% or more" if share > 0.99 else f"{share:.0%}"
+    return "over 99%" if share > 0.99 else f"about {share:.0%}"
 
 
 def _wanders(fit: "Fit") -> bool:
@@ -187,7 +187,11 @@ def _error_doubts(fit: "Fit", failed: set[str]) -> list[str]:
         "variance_bursts" in failed and autocorrelations(errors**2, min(10, len(errors) // 2))[1:].sum() > 0.2
     )
     ratio, (lag, largest, left_over) = _unevenness(fit), _correlation(fit)
-    slight = failed & CORRELATED and not (left_over > LEFT_OVER and abs(largest) >= LARGE)
+    slight = (
+        failed & CORRELATED
+        and abs(largest) >= LARGE / 3
+        and not (left_over > LEFT_OVER and abs(largest) >= LARGE)
+    )
     doubts = {
         f"the errors are slightly correlated, at most {largest:+.2f} at lag {lag}": slight,
         f"the errors are not normal: {share:.1%} lie beyond three sigmas, against 0.27% in theory, so "
