@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the committed tree as users do, outside the checkout, and runs the demo. It takes some minutes.
+# Installs the committed tree as users do, outside the checkout, and runs the commands. It takes some minutes.
 set -euo pipefail
 python=${PYTHON:-python3}
 repository=$(git rev-parse --show-toplevel)
@@ -23,6 +23,8 @@ check() { # the compiler, how spc should then run, and where it comes from
   venv/bin/spc --version | grep -q "($mode)"
   venv/bin/spc demo >"$mode-$origin.txt"
   test -s spc-demo/water_flow.html
+  venv/bin/spc fit spc-demo/film_simulated.csv -o film.yaml --report fit.html >>"$mode-$origin.txt"
+  venv/bin/spc forecast film.yaml spc-demo/film_simulated.csv --report forecast.html >>"$mode-$origin.txt"
   cmp "$mode-$origin.txt" compiled-wheel.txt
   test "$(cat venv/lib/*/site-packages/spc_adjust-*/top_level.txt)" = spc
   echo "ok: from $origin, $mode"
