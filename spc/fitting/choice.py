@@ -110,13 +110,22 @@ class Choice:
             for orders in SEASONAL_STARTS:
                 self.attempt(Form(*orders, period, bool(self.wishes.drift)))
         # Seasonal and plain forms each get a turn, since either can mimic the other and lead the walk off.
-        for seasonal, width in (({True}, 1), ({False}, 2), ({True, False}, 2)):
+        for seasonal, width in (({True}, int(self._season_helps())), ({False}, 2), ({True, False}, 2)):
             left: set[Form] = set()
             while leaders := [form for form in self._leaders(seasonal, width) if form not in left]:
                 left.add(leaders[0])
                 for form in self._neighbours(leaders[0]):
                     self.attempt(form)
         return self
+
+    def _season_helps(self) -> bool:
+        """Whether any form is the better for its season."""
+        return any(
+            plain is None or each.merit < plain.merit
+            for each in self.ranking()
+            if each.form.period
+            for plain in [self.tried.get(Form(each.form.p, each.form.d, each.form.q, drift=each.form.drift))]
+        )
 
     def _leaders(self, seasonal: set[bool], count: int) -> list[Form]:
         return [each.form for each in self.ranking() if bool(each.form.period) in seasonal][:count]

@@ -14,7 +14,7 @@ from spc.readings import Floats
 
 LONGEST = 2000
 SEASONS = 4  # whose autocorrelations are pooled
-FALSE_LEADS = 0.05
+FALSE_LEADS = 0.01
 
 
 def likely_periods(simple: Estimate) -> list[int]:
