@@ -1,0 +1,1 @@
+"""Charts that stand outside a single loop: subgroups, capability, and the errors of several loops."""

@@ -1,0 +1,1 @@
+"""How long a chart runs before it alarms, by integral equation or Markov chain."""
