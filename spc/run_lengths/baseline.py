@@ -1,0 +1,85 @@
+"""The mean run length of a chart whose centre or sigma was estimated, averaged over baselines."""
+
+import math
+import time
+from collections.abc import Callable
+
+from spc.run_lengths.lengths import Fault, NoFormula, RunLengths
+
+NEGLIGIBLE = 1e-9
+MOST_SECONDS = 15.0
+
+
+def arl_over_baselines(lengths: RunLengths, fault: Fault, size: int, estimated: str) -> float:
+    """`estimated` is "mean", "sd" or "both", from `size` independent readings. The sd divides by size - 1."""
+    fault, df = fault.trimmed(), size - 1
+    deadline = time.monotonic() + MOST_SECONDS
+
+    def given(mean: float, sd: float) -> float:
+        if time.monotonic() > deadline:
+            raise NoFormula("the average over baselines takes too long")
+        return lengths.arl(Fault(tuple((shift - mean) / sd for shift in fault.shifts), fault.scale / sd))
+
+    def over_means(sd: float) -> float:
+        if estimated == "sd":
+            return given(0.0, sd)
+        return _average(lambda mean: given(mean, sd), lambda mean: -size * mean**2 / 2, size**-0.5)
+
+    if estimated == "mean":
+        return over_means(1.0)
+    if _diverges(lengths, df * fault.scale**2 / 2):
+        return math.inf
+    return _average(
+        lambda log: over_means(math.exp(log)),
+        lambda log: df * (log - math.expm1(2 * log) / 2),
+        (2 * df) ** -0.5,
+    )
+
+
+def _diverges(lengths: RunLengths, decay: float) -> bool:
+    """Whether the run length outgrows exp(decay * s²) when sigma is taken to be s times too large.
+
+    The chance of so large an estimate falls at that rate. Beside it, no shift counts.
+    """
+    square, log, growth = 1.0, math.log(lengths.arl()), 0.0
+    while square < 64 and log < 100:
+        try:
+            further = math.log(lengths.arl(Fault(scale=(2 * square) ** -0.5)))
+        except NoFormula:
+            break
+        if further == math.inf:
+            break
+        square, log, growth = 2 * square, further, (further - log) / square
+        if log > 5 and growth < decay / 3:
+            break
+    return growth >= decay
+
+
+def _average(value: Callable[[float], float], log_density: Callable[[float], float], width: float) -> float:
+    """Over a law that peaks at 0, by the trapezoid rule, whose error is squared when its step is halved."""
+    values: dict[float, float] = {}
+    average = math.nan
+    for halvings in range(10):
+        step = 1.2 * width / 2**halvings
+        total = mass = 0.0
+        for direction in (1, -1):
+            place, term, before = min(direction, 0), math.inf, math.inf
+            while True:
+                point = place * step
+                weight = math.exp(log_density(point))
+                if point not in values:
+                    values[point] = value(point)
+                if values[point] == math.inf:
+                    if term >= before:
+                        return math.inf
+                    if term > 1e-6 * total:
+                        raise NoFormula("the average rests on baselines whose runs are too long to compute")
+                    break
+                before, term = term, weight * values[point]
+                total, mass, place = total + term, mass + weight, place + direction
+                if weight < NEGLIGIBLE and term < NEGLIGIBLE * total:
+                    break
+        rough, average = average, total / mass
+        if math.isclose(rough, average, rel_tol=1e-4):
+            return average
+    raise NoFormula("the average over baselines does not settle")
