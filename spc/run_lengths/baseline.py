@@ -3,10 +3,12 @@
 import math
 import time
 from collections.abc import Callable
+from functools import cache
+from itertools import count
 
 from spc.run_lengths.lengths import Fault, NoFormula, RunLengths
 
-NEGLIGIBLE = 1e-9
+NEGLIGIBLE = 1e-8
 MOST_SECONDS = 15.0
 
 
@@ -25,15 +27,18 @@ def arl_over_baselines(lengths: RunLengths, fault: Fault, size: int, estimated: 
             return given(0.0, sd)
         return _average(lambda mean: given(mean, sd), lambda mean: -size * mean**2 / 2, size**-0.5)
 
+    def log_density(log: float) -> float:
+        return df * (log - math.expm1(2 * log) / 2)
+
     if estimated == "mean":
-        return over_means(1.0)
-    if _diverges(lengths, df * fault.scale**2 / 2):
-        return math.inf
-    return _average(
-        lambda log: over_means(math.exp(log)),
-        lambda log: df * (log - math.expm1(2 * log) / 2),
-        (2 * df) ** -0.5,
-    )
+        average = over_means(1.0)
+    elif _diverges(lengths, df * fault.scale**2 / 2):
+        average = math.inf
+    else:
+        average = _average(lambda log: over_means(math.exp(log)), log_density, (2 * df) ** -0.5)
+    if math.isnan(average):
+        raise NoFormula("the average rests on baselines whose runs are too long to compute")
+    return average
 
 
 def _diverges(lengths: RunLengths, decay: float) -> bool:
@@ -56,30 +61,33 @@ def _diverges(lengths: RunLengths, decay: float) -> bool:
 
 
 def _average(value: Callable[[float], float], log_density: Callable[[float], float], width: float) -> float:
-    """Over a law that peaks at 0, by the trapezoid rule, whose error is squared when its step is halved."""
-    values: dict[float, float] = {}
+    """Over a law that peaks at 0, by the trapezoid rule, whose error is squared when its step is halved.
+
+    The sum stops at a value too large to compute. It is infinite if its terms were still growing there, and
+    NaN if they were falling but still mattered.
+    """
+    value = cache(value)
     average = math.nan
-    for halvings in range(10):
+    for halvings in range(9):
         step = 1.2 * width / 2**halvings
-        total = mass = 0.0
+        total = mass = cut = 0.0
         for direction in (1, -1):
-            place, term, before = min(direction, 0), math.inf, math.inf
-            while True:
-                point = place * step
-                weight = math.exp(log_density(point))
-                if point not in values:
-                    values[point] = value(point)
-                if values[point] == math.inf:
+            term = before = math.inf
+            for place in count(min(direction, 0), direction):
+                weight, found = math.exp(log_density(place * step)), value(place * step)
+                if not math.isfinite(found):
                     if term >= before:
-                        return math.inf
-                    if term > 1e-6 * total:
-                        raise NoFormula("the average rests on baselines whose runs are too long to compute")
+                        return found
+                    cut += term
                     break
-                before, term = term, weight * values[point]
-                total, mass, place = total + term, mass + weight, place + direction
+                before, term = term, weight * found
+                total, mass = total + term, mass + weight
                 if weight < NEGLIGIBLE and term < NEGLIGIBLE * total:
                     break
         rough, average = average, total / mass
-        if math.isclose(rough, average, rel_tol=1e-4):
+        if cut * 2**halvings > 1e-4 * total:
+            if halvings > 3:
+                break
+        elif math.isclose(rough, average, rel_tol=5e-4):
             return average
-    raise NoFormula("the average over baselines does not settle")
+    return math.nan

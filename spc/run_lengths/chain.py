@@ -87,7 +87,7 @@ def totals(step: Step, rewards: Floats) -> Floats:
     """
     moves, exits = step
     if len(exits) == 1:
-        return rewards / exits[0]
+        return rewards / float(exits[0])
     system = -moves
     np.fill_diagonal(system, 0.0)
     np.fill_diagonal(system, exits - system.sum(axis=1))
@@ -112,8 +112,8 @@ def survivors(step: Step) -> Floats:
     """How the runs that have lasted very long are spread over the states."""
     power, state, hazard = step.moves, np.zeros(len(step.exits)), 0.0
     for _ in range(min(60, int(MOST_PRODUCTS / len(state) ** 3))):
-        reached = power.sum(axis=0)
-        if not (alive := reached.sum()) > 0:
+        reached: Floats = power.sum(axis=0)
+        if not (alive := float(reached.sum())) > 0:
             break
         before, state = state, reached / alive
         earlier, hazard = hazard, float(state @ step.exits)

@@ -16,7 +16,7 @@ from spc.run_lengths.chain import LONGEST, Chain, NoFormula, Step, survivors, to
 from spc.run_lengths.lengths import Fault, RunLengths
 from spc.run_lengths.normal import MOST_NODES, Band, Grid, grid, landing
 
-NO_ALLOWANCE = 1e-12  # a smaller k is lost in rounding
+NO_ALLOWANCE = 1e-10  # the effect of a smaller k on the steady state is lost in rounding
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class CusumLengths(RunLengths):
     head_start: float
 
     def chain(self, fault: Fault, steady: bool, fineness: float) -> Chain:
-        if self.sided == "two" and self.k < NO_ALLOWANCE and (steady or 2 * self.head_start > self.h):
+        if self.sided == "two" and self.k <= NO_ALLOWANCE and (steady or 2 * self.head_start > self.h):
             # With no allowance the total of the sums never falls, and in a long run it has climbed to h.
             # From there on neither reaches 0 without an alarm: they are one random walk between two limits.
             room = max(self.h - max(self.head_start, self.h / 2), 1e-100)
@@ -76,7 +76,7 @@ class CusumLengths(RunLengths):
                     done = math.ceil((self.head_start - self.h / 2) / self.k) - 1
                 if done:
                     band = Band(1.0, 1.0, room + self.k * done, fault, False, fineness)
-                    yield from band.steps(apart, done, lambda times: room + self.k * times)
+                    yield from band.steps(apart, done, room + self.k, lambda limit: limit + self.k)
                     apart = band.widest * band.states
                 level, shift = self.head_start - self.k * done, fault.shifts[min(done, len(fault.shifts) - 1)]
                 up = self._step(level + apart, shift, fault.scale, to)

@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from spc.run_lengths.chain import Chain
 from spc.run_lengths.lengths import Fault, RunLengths
 from spc.run_lengths.normal import Band
@@ -23,6 +21,6 @@ class EwmaLengths(RunLengths):
         band = Band(1 - self.smoothing, self.smoothing, widest, fault, steady, fineness)
         if not self.exact or self.smoothing == 1:
             return band.chain()
-        decay = 2 * math.log1p(-self.smoothing)
-        narrow = int(math.log(SETTLED) / decay)
-        return band.chain(narrow, lambda times: widest * np.sqrt(-np.expm1(decay * times)))
+        narrow = math.ceil(math.log(SETTLED) / (2 * math.log1p(-self.smoothing)))
+        first = self.limit * self.smoothing
+        return band.chain(narrow, first, lambda limit: math.hypot(band.kept * limit, first))

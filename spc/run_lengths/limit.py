@@ -18,8 +18,17 @@ def limit_for(make: Callable[[float], RunLengths], arl0: float, least: float, gu
     low, high = -math.inf, math.inf  # limits found to give too short a run, and too long a one
     limit = guess if guess > lowest else least + 1
     tried: list[tuple[float, float]] = []
+    failures = 0
     for _ in range(200):
-        arl = make(limit).arl()
+        try:
+            arl = make(limit).arl()
+        except NoFormula:
+            # Wide limits need the most nodes, and the answer may lie well short of this one.
+            failures += 1
+            if failures > 4:
+                raise
+            limit = max(low, least) + (limit - max(low, least)) / 8
+            continue
         miss = math.log(min(arl, 10 * LONGEST) / arl0)
         if abs(miss) < CLOSE:
             return limit
@@ -32,6 +41,8 @@ def limit_for(make: Callable[[float], RunLengths], arl0: float, least: float, gu
         if high - low < CLOSE / 1000 * abs(limit):  # a change of grid can leave a tiny jump
             return limit
         aim = _root(tried[-3:]) if len(tried) > 1 else limit - (limit - least) * max(min(miss / 7, 0.5), -0.5)
+        if abs(miss) < 1e-6 and len(tried) > 2 and abs(aim - limit) < 1e-6 * abs(limit) and low < aim < high:
+            return aim  # so short a step needs no check
         if high == math.inf:
             farthest = limit + max(limit - least, 0.5)
             aim = aim if limit < aim < farthest else farthest

@@ -24,7 +24,9 @@ class MovingRangeLengths(RunLengths):
     def chain(self, fault: Fault, steady: bool, fineness: float) -> Chain:
         window = self.limit / fault.scale
         reach = min(window / 2 + 6.5, FARTHEST)  # a rare alarm comes of two readings half a window out
-        panels = Panels((-reach, reach), 2 * min(fault.scale, 1) if steady else 2, fineness)
+        panels = Panels(
+            (-reach, reach), 2 * min(fault.scale, 1) if steady else 2, fineness, len(fault.shifts)
+        )
 
         def step(centres: Floats, window: float) -> Step:
             """There is no alarm if the new noise is within `window` of the centre."""

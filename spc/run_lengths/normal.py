@@ -13,6 +13,11 @@ from spc.run_lengths.lengths import Fault
 
 MOST_NODES = 2200
 FARTHEST = 26.0  # densities are held at their value here, near 1e-147, since underflow is slow
+BATCH = 100_000  # chances computed in one call: enough to hide its cost, and few enough for the cache
+ANCHORS = np.cos(np.pi * (np.arange(7) + 0.5) / 7)  # Chebyshev's points
+FROM_ANCHORS = np.linalg.inv(np.vander(ANCHORS))
+
+Widening = Callable[[float], float]
 
 
 class Grid(NamedTuple):
@@ -82,33 +87,50 @@ class Band:
         self.unit = grid(-1.0, 1.0, sd / widest, fineness)
         self.states = self.unit.nodes[len(self.unit.nodes) // 2 if self.folded else 0 :]  # at a limit of 1
 
-    def chain(self, narrow: int = 0, limits: Callable[[Floats], Floats] | None = None) -> Chain:
-        """The first `narrow` readings have the `limits` of their times. Later ones have the widest."""
+    def chain(self, narrow: int = 0, first: float = 0.0, wider: Widening = lambda limit: limit) -> Chain:
+        """A fresh chart's limit grows from `first` to all but the widest in `narrow` readings."""
         points = self.widest * self.states
         settled = self._step(points, float(self.shifts[-1]), self.scale, self.widest)
+        count = max(len(self.shifts) - 1, 1)
         if self.steady:
             start = survivors(self._step(points, 0.0, 1.0, self.widest))
-            return Chain(start, self.steps(points, len(self.shifts) - 1, self._fixed), settled)
-        count = max(narrow + 1, len(self.shifts) - 1)
+            return Chain(start, self.steps(points, count, self.widest, lambda limit: limit), settled)
+        opening = self.steps(np.zeros(1), max(narrow, count), first if narrow else self.widest, wider)
+        return Chain(np.ones(1), opening, settled)
 
-        def each(times: Floats) -> Floats:
-            return np.where(times <= narrow, (limits or self._fixed)(times), self.widest)
+    def steps(self, points: Floats, count: int, limit: float, wider: Widening) -> Iterator[Step]:
+        """The first `count` readings, from `points`. `wider` gives each limit from the one before."""
+        yield self._step(points, float(self.shifts[0]), self.scale, limit)
+        done, batch = 1, min(1 + BATCH // len(self.unit.nodes) ** 2, 8)
+        while done < count:
+            limits = [limit]
+            if done >= len(self.shifts) - 1:
+                farthest = limit * (1 + 0.08 * min(self.scale, 1.0))
+                while limits[-1] < farthest and len(limits) <= min(count - done, 2000):
+                    limits.append(wider(limits[-1]))
+            if len(limits) > len(ANCHORS) + 2 and limits[-2] > limit:
+                yield from self._interpolated(np.array(limits[:-1]), wider)
+            else:
+                limits = [limit]
+                for _ in range(min(batch, count - done)):
+                    limits.append(wider(limits[-1]))
+                edges = np.array(limits)[:, None]
+                shifts = self.shifts.take(done + np.arange(len(limits) - 1), mode="clip")[:, None]
+                yield from map(Step, *self._step(edges[:-1] * self.states, shifts, self.scale, edges[1:]))
+            done, limit = done + len(limits) - 1, limits[-1]
 
-        return Chain(np.ones(1), self.steps(np.zeros(1), count, each), settled)
-
-    def steps(self, points: Floats, count: int, limits: Callable[[Floats], Floats]) -> Iterator[Step]:
-        """The first `count` readings, from `points`."""
-        if count:
-            yield self._step(points, float(self.shifts[0]), self.scale, float(limits(np.ones(1))[0]))
-        batch = 1 + 30_000 // (len(self.states) * len(self.unit.nodes))  # spares calls, and fits the cache
-        for first in range(1, count, batch):
-            times = np.arange(first, min(first + batch, count) + 1)
-            edges = limits(times.astype(float))[:, None]
-            shifts = self.shifts.take(times[:-1], mode="clip")[:, None]
-            yield from map(Step, *self._step(edges[:-1] * self.states, shifts, self.scale, edges[1:]))
-
-    def _fixed(self, times: Floats) -> Floats:
-        return np.full_like(times, self.widest)
+    def _interpolated(self, limits: Floats, wider: Widening) -> Iterator[Step]:
+        """The steps that follow limits close together, over which they are polynomials to 8 digits."""
+        low, width = limits[0], limits[-1] - limits[0]
+        anchors = low + width * (ANCHORS[:, None] + 1) / 2
+        nexts = np.array([[wider(anchor)] for anchor in anchors.ravel().tolist()])
+        moves, exits = self._step(anchors * self.states, float(self.shifts[-1]), self.scale, nexts)
+        shares = np.vander(2 * (limits - low) / width - 1, len(ANCHORS)) @ FROM_ANCHORS
+        batch = 1 + BATCH // moves[0].size
+        for first in range(0, len(shares), batch):
+            some = shares[first : first + batch]
+            mixed = (some @ moves.reshape(len(moves), -1)).reshape(-1, *moves.shape[1:])
+            yield from map(Step, mixed, some @ exits)
 
     def _step(self, points: Floats, shift: float | Floats, scale: float, limit: float | Floats) -> Step:
         to = Grid(limit * self.unit.nodes, self.unit.weights)

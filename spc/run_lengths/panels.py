@@ -10,21 +10,26 @@ from itertools import pairwise
 import numpy as np
 
 from spc.readings import Floats
-from spc.run_lengths.chain import NoFormula
+from spc.run_lengths.chain import MOST_ENTRIES, NoFormula
 from spc.run_lengths.normal import legendre
 
 MOST_NODES = 800
 
 
 class Panels:
-    def __init__(self, breaks: Iterable[float], widest: float, fineness: float) -> None:
-        """Panels end at all the `breaks`, and between them are no wider than `widest`."""
+    def __init__(self, breaks: Iterable[float], widest: float, fineness: float, shifts: int) -> None:
+        """Panels end at all the `breaks`, and between them are no wider than `widest`.
+
+        Each of the fault's `shifts` will need a step of its own.
+        """
         spans = list(pairwise(sorted(set(breaks))))
         counts = np.ceil([(high - low) / widest for low, high in spans])
         self.order = round(6 * min(fineness, 2))  # beyond that, more panels are safer than higher powers
         counts = np.ceil(counts * max(fineness / 2, 1))
         if counts.sum() * self.order > MOST_NODES:
             raise NoFormula("the limit is too many steps away")
+        if shifts * (counts.sum() * self.order) ** 2 > MOST_ENTRIES / 20:  # each entry is an integral
+            raise NoFormula("the fault takes too long to settle")
         lows = [
             np.linspace(*span, int(count), endpoint=False) for span, count in zip(spans, counts, strict=True)
         ]

@@ -34,7 +34,7 @@ class VarianceEwmaLengths(RunLengths):
         # The run length is singular a little above the limit, where an alarm would be certain.
         breaks = [self.limit - weight * self.limit * share for share in (1, 3)]
         breaks = [floor, self.limit, *(each for each in breaks if each > floor)]
-        panels = Panels(breaks, 4 * stride, fineness)
+        panels = Panels(breaks, 4 * stride, fineness, len(fault.shifts))
         return _chain(panels, 1.0, lambda points: kept * points, weight, self.df, fault, steady)
 
 
@@ -53,7 +53,7 @@ class VarianceCusumLengths(RunLengths):
         kinks = [self.k * share for share in (0.75, 0.95, 1, 2, 3, 4)]
         near = [self.h - self.k * share for share in (1, 4, 16) if self.k * share < 1]
         breaks = [0.0, self.h, *(each for each in kinks + near if 0 < each < self.h)]
-        panels = Panels(breaks, 4 * _spread(fault, steady, 1), fineness)
+        panels = Panels(breaks, 4 * _spread(fault, steady, 1), fineness, len(fault.shifts))
         return _chain(panels, 0.0, lambda points: points - self.k, 1.0, 1, fault, steady)
 
 
@@ -73,7 +73,7 @@ def _chain(
     fault: Fault,
     steady: bool,
 ) -> Chain:
-    """For x = carried(x) + weight * variance, held up at the panels' lower end and alarming past the upper."""
+    """For x = carried(x) + weight * variance, held up at the panels' foot, with an alarm past their top."""
     points = np.concatenate([panels.edges[:1], panels.nodes, [origin]])
     base = carried(points)[:, None]
     # Integrals run over the root of the variance, whose density is smooth where the variance's is unbounded.
