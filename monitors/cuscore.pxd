@@ -1,17 +1,16 @@
 from libc cimport math
 
-from spc.core.monitor cimport Monitor
+from spc.core.candidates cimport Candidates
+from spc.core.error_monitor cimport ErrorMonitor
 from spc.core.process cimport Process
 from spc.core.step cimport Step
 from spc.models.filter cimport Filter
-from spc.monitors.candidates cimport Candidates
 
 
-cdef class Cuscore(Monitor):
+cdef class Cuscore(ErrorMonitor):
     cdef readonly str fault
     cdef readonly Py_ssize_t window
-    cdef readonly double limit
-    cdef readonly object length, period, model
+    cdef readonly object length, period
     cdef bint _alone
     cdef Filter _filter
     cdef Candidates _candidates

@@ -5,7 +5,9 @@ import math
 from typing import Any
 
 from spc import checks
-from spc.core.monitor import Monitor
+from spc.core.candidates import Candidates
+from spc.core.error_monitor import ErrorMonitor
+from spc.core.faults import FAULTS, fault_shape
 from spc.core.process import Process
 from spc.core.step import Step
 from spc.errors import InputError, refusal
@@ -13,14 +15,11 @@ from spc.models.arima import ARIMA
 from spc.models.filter import Filter
 from spc.saved import Saved
 
-from .candidates import Candidates
-
-FAULTS = ("step", "spike", "ramp", "bump", "sine")
 MAX_WINDOW = 10_000
 MAX_CELLS = 2_000_000  # the window times the length of the model's state
 
 
-class Cuscore(Monitor):
+class Cuscore(ErrorMonitor):
     """Matches the errors against the mark that one kind of fault leaves after the filter.
 
     Each of the last `window` readings is tried as the onset, and the statistic is the best standardised
@@ -33,8 +32,11 @@ class Cuscore(Monitor):
     window
         How many readings back the onset may lie.
     limit
-        In standard deviations of one score. For a step and a window of 20, 3.4 gives a false alarm about
-        once in 500 readings.
+        In standard deviations of one score. For a step and a window of 20, the default of 3.4 gives a false
+        alarm about once in 500 readings.
+    arl0
+        In place of the limit: the mean number of readings to a false alarm.
+        The limit is then found by seeded simulation, once the model is known.
     length
         Readings that a bump lasts; by default 5.
     period
@@ -57,18 +59,19 @@ class Cuscore(Monitor):
         self,
         fault: str = "step",
         window: int = 20,
-        limit: float = 3.4,
+        limit: float | None = None,
         *,
+        arl0: float | None = None,
         length: int | None = None,
         period: float | None = None,
         model: ARIMA | None = None,
         name: str | None = None,
         restart: bool = True,
     ) -> None:
-        Monitor.__init__(self, name=name, restart=restart)
+        ErrorMonitor.__init__(self, name=name, restart=restart)
         self.fault = checks.choice("fault", fault, FAULTS)
         self.window = checks.whole("window", window, 1, MAX_WINDOW)
-        self.limit = self.upper_limit = checks.number("limit", limit, above=0)
+        self._choose_limit(limit, arl0, 3.4)
         self.length: int | None = None
         self.period: float | None = None
         if fault == "bump":
@@ -81,12 +84,16 @@ class Cuscore(Monitor):
             raise refusal("period", "be left out unless the fault is a sine", period)
         if model is not None and not isinstance(model, ARIMA):
             raise refusal("model", "be an spc.ARIMA; in a loop, leave it out", model)
-        self.model = model
+        self._follow_model(model)
         # Alone, a filter of its own supplies the gains: steady at first, and wider after a missing reading.
         self._alone = True
         self._filter = (model or ARIMA()).filter()
         self._filter._settle()
         self._follow(self._filter)
+
+    @property
+    def model(self) -> ARIMA | None:
+        return self._model
 
     def attach(self, process: Process) -> None:
         below = type(self).__mro__[: type(self).__mro__.index(Cuscore)]
@@ -96,24 +103,21 @@ class Cuscore(Monitor):
                 f"{type(self).__name__} must override observe(step): a loop calls no Cuscore's update"
             )
         self._follow(process._filter)
-        self.model = process.model
+        self._follow_model(process.model)
         self._alone = False
+        ErrorMonitor.attach(self, process)
 
     def _follow(self, running: Filter) -> None:
         if self.window * running._size > MAX_CELLS:
             raise refusal("window", f"be at most {MAX_CELLS // running._size:,} for this model", self.window)
         self._filter = running
-        self._candidates = Candidates([self._shape(age) for age in range(self.window)], running)
+        self._candidates = Candidates(fault_shape(self.fault, self.window, self.length, self.period), running)
         self._clock = 0
         self.statistic = 0.0
 
-    def _shape(self, age: int) -> float:
-        if self.period is not None:
-            return math.sin(2 * math.pi * (age + 1) / self.period)
-        if self.fault == "ramp":
-            return age + 1.0
-        lasts = 1 if self.fault == "spike" else self.length or self.window
-        return 1.0 if age < lasts else 0.0
+    def _faults(self, count: int) -> list[tuple[str, list[float]]]:
+        unusual = self.fault in ("bump", "sine")
+        return [(self.fault, fault_shape(self.fault, count, self.length, self.period))] if unusual else []
 
     def _take(self, z: float) -> int:
         if not self._alone:
@@ -121,6 +125,7 @@ class Cuscore(Monitor):
         if not math.isfinite(z):
             self.skip(1)
             return 0
+        self._find_limit()
         running = self._filter
         if not math.isfinite(running._spread):
             running._settle()  # after a gap so long that the level was forgotten
@@ -171,14 +176,14 @@ class Cuscore(Monitor):
 
     def _save(self) -> dict[str, Any]:
         return {
-            **Monitor._save(self),
+            **ErrorMonitor._save(self),
             "clock": self._clock,
             "candidates": self._candidates.state(),
             "filter": self._filter._save() if self._alone else None,
         }
 
     def _load(self, saved: Saved) -> None:
-        Monitor._load(self, saved)
+        ErrorMonitor._load(self, saved)
         self._clock = saved.whole("clock")
         self._candidates.restore(saved.part("candidates"))
         if self._alone and saved.data.get("filter") is not None:

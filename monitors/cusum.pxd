@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from spc.core.monitor cimport Monitor
+from spc.core.error_monitor cimport ErrorMonitor
 from spc.core.process cimport Process
 
 cdef double LARGEST_SUM
@@ -18,8 +18,8 @@ cdef class Sum:
     cdef double add(self, double excess, long long clock) noexcept
 
 
-cdef class CUSUM(Monitor):
-    cdef readonly double k, h, head_start
+cdef class CUSUM(ErrorMonitor):
+    cdef readonly double k, head_start
     cdef readonly str sided
     cdef Sum _up, _down
     cdef long long _clock

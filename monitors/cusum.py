@@ -5,14 +5,15 @@ import math
 from typing import Any
 
 from spc import checks
-from spc.core.monitor import Monitor
+from spc.core.error_monitor import ErrorMonitor
 from spc.core.process import Process
+from spc.run_lengths.cusum import CusumLengths
 from spc.saved import Saved
 
 LARGEST_SUM = 1e300
 
 
-class CUSUM(Monitor):
+class CUSUM(ErrorMonitor):
     """Sums the errors beyond an allowance, upward and downward, and alarms when a sum passes `h`.
 
     Parameters
@@ -20,7 +21,9 @@ class CUSUM(Monitor):
     k
         The allowance: half the shift of interest, in standard deviations.
     h
-        The limit, in standard deviations.
+        The limit, in standard deviations; by default 5.
+    arl0
+        In place of h: the mean number of readings to a false alarm.
     sided
         "two", "upper" or "lower".
     head_start
@@ -39,28 +42,42 @@ class CUSUM(Monitor):
     [0, 0, 0, 0, 1]
     >>> chart.onset, chart.shift
     (3, 2.0)
+    >>> round(CUSUM(k=0.5, arl0=500).h, 3)
+    5.071
     """
 
     def __init__(
         self,
         k: float = 0.5,
-        h: float = 5.0,
+        h: float | None = None,
         *,
+        arl0: float | None = None,
         sided: str = "two",
         head_start: float = 0.0,
         name: str | None = None,
         restart: bool = True,
     ) -> None:
-        Monitor.__init__(self, name=name, restart=restart)
+        ErrorMonitor.__init__(self, name=name, restart=restart)
         self.k = checks.number("k", k, at_least=0)
-        self.h = self.upper_limit = checks.number("h", h, above=0)
+        self._key = "h"
+        self._choose_limit(h, arl0, 5.0)
         self.sided = checks.choice("sided", sided, ("two", "upper", "lower"))
-        self.head_start = checks.number("head_start", head_start, at_least=0, at_most=self.h)
+        highest = self._limit if arl0 is None else checks.LARGEST
+        self.head_start = self._least = checks.number("head_start", head_start, at_least=0, at_most=highest)
+        self._find_limit()
         self._up = Sum(self.sided != "lower")
         self._down = Sum(self.sided != "upper")
         self._rewind()
 
+    @property
+    def h(self) -> float:
+        return self._limit
+
+    def _lengths(self, limit: float) -> CusumLengths:
+        return CusumLengths(self.k, limit, self.sided, self.head_start)
+
     def attach(self, process: Process) -> None:
+        ErrorMonitor.attach(self, process)
         self._rewind()
 
     def _rewind(self) -> None:
@@ -112,14 +129,14 @@ class CUSUM(Monitor):
 
     def _save(self) -> dict[str, Any]:
         return {
-            **Monitor._save(self),
+            **ErrorMonitor._save(self),
             "clock": self._clock,
             "up": self._up.state(),
             "down": self._down.state(),
         }
 
     def _load(self, saved: Saved) -> None:
-        Monitor._load(self, saved)
+        ErrorMonitor._load(self, saved)
         self._clock = saved.whole("clock")
         self._up.restore(saved.part("up"))
         self._down.restore(saved.part("down"))

@@ -5,11 +5,12 @@ import math
 from typing import Any
 
 from spc import checks
-from spc.core.monitor import Monitor
+from spc.core.error_monitor import ErrorMonitor
+from spc.run_lengths.ewma import EwmaLengths
 from spc.saved import Saved
 
 
-class EWMA(Monitor):
+class EWMA(ErrorMonitor):
     """Alarms when a weighted average of the errors leaves its limits. Best for small, lasting faults.
 
     Parameters
@@ -17,7 +18,9 @@ class EWMA(Monitor):
     smoothing
         The weight of the newest error, above 0 and at most 1.
     limit
-        In standard deviations of the average.
+        In standard deviations of the average; by default 3.
+    arl0
+        In place of the limit: the mean number of readings to a false alarm.
     limits
         "exact" follows that standard deviation as it grows after a start; "fixed" takes its long-run value.
 
@@ -27,25 +30,38 @@ class EWMA(Monitor):
     >>> chart = EWMA(smoothing=0.2, limit=3)
     >>> [chart.update(1.6) for _ in range(5)]
     [0, 0, 0, 1, 0]
+    >>> round(EWMA(smoothing=0.1, limit=2.7, limits="fixed").arl(shift=1), 2)
+    9.73
     """
 
     def __init__(
         self,
         smoothing: float = 0.2,
-        limit: float = 3.0,
+        limit: float | None = None,
         *,
+        arl0: float | None = None,
         limits: str = "exact",
         name: str | None = None,
         restart: bool = True,
     ) -> None:
-        Monitor.__init__(self, name=name, restart=restart)
+        ErrorMonitor.__init__(self, name=name, restart=restart)
         self.smoothing = checks.number("smoothing", smoothing, above=0, at_least=1e-9, at_most=1)
-        self.limit = checks.number("limit", limit, above=0)
         self.limits = checks.choice("limits", limits, ("exact", "fixed"))
         self._exact = self.limits == "exact"
-        self._widest = self.limit * math.sqrt(self.smoothing / (2 - self.smoothing))
         self._shortfall = 0.0  # the share of the long-run variance that is yet to build up
+        self._choose_limit(limit, arl0, 3.0)
+        self._find_limit()
+
+    def _set_limit(self, limit: float) -> None:
+        self._limit = limit
+        self._widest = limit * math.sqrt(self.smoothing / (2 - self.smoothing))
         self._set_limits()
+
+    def _lengths(self, limit: float) -> EwmaLengths:
+        return EwmaLengths(self.smoothing, limit, self._exact)
+
+    def _reach(self) -> float:
+        return math.fabs(self.statistic) * (self._limit / self.upper_limit)
 
     def _take(self, z: float) -> int:
         if not math.isfinite(z):
@@ -64,10 +80,10 @@ class EWMA(Monitor):
         self.lower_limit = -self.upper_limit
 
     def _save(self) -> dict[str, Any]:
-        return {**Monitor._save(self), "shortfall": self._shortfall}
+        return {**ErrorMonitor._save(self), "shortfall": self._shortfall}
 
     def _load(self, saved: Saved) -> None:
-        Monitor._load(self, saved)
+        ErrorMonitor._load(self, saved)
         self.statistic = saved.number("statistic")
         self._shortfall = saved.number("shortfall", 0, 1)
         self._set_limits()

@@ -1,9 +1,8 @@
 from libc cimport math
 
-from spc.core.monitor cimport Monitor
+from spc.core.error_monitor cimport ErrorMonitor
 
 
-cdef class Shewhart(Monitor):
-    cdef readonly double limit
-
+cdef class Shewhart(ErrorMonitor):
+    cpdef _set_limit(self, double limit)
     cdef int _take(self, double z) except? -2

@@ -15,7 +15,12 @@ VARIANTS = {
     "ewma": [{"limits": "fixed", "restart": False}],
     "cusum": [{"sided": "lower", "head_start": 2.5}, {"restart": False}],
     "cuscore": [{"fault": "ramp", "restart": False}, {"fault": "sine", "window": 7}],
+    "limits": [{"watch": "reading", "low": -4, "high": 14}],
+    "nelson": [{"rules": [3, 5, 8], "limit": 2, "restart": False}],
+    "shewhart": [{"arl0": 100}],
+    "stuck": [{"length": 3, "tolerance": 0.5, "restart": True}],
 }
+IN_UNITS = ("low", "high", "tolerance")
 PARTS = {
     f"{name}{index or ''}": (point.load(), settings)
     for group in ("spc.monitors", "spc.controllers")
@@ -32,7 +37,8 @@ def make_model(name, unit=1.0):
 def make_loop(part, model, unit=1.0):
     kind, settings = PARTS[part]
     if issubclass(kind, spc.Monitor):
-        return spc.Loop(make_model(model, unit), [kind(**settings)])
+        scaled = {key: value * unit if key in IN_UNITS else value for key, value in settings.items()}
+        return spc.Loop(make_model(model, unit), [kind(**scaled)])
     return spc.Loop(
         make_model(model, unit),
         controller=kind(**settings),
@@ -43,12 +49,13 @@ def make_loop(part, model, unit=1.0):
 
 
 def hard_readings(model):
-    """Missing readings, a fault, a wild reading, and a move that restarts the filter."""
+    """Missing readings, a fault, a wild reading, a move that restarts the filter, and a stuck sensor."""
     readings = make_model(model).sample(400, seed=7)
     readings[[0, 3, 120, 121, 122, 123, 124, 399]] = np.nan
     readings[150:] -= 5
     readings[200] += 500
     readings[260:300] += 80
+    readings[340:355] = readings[339]
     return readings
 
 

@@ -103,7 +103,7 @@ def test_a_wild_reading_is_soon_forgotten(part, model, place, wild):
         assert np.allclose(table["setting"][300:], calm["setting"][300:], atol=1e-3)
         assert place < 100 or table["adjustment"][place] == 0
     else:
-        assert table["alarm"][place + 30 :].mean() < 0.1
+        assert table["alarm"][place + 30 :].mean() < calm["alarm"][place + 30 :].mean() + 0.1
 
 
 @every_part
@@ -112,7 +112,7 @@ def test_a_wild_reading_is_soon_forgotten(part, model, place, wild):
 def test_results_do_not_depend_on_the_units(part, model, unit):
     expected = make_loop(part, model).replay(hard_readings(model))
     table = make_loop(part, model, unit).replay(hard_readings(model) * unit)
-    table[["value", "prediction", "error"]] /= unit
+    table[[name for name in ("value", "prediction", "error", "limits") if name in table]] /= unit
     assert_frame_equal(table, expected, rtol=1e-9, atol=1e-9)
 
 
@@ -138,14 +138,16 @@ def test_arguments_are_attributes_and_show_in_the_repr(part):
 def test_a_monitor_alone_equals_one_in_a_loop_and_survives_pickling(part):
     kind, settings = PARTS[part]
     z = np.random.default_rng(3).normal(np.repeat([0, 1.5, -1.5], 60))
-    z[[5, 70, 71]] = np.nan
+    z[[5, 70, 71]], z[100:112], z[150] = np.nan, 1, -5
+    if kind is spc.monitors.Limits:  # alone it has no forecast, and takes what it watches
+        settings = settings | {"watch": "reading"}
     table = spc.Loop(spc.ARIMA(), [kind(name="it", **settings)]).run(z)
     alone = kind(**settings)
     for value, statistic, signal in zip(z, table["it"], table["it_signal"], strict=True):
         state, alone = through_json(pickle.loads(pickle.dumps(alone)).state()), kind(**settings)
         alone.restore(state)
         assert alone.update(None if np.isnan(value) else value) == signal
-        assert alone.statistic == pytest.approx(statistic, abs=1e-12)
+        assert alone.statistic == pytest.approx(statistic, abs=1e-12, nan_ok=True)
     assert table["alarm"].any()
 
 

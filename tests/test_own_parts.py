@@ -73,7 +73,7 @@ def test_own_parts_do_what_they_say():
     readings = IMA.sample(300, seed=1)
     table = own_loop().replay(readings)
     assert np.allclose(table["setting"], -0.4 * table["value"].cumsum())
-    assert table["highlevel_signal"].tolist() == (table["value"] > 2).tolist()
+    assert table["high_level_signal"].tolist() == (table["value"] > 2).tolist()
     assert np.flatnonzero(table["nosuper_signal"]).tolist() == list(range(7, 300, 7))
     assert np.allclose(table["doubled"], spc.Loop(spc.ARIMA(), [CUSUM()]).run(2 * table["z"])["cusum"])
     after_alarm = np.flatnonzero(table["movingsum_signal"][:-1]) + 1

@@ -15,8 +15,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import spc
+from spc import progress
 from spc.cli.reading import with_given
-from spc.files import progress, text
+from spc.files import text
 from spc.files.delimited import text_grid
 from spc.files.layout import Layout
 from spc.files.options import input_section

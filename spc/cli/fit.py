@@ -52,6 +52,27 @@ from spc.cli.reading import input_options
 @click.option(
     "--criterion", type=click.Choice(["bic", "aicc"], case_sensitive=False), default="bic", show_default=True
 )
+@click.option(
+    "--false-alarms",
+    metavar="WAIT",
+    help="The mean wait for a false alarm, in readings or as a time such as 30d. By default 500 readings.",
+)
+@click.option(
+    "--monitors",
+    metavar="LIST",
+    help='As in a config, such as "shewhart, {type: ewma, smoothing: 0.1}". By default shewhart and cuscore.',
+)
+@click.option(
+    "--errors",
+    type=click.Choice(["auto", "normal", "resampled"]),
+    help="What the limits are found on. By default the history's own errors, if they are not normal.",
+)
+@click.option(
+    "--confidence",
+    type=click.FloatRange(0.5, 0.99),
+    metavar="P",
+    help="Widen the limits to keep the wait with this chance, although the model is an estimate.",
+)
 @input_options
 def fit(
     data: Path, output: str | None, report: Path | None, as_json: bool, given: dict[str, str], **wishes: Any
@@ -67,5 +88,7 @@ def fit(
     if as_json and output == "-":
         raise click.UsageError("--json and -o - exclude each other")
     from spc.cli.fit_job import FitOptions, fit_file
+    from spc.cli.fit_limits import LimitOptions
 
-    fit_file(data, given, FitOptions(**wishes), output, report, as_json)
+    limits = LimitOptions(*(wishes.pop(key) for key in ("monitors", "false_alarms", "errors", "confidence")))
+    fit_file(data, given, FitOptions(**wishes), limits, output, report, as_json)

@@ -11,6 +11,7 @@ from pathlib import Path
 import click
 import numpy as np
 
+from spc.cli.fit_limits import Limiting, LimitOptions
 from spc.cli.outputs import output_file
 from spc.cli.reading import with_given
 from spc.errors import InputError, brief, refusal
@@ -97,6 +98,7 @@ def fit_file(
     data: Path,
     given: Mapping[str, str],
     options: FitOptions,
+    limits: LimitOptions,
     output: str | None,
     report: Path | None,
     as_json: bool,
@@ -121,33 +123,38 @@ def fit_file(
         for warning in source.warnings:
             click.echo(f"Warning: {warning}", err=True)
         baseline = Baseline(batch, source, layout.time_format, options.start, options.end)
+        limiting = Limiting(limits, layout.interval or source.interval)
         if len(baseline.values) > SLOW and sys.stderr.isatty():
             click.echo(f"Fitting {len(baseline.values):,} readings...", err=True)
         result = options.fit(baseline)
+        watching = limiting.watching(result)
+        found = watching.found
+        notes = found.warnings if found else ()
         origin = _origin(baseline)
         facts = [
             *reading_facts(batch, source),
             *[("Baseline", origin)] * (not baseline.is_whole),
             chart_fact(result),
+            *([("Limits", f"{found._listed()}: {watching.promise()}")] if found else []),
         ]
         column = None if str(source.column).lower() == "value" else source.column
         name = "".join(filter(str.isprintable, column or data.stem)).strip()[:200] or "loop"
         level = float(np.nanquantile(baseline.values, 0.5, method="lower"))
         config = draft_config(
-            result, name, f"{brief(data.name)}: {origin}", input_section(layout, source), level
+            result, name, f"{brief(data.name)}: {origin}", input_section(layout, source), level, watching
         )
         if config_out:
             config_out.write(config)
         if page_out:
             from spc.report.fit_page import fit_page
 
-            page_out.write(fit_page(result, baseline, name, facts, source.warnings, config))
+            page_out.write(fit_page(result, baseline, name, facts, [*notes, *source.warnings], config))
     if as_json:
         from spc.report.fit_data import fit_json
 
-        click.echo(fit_json(result, baseline, source.warnings))
+        click.echo(fit_json(result, baseline, found, [*notes, *source.warnings]))
         return
-    click.echo(fit_text(result, baseline.label, facts), err=output == "-")
+    click.echo(fit_text(result, baseline.label, facts, notes), err=output == "-")
     if output == "-":
         click.echo(config, nl=False)
     elif output:

@@ -23,6 +23,7 @@ from spc.files.table import read_table
 from spc.files.writers import CsvWriter, JsonWriter, Writer
 from spc.phrases import counted
 from spc.report.history import History, history_of, joined
+from spc.report.json_text import json_text
 from spc.report.summary import Summary, summarise
 from spc.report.tally import Tally
 
@@ -40,11 +41,12 @@ class Job:
         given: Mapping[str, str] | None = None,
         replay: bool = False,
         follow: bool = False,
+        as_json: bool = False,
     ) -> None:
         self.config = read_config(config)
         self.loop = self.config.loop
         self.file = self._data_file(data)  # None for a pipe
-        self.output, self.report = output, report
+        self.output, self.report, self.as_json = output, report, as_json
         self.replaying = replay and self.loop.controller is not None
         self.following = follow and self.loop.controller is not None
         layout = with_given(self.config.layout, given or {})
@@ -83,7 +85,10 @@ class Job:
                 from spc.report.page import run_page
 
                 page.write(run_page(summary, joined(self.history), source, self.warnings, self.replaying))
-        click.echo(summary.text(), err=self.output == "-" or self.file is None)
+        if self.as_json:  # in a pipe, as one more line
+            click.echo(json_text(summary.data(self.warnings), 2 if self.file else None))
+        else:
+            click.echo(summary.text(), err=self.output == "-" or self.file is None)
         return summary
 
     def _table_file(self) -> Path | None:
@@ -172,6 +177,9 @@ class Job:
             "put more history before them": tally.unchecked > max(tally.errors.count, 1),
             "the readings end far from the model's mean, and the monitors have settled at that level": (
                 tally.restarts > 0 and self.loop._save()["guard"]["displaced"]
+            ),
+            "false_alarms was turned into readings by the config's interval, not by --interval": (
+                self.config.timed_budget and self.layout.interval != self.config.layout.interval
             ),
             "every reading is missing": tally.missing == tally.rows,
             "the errors are far smaller than the model's sigma, so the monitors will miss faults": (

@@ -10,6 +10,7 @@ import click
 
 import spc
 from spc.cli.demo import demo
+from spc.cli.design import design
 from spc.cli.fit import fit
 from spc.cli.forecast import forecast
 from spc.cli.run import run
@@ -41,7 +42,7 @@ def mode() -> str:
 
 @click.group(
     cls=Commands,
-    commands=[demo, fit, run, forecast],
+    commands=[demo, fit, design, run, forecast],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(f"{spc.__version__} ({mode()})", message="spc %(version)s")

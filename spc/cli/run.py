@@ -24,6 +24,7 @@ ALARM_STATUS = 3
 @click.option(
     "--fail-on-alarm", is_flag=True, help=f"Exit with status {ALARM_STATUS} if any monitor alarmed."
 )
+@click.option("--json", "as_json", is_flag=True, help="Print the summary and every episode as JSON.")
 @input_options
 def run(
     config: Path,
@@ -33,6 +34,7 @@ def run(
     replay: bool,
     follow: bool,
     fail_on_alarm: bool,
+    as_json: bool,
     given: dict[str, str],
 ) -> None:
     """Run a loop over a file or a pipe.
@@ -42,8 +44,12 @@ def run(
     """
     if replay and follow:
         raise click.UsageError("--replay and --follow exclude each other")
+    if as_json and output == "-":
+        raise click.UsageError("--json and -o - exclude each other")
     from spc.cli.job import Job
 
-    summary = Job(config, data, output=output, report=report, given=given, replay=replay, follow=follow).run()
-    if fail_on_alarm and summary.tally.alarms:
+    job = Job(
+        config, data, output=output, report=report, given=given, replay=replay, follow=follow, as_json=as_json
+    )
+    if job.run().tally.alarms and fail_on_alarm:
         sys.exit(ALARM_STATUS)

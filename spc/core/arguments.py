@@ -21,7 +21,8 @@ def arguments(kind: type[Any]) -> dict[str, Any]:
             if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
         }
     # A compiled class hides its signature from inspect; the build writes it as the docstring's first line.
-    definition: Any = ast.parse(f"def {(owner.__doc__ or '').splitlines()[0]}: ...").body[0]
+    signature = (owner.__doc__ or "").splitlines()[0].replace(", *)", ")")  # Cython can misplace the star
+    definition: Any = ast.parse(f"def {signature}: ...").body[0]
     spec = definition.args
     defaults = [None] * (len(spec.args) - len(spec.defaults)) + spec.defaults + spec.kw_defaults
     return {

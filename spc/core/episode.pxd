@@ -1,6 +1,7 @@
 cimport cython
 from libc cimport math
 
+from spc.core.monitor cimport Monitor
 from spc.core.step cimport Step
 
 
@@ -14,7 +15,8 @@ cdef class Episode:
     cdef readonly bint turned
     cdef readonly tuple monitors
     cdef readonly double largest_error, largest_z
-    cdef readonly object onset, size, estimated_by
+    cdef bint _in_errors
+    cdef object _told, _evidence, _fitted
 
     cdef void _add_reading(self, long long number, Step step) noexcept
-    cdef _add_signal(self, name, monitor, int signal)
+    cdef _add_signal(self, name, Monitor monitor, int signal)

@@ -1,12 +1,16 @@
 """Alarms that belong together."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
+from spc.core.diagnosis import PLAIN, Diagnosis, diagnosis_from
+from spc.core.monitor import Monitor
 from spc.core.step import Step
 from spc.saved import Saved, nan_as_none
 
 NAN = float("nan")
+UNKNOWN = Diagnosis()
 
 
 class Episode:
@@ -26,21 +30,19 @@ class Episode:
         1 if the first alarm was upward, else -1; and whether a later one went the other way.
     largest_error, largest_z
         The one-step error of the alarming reading that lay furthest out.
-    onset, size
-        Where the fault began and how large it is, in the units of the readings, as first estimated by
-        a `Cuscore`. A `CUSUM` gives an onset alone. None where there is no estimate.
-    estimated_by
-        The name of the monitor that gave them.
+    fault, onset, size, size_se
+        The fault that fits best ("spike", "step", "ramp", "variance", ...), the reading at which it began,
+        and its size with a standard error. They are final 20 readings after the first alarm.
 
     Examples
     --------
     >>> import spc
     >>> from spc.monitors import Cuscore
     >>> loop = spc.Loop(spc.ARIMA(), monitors=[Cuscore(fault="step")])
-    >>> table = loop.run([0, 0, 0, 2, 2, 2])
+    >>> table = loop.run([0, 0, 0, 2, 2, 2, 2])
     >>> episode, = loop.episodes
-    >>> episode.start, episode.onset, episode.size
-    (6, 4, 2.0)
+    >>> episode.start, episode.fault, episode.onset, episode.size, episode.size_se
+    (6, 'step', 4, 2.0, 0.5)
     """
 
     def __init__(self, start: int) -> None:
@@ -50,9 +52,35 @@ class Episode:
         self.alarms = 0
         self.monitors: tuple[str, ...] = ()
         self.largest_error = self.largest_z = NAN
-        self.onset: int | None = None
-        self.size: float | None = None
-        self.estimated_by: str | None = None
+        self._in_errors = False  # whether a monitor of the errors has alarmed
+        self._told: Diagnosis | None = None  # by a monitor that looks for a fault of its own kind
+        self._evidence: Any = None  # what works out the best-fitting shape, when that is asked for
+        self._fitted = UNKNOWN
+
+    @property
+    def fault(self) -> str | None:
+        return self._diagnosis().fault
+
+    @property
+    def onset(self) -> int | None:
+        return self._diagnosis().onset
+
+    @property
+    def size(self) -> float | None:
+        return self._diagnosis().size
+
+    @property
+    def size_se(self) -> float | None:
+        return self._diagnosis().size_se
+
+    def _diagnosis(self) -> Diagnosis:
+        if self._told is not None and (self._told.fault == "stuck" or len(self.monitors) == 1):
+            return self._told
+        fitted = self._best_fit()
+        return fitted if self._in_errors or fitted.gain >= PLAIN else UNKNOWN
+
+    def _best_fit(self) -> Diagnosis:
+        return self._fitted if self._evidence is None else self._evidence.diagnosis()
 
     def _add_reading(self, number: int, step: Step) -> None:
         self.end = number
@@ -61,22 +89,18 @@ class Episode:
             self.largest_error = step.error
             self.largest_z = step.z
 
-    def _add_signal(self, name: str, monitor: object, signal: int) -> None:
+    def _add_signal(self, name: str, monitor: Monitor, signal: int) -> None:
         self.direction = self.direction or signal
         self.turned = self.turned or signal != self.direction
         if name in self.monitors:
             return
         self.monitors += (name,)
-        if self.size is not None:
-            return
-        onset = getattr(monitor, "onset", None)
-        size = getattr(monitor, "size", None)
-        if isinstance(onset, int) and (isinstance(size, float) or self.onset is None):
-            self.onset = onset
-            self.size = nan_as_none(size) if isinstance(size, float) else None
-            self.estimated_by = name
+        self._in_errors = self._in_errors or not monitor._in_units
+        told = monitor._finding()
+        if told is not None and (self._told is None or told.fault == "stuck"):
+            self._told = told
 
-    def _save(self) -> dict[str, Any]:
+    def _facts(self) -> dict[str, Any]:
         return {
             "start": self.start,
             "end": self.end,
@@ -86,9 +110,18 @@ class Episode:
             "turned": self.turned,
             "largest_error": nan_as_none(self.largest_error),
             "largest_z": nan_as_none(self.largest_z),
-            "onset": self.onset,
-            "size": self.size,
-            "estimated_by": self.estimated_by,
+        }
+
+    def _shown(self) -> dict[str, Any]:
+        found = self._diagnosis()._asdict()
+        return self._facts() | {key: found[key] for key in ("fault", "onset", "size", "size_se")}
+
+    def _save(self, fitted: Diagnosis | None = None) -> dict[str, Any]:
+        return {
+            **self._facts(),
+            "in_errors": self._in_errors,
+            "told": None if self._told is None else self._told._asdict(),
+            "fitted": (fitted or self._best_fit())._asdict(),
         }
 
     def _load(self, saved: Saved) -> None:
@@ -100,9 +133,13 @@ class Episode:
         self.turned = saved.flag("turned")
         self.largest_error = saved.number_or_nan("largest_error")
         self.largest_z = saved.number_or_nan("largest_z")
-        self.onset = None if saved.data.get("onset") is None else saved.whole("onset", -(2**62))
-        self.size = nan_as_none(saved.number_or_nan("size"))
-        self.estimated_by = None if self.onset is None else str(saved.data.get("estimated_by"))
+        self._in_errors = saved.flag("in_errors")
+        self._told = None if saved.data.get("told") is None else diagnosis_from(saved.part("told"))
+        self._fitted = diagnosis_from(saved.part("fitted"))
+
+    def _checkpoint(self) -> Callable[[], None]:
+        saved = Saved(self._save(self._fitted))
+        return lambda: self._load(saved)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return episode_from, (Saved(self._save()),)
@@ -110,7 +147,7 @@ class Episode:
     def __repr__(self) -> str:
         shown = [
             f"{key}={format(value, '.5g') if isinstance(value, float) else repr(value)}"
-            for key, value in self._save().items()
+            for key, value in self._shown().items()
         ]
         return f"Episode({', '.join(shown)})"
 

@@ -5,8 +5,6 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from spc.core.controller import Controller
 from spc.core.monitor import Monitor
 from spc.core.part import LIMITS, Part, built_in_base
@@ -34,10 +32,6 @@ class GuestMonitor(Monitor):
             raise refusal(type(guest).__name__, "return -1, 0 or 1", signal)
         self.statistic = float(guest.statistic)
         self.lower_limit, self.upper_limit = float(guest.lower_limit), float(guest.upper_limit)
-        if signal:
-            onset, size = getattr(guest, "onset", None), getattr(guest, "size", None)
-            self.onset = int(onset) if isinstance(onset, int | np.integer) else None
-            self.size = float(size) if isinstance(size, float | np.floating) else None
         return int(signal)
 
     def skip(self, count: int) -> None:

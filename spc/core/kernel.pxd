@@ -6,6 +6,7 @@ from spc.core.episode cimport Episode
 from spc.core.guard cimport Guard
 from spc.core.limiter cimport Limiter
 from spc.core.process cimport Process
+from spc.core.recorder cimport Recorder
 from spc.core.step cimport Step
 from spc.core.watch cimport Watch
 from spc.models.filter cimport Filter
@@ -23,6 +24,7 @@ cdef class Kernel:
     cdef Watch _first_watch
     cdef Controller _controller
     cdef Limiter _limiter
+    cdef readonly Recorder _recorder
     cdef long long _quiet, _blind
     cdef readonly long long _count
     cdef bint _has_plant, _has_guests

@@ -12,6 +12,7 @@ from spc.core.guard import Guard
 from spc.core.limiter import Limiter
 from spc.core.monitor import Monitor
 from spc.core.process import Process
+from spc.core.recorder import Recorder
 from spc.core.step import Step
 from spc.core.trace import Trace
 from spc.core.watch import Watch
@@ -34,7 +35,7 @@ class Kernel:
         controller: Controller | None,
         limiter: Limiter,
         quiet: int,
-        has_plant: bool,
+        recorder: Recorder,
         has_guests: bool,
     ) -> None:
         self._process = process
@@ -48,7 +49,8 @@ class Kernel:
         self._controller = controller
         self._limiter = limiter
         self._quiet = quiet
-        self._has_plant = has_plant
+        self._recorder = recorder
+        self._has_plant = process._has_plant
         self._has_guests = has_guests
         # A larger setting would drown the readings in rounding errors.
         self._widest = min(process.model.sigma * 2.0**53 / abs(process.plant.gain), 1e100)
@@ -112,7 +114,7 @@ class Kernel:
             step.wild = self._guard.admit(disturbance, z, self._count)
             self._blind = 0
         else:
-            step.value = step.error = step.z = NAN
+            step.value = step.error = step.z = disturbance = NAN
             step.wild = self._guard.restarted = False
             running._miss()
             self._blind += 1
@@ -127,8 +129,13 @@ class Kernel:
             step.setting = self._limiter.limit(wanted, process.setting)
             step.adjustment = step.setting - process.setting
         self._advice = step.setting
-        if alarmed:
-            self._note_alarm(step)  # last, so that a guest that raises leaves no trace here
+        # Last, so that a guest that raises leaves no trace here.
+        if self._first_watch is not None:
+            self._recorder.add(disturbance)
+            if alarmed:
+                self._note_alarm(step)
+            if self._guard.restarted:
+                self._recorder.clear(self._count)
 
     def _apply(self, applied: float) -> float:
         """Record the setting in force, and return how far it is from the initial one."""
@@ -172,8 +179,11 @@ class Kernel:
 
     def _note_alarm(self, step: Step) -> None:
         if self._episode is None or self._count - self._episode.end > self._quiet:
+            calm_from = 1 if self._episode is None else self._episode.end + 1
             self._episode = Episode(self._count)
             self._episodes.append(self._episode)
+            self._recorder.open(self._episode, calm_from)
+        self._recorder.latest = self._count
         self._episode._add_reading(self._count, step)
         watch = self._first_watch
         while watch is not None:
@@ -190,6 +200,8 @@ class Kernel:
         self._blind += count
         for monitor in self._monitors:
             monitor.skip(count)
+        if self._first_watch is not None:
+            self._recorder.skip(count)
 
     def _fill(self, trace: Trace, values: Any, applied: Any, gaps: Any, replaying: bool) -> None:
         """Step through `values`. `applied` and `gaps` are as long, or empty."""

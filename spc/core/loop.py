@@ -10,16 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spc import checks
-from spc.core import attributes, guests, wiring
+from spc.core import attributes, budget, guests, wiring
 from spc.core.actuator import Actuator
 from spc.core.controller import Controller
 from spc.core.episode import Episode, episode_from
+from spc.core.error_monitor import ErrorMonitor
 from spc.core.kernel import Kernel
 from spc.core.limiter import Limiter
 from spc.core.monitor import Monitor
 from spc.core.part import Part, is_built_in
 from spc.core.plant import Plant
 from spc.core.process import Process
+from spc.core.recorder import Recorder
 from spc.core.trace import Trace
 from spc.errors import InputError, brief, refusal
 from spc.models.arima import ARIMA
@@ -52,6 +54,9 @@ class Loop(Kernel):
         the filter skips it and the setting holds. None turns that off.
     quiet
         An episode of alarms ends after this many readings without one.
+    false_alarms
+        The mean number of readings to the first false alarm from any monitor of the errors. Those that were
+        given neither a limit nor an `arl0` get the limits that keep it.
     name
         A name for summaries and reports.
 
@@ -80,6 +85,7 @@ class Loop(Kernel):
         actuator: Actuator | None = None,
         guard: float | None = 10.0,
         quiet: int = 20,
+        false_alarms: float | None = None,
         name: str | None = None,
     ) -> None:
         model = wiring.instance("model", model, ARIMA)
@@ -90,15 +96,18 @@ class Loop(Kernel):
         target = None if target is None else checks.number("target", target)
         guard = None if guard is None else checks.number("guard", guard, at_least=1)
         quiet = checks.whole("quiet", quiet, 0, 10**9)
+        false_alarms = None if false_alarms is None else budget.checked_budget(false_alarms)
         name = None if name is None else checks.label("name", name)
 
         knob = actuator or Actuator()
         process = Process(
-            model, plant or Plant(gain=1), model._home() if target is None else target, knob.initial
+            model, plant or (None if controller is None else Plant(gain=1)), target, knob.initial
         )
         if controller is not None:
             controller = wiring.attached(wiring.instance("controller", controller, Controller), process)
         listed = [wiring.attached(monitor, process) for monitor in listed]
+        if false_alarms is not None:
+            budget.keep(false_alarms, listed, model)
         self._parts: list[Part] = [*listed, *([] if controller is None else [controller])]
         self._arguments: dict[str, Any] = {
             "model": model,
@@ -109,6 +118,7 @@ class Loop(Kernel):
             "actuator": actuator,
             "guard": guard,
             "quiet": quiet,
+            "false_alarms": false_alarms,
             "name": name,
         }
         if controller is not None and not is_built_in(type(controller)):
@@ -121,7 +131,7 @@ class Loop(Kernel):
             controller,
             Limiter(knob),
             quiet,
-            has_plant=plant is not None or controller is not None,
+            Recorder(process._filter, (model, guard or math.inf, wiring.fault_shapes(listed))),
             has_guests=not all(is_built_in(type(part)) for part in self._parts),
         )
 
@@ -133,6 +143,7 @@ class Loop(Kernel):
     actuator = wiring.Argument[Actuator | None]()
     guard = wiring.Argument[float | None]()
     quiet = wiring.Argument[int]()
+    false_alarms = wiring.Argument[float | None]()
     name = wiring.Argument[str | None]()
 
     @property
@@ -187,6 +198,7 @@ class Loop(Kernel):
                 for label, part in zip(self._labels(), self._parts, strict=True)
             ],
             "episode": self._episodes[-1]._save() if self._episodes else None,
+            "recent": self._recorder.state() if self.monitors else None,
         }
 
     def restore(self, state: dict[str, Any]) -> None:
@@ -208,7 +220,13 @@ class Loop(Kernel):
             self._load_whole(saved)
             for part, data in zip(self._parts, parts, strict=True):
                 part.restore(data.get("state"))  # type: ignore[arg-type]
-            self._set_episodes([] if state.get("episode") is None else [episode_from(saved.part("episode"))])
+            episodes = [] if state.get("episode") is None else [episode_from(saved.part("episode"))]
+            self._resume(episodes, saved)
+
+    def _resume(self, episodes: list[Episode], saved: Saved) -> None:
+        self._set_episodes(episodes)
+        if self.monitors:
+            self._recorder.restore(saved.part("recent"), self._count, episodes[-1] if episodes else None)
 
     def _whole(self) -> dict[str, Any]:
         return {**self._save(), "process": self._process._save()}
@@ -250,14 +268,13 @@ class Loop(Kernel):
         fields = Saved(self._save())
         undos = [self._process._checkpoint(), *(guests.checkpoint(part) for part in self._parts)]
         episodes = list(self._episodes) if with_episodes else []
-        latest = Saved(episodes[-1]._save()) if episodes else None
+        if with_episodes:
+            undos += [self._recorder.checkpoint(), *(episode._checkpoint() for episode in episodes[-1:])]
 
         def undo() -> None:
             self._load(fields)
             for undo_part in undos:
                 undo_part()
-            if latest:
-                episodes[-1]._load(latest)
             if with_episodes:
                 self._set_episodes(episodes)
 
@@ -281,7 +298,8 @@ class Loop(Kernel):
             )
             for part in self._parts
         ]
-        return _unpickle, (self._arguments, self._whole(), memories, self.episodes)
+        fields = {**self._whole(), "recent": self._recorder.state()}
+        return _unpickle, (self._arguments, fields, memories, self.episodes)
 
     def __copy__(self) -> "Loop":
         return copy.deepcopy(self)
@@ -296,11 +314,16 @@ def _unpickle(
 ) -> Loop:
     # A new loop starts its parts afresh, so their memories are copied first and put back after.
     memories = [(saved, attributes.copied(added), fresh) for saved, added, fresh in memories]
-    loop = Loop(**arguments)
+    limits = [monitor._limit if isinstance(monitor, ErrorMonitor) else 0 for monitor in arguments["monitors"]]
+    loop = Loop(**{key: value for key, value in arguments.items() if key != "false_alarms"})
+    loop._arguments["false_alarms"] = arguments["false_alarms"]
+    for monitor, limit in zip(loop.monitors, limits, strict=True):
+        if isinstance(monitor, ErrorMonitor):
+            monitor._set_limit(limit)
     loop._load_whole(Saved(fields))
     for part, (saved, added, fresh) in zip(loop._parts, memories, strict=True):
         part._load(Saved(saved))
         part._set_added({k: v for k, v in part._added().items() if isinstance(v, Process)} | added)
         part._fresh = fresh
-    loop._set_episodes(list(episodes))
+    loop._resume(list(episodes), Saved(fields))
     return loop

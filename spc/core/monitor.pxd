@@ -11,9 +11,11 @@ cdef class Monitor(Part):
     cdef public bint restart
     cdef public double statistic, lower_limit, upper_limit
     cdef bint _afresh, _built_in
+    cdef readonly bint _in_units
 
     cdef int _take(self, double z) except? -2
     cpdef int observe(self, Step step) except? -2
     cpdef skip(self, long long count)
     cpdef reset(self)
+    cpdef _finding(self)
     cdef int _signal(self, double value) noexcept

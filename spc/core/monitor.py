@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 from spc import checks
+from spc.core.diagnosis import Diagnosis
 from spc.core.part import Part, is_built_in
 from spc.core.step import Step
 from spc.readings import as_reading
@@ -54,6 +55,7 @@ class Monitor(Part):
         self._built_in = is_built_in(type(self))
         self.statistic = 0.0
         self.lower_limit = self.upper_limit = NAN
+        self._in_units = False  # whether it watches the process itself, not the errors
         self._afresh = True  # the next reading starts a new chart; until then the old one stays readable
 
     def update(self, z: float | None) -> int:
@@ -77,6 +79,14 @@ class Monitor(Part):
     def reset(self) -> None:
         """Forget the errors seen so far, and leave `statistic` as it is."""
         self._afresh = True
+
+    def _finding(self) -> Diagnosis | None:
+        """After an alarm: the fault, if it is of a kind that only this monitor looks for."""
+        return None
+
+    def _faults(self, count: int) -> list[tuple[str, list[float]]]:
+        """Shapes for a diagnosis to try besides the usual ones."""
+        return []
 
     def _save(self) -> dict[str, Any]:
         return {"statistic": nan_as_none(float(self.statistic)), "afresh": self._afresh}

@@ -26,22 +26,28 @@ class Process:
         The setting that has no effect.
     """
 
-    def __init__(self, model: ARIMA, plant: Plant, target: float, initial: float | None) -> None:
+    def __init__(
+        self, model: ARIMA, plant: Plant | None, target: float | None, initial: float | None
+    ) -> None:
         self.model = model
-        self.plant = plant
-        self.target = target
+        self.plant = plant or Plant(gain=1)
+        self.target = model._home() if target is None else target
+        self._has_target, self._has_plant = target is not None, plant is not None
         self.setting = self.initial = initial or 0.0
         self._anchored = initial is not None
         self._filter = model.filter()
-        self._response = Response(plant)
+        self._response = Response(self.plant)
 
     def deviation(self) -> float:
         """The forecast distance from target if the setting stays, at the first reading that a move can reach.
 
         NaN while the level is unknown.
         """
+        return self._level() - self.target
+
+    def _level(self) -> float:
         coming = self._response.coming(self.setting - self.initial)
-        return self._filter._back(self._filter._ahead(self._response.delay + 1)) + coming - self.target
+        return self._filter._back(self._filter._ahead(self._response.delay + 1)) + coming
 
     def _forecast(self, steps: int, level: float, setting: float) -> "pd.DataFrame":
         table = self._filter.forecast(steps, level)
@@ -58,10 +64,10 @@ class Process:
         self._load_settings(saved)
 
     def _checkpoint(self) -> Callable[[], None]:
-        undo_filter, settings = self._filter._checkpoint(), Saved(self._save_settings())
+        snapshot, settings = self._filter._snapshot(), Saved(self._save_settings())
 
         def undo() -> None:
-            undo_filter()
+            self._filter._rewind(snapshot)
             self._load_settings(settings)
 
         return undo

@@ -1,10 +1,13 @@
 """Checks the parts that a loop is given, and names its monitors."""
 
 import copy
+import re
 from collections.abc import Iterable
 from typing import Any, Generic, NoReturn, TypeVar, cast
 
 from spc.core import attributes
+from spc.core.diagnosis import AHEAD, BACK
+from spc.core.faults import fault_shape
 from spc.core.guests import complete
 from spc.core.monitor import Monitor
 from spc.core.part import Part, built_in_base, is_built_in
@@ -70,13 +73,24 @@ def monitor_names(monitors: list[Monitor]) -> tuple[str, ...]:
             raise InputError(message, "monitors")
     names = []
     for monitor in monitors:
-        name = kind = monitor.name or type(monitor).__name__.lower()
+        name = kind = monitor.name or type_name(type(monitor))
         count = 1
         while not monitor.name and not claim(name):
             count += 1
             name = f"{kind}_{count}"
         names.append(name)
     return tuple(names)
+
+
+def type_name(kind: type) -> str:
+    """VarianceEWMA is variance_ewma."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "_", kind.__name__).lower()
+
+
+def fault_shapes(monitors: list[Monitor]) -> list[tuple[str, list[float]]]:
+    """What a diagnosis tries. Where shapes fit alike, the first is named."""
+    usual = [(fault, fault_shape(fault, BACK + AHEAD)) for fault in ("spike", "step", "ramp")]
+    return usual + [shape for monitor in monitors for shape in monitor._faults(BACK + AHEAD)]
 
 
 def attached(part: AnyPart, process: Process) -> AnyPart:

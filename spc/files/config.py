@@ -1,6 +1,7 @@
 """A loop from its YAML file."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,20 +10,22 @@ from typing import Any, TypeVar, cast
 from spc import checks
 from spc.core.actuator import Actuator
 from spc.core.arguments import REQUIRED, arguments
+from spc.core.budget import KEY, covered
 from spc.core.controller import Controller
 from spc.core.loop import Loop
 from spc.core.monitor import Monitor
 from spc.core.part import is_built_in
 from spc.core.plant import Plant
 from spc.errors import InputError
-from spc.files.document import Entry, read_document
+from spc.files.budget import Record, read_budget, read_record, stands
+from spc.files.document import Entry, parsed, read_document
 from spc.files.layout import Layout
 from spc.files.options import OPTIONS, with_options
 from spc.files.plugins import plugin, registered
 from spc.models.arima import ARIMA
 
 FORMAT = 1
-KEYS = ("format", "input", *arguments(Loop))
+KEYS = ("format", "input", "calibrated", *arguments(Loop))
 INPUT_KEYS = ("file", *OPTIONS)
 
 Built = TypeVar("Built")
@@ -33,6 +36,8 @@ class Config:
     path: Path
     loop: Loop
     layout: Layout
+    record: Record | None  # of what spc fit found the limits for, if they still stand
+    timed_budget: bool
     warnings: tuple[str, ...]  # defaults that are legal and seldom meant
 
 
@@ -71,16 +76,39 @@ def read_config(path: Path) -> Config:
     given: dict[str, Any] = {
         key: None if entry.is_nothing() else readers.get(key, _value)(entry)
         for key, entry in keys.items()
-        if key not in ("format", "input")
+        if key not in ("format", "input", "calibrated", KEY)
     }
-    with root.blamed():
-        loop = Loop(**given)
     section = keys.get("input")
     layout = Layout() if section is None or section.is_blank() or section.is_nothing() else _layout(section)
+    loop, record = _loop(root, given, layout)
     if section and layout.applied and loop.plant is None and loop.controller is None:
         advice = "needs a plant, such as 'plant: {gain: 1.2}', which says how the setting moves the reading"
         raise section.keys(INPUT_KEYS)["applied"].mistake(f"input.applied {advice}")
-    return Config(path, loop, layout, _warnings(loop, keys["model"]))
+    timed = loop.false_alarms is not None and isinstance(keys[KEY].value(), str)
+    return Config(path, loop, layout, record, timed, _warnings(loop, keys["model"], record))
+
+
+def _loop(root: Entry, given: dict[str, Any], layout: Layout) -> tuple[Loop, Record | None]:
+    keys = {key: entry for key, entry in root.keys(KEYS).items() if not entry.is_nothing()}
+    budget = read_budget(root, keys[KEY], layout.interval) if KEY in keys else None
+    record = read_record(keys["calibrated"], layout.interval) if "calibrated" in keys else None
+    with root.blamed():
+        if budget is not None and record is not None and stands(record, budget, loop := Loop(**given)):
+            loop._arguments[KEY] = budget
+            return loop, record
+        return Loop(**given, false_alarms=budget), None
+
+
+def monitors_from(text: str, option: str) -> tuple[list[dict[str, Any]], list[Monitor]]:
+    """The keys of each and the monitors, from a config's list written on one line."""
+    try:
+        items = parsed(text if text.lstrip().startswith("[") else f"[{text}]", Path(option)).items()
+        monitors = [_part(item, "spc.monitors", Monitor) for item in items]
+    except InputError as error:
+        raise InputError(re.sub(r", line \d+: (\[\d+\][.:]? ?)?", ": ", str(error), count=1)) from None
+    written = [item.value() if isinstance(item.content, dict) else {"type": item.text()} for item in items]
+    names = [{"name": monitor.name} if getattr(monitor, "name", None) else {} for monitor in monitors]
+    return [keys | name for keys, name in zip(written, names, strict=True)], monitors
 
 
 def _check_format(root: Entry) -> None:
@@ -156,11 +184,18 @@ def _layout(section: Entry) -> Layout:
         return with_options(Layout(file), given)
 
 
-def _warnings(loop: Loop, model: Entry) -> tuple[str, ...]:
+def _warnings(loop: Loop, model: Entry, record: Record | None) -> tuple[str, ...]:
     stated = model.content if isinstance(model.content, dict) else {}
     integrated = loop.model.d + loop.model.seasonal_d > 0
     controlled = loop.controller is not None
+    charts = covered(loop.monitors)
+    named = dict(zip(loop._names, loop.monitors, strict=True))
+    bare = [name for name, each in named.items() if getattr(each, "_given", None) is False and not each.arl0]  # type: ignore[attr-defined]
     doubts = {
+        "the monitors are not those that the limits were found for, so false_alarms may not hold": record
+        and sorted(record.monitors) != sorted(name for name, each in named.items() if each in charts),
+        f"{', '.join(bare)} has no low or high, so it alarms once the process has wandered three sigmas": bare
+        and integrated,
         "the model has no sigma, so it is taken as 1": "sigma" not in stated,
         "the model has no mean, so it is taken as 0": "mean" not in stated and not integrated,
         "the controller has no plant, so its gain is taken as 1": controlled and loop.plant is None,

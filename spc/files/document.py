@@ -119,7 +119,11 @@ def _hint(key: str, known: Collection[str]) -> str:
 
 
 def read_document(path: Path) -> Entry:
-    text = read_text(path, MAX_BYTES).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
+    return parsed(read_text(path, MAX_BYTES), path)
+
+
+def parsed(text: str, path: Path) -> Entry:
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     # PyYAML refuses a tab even after a value. Only one in the indentation is ambiguous.
     text = re.sub(r"(?<=\S)[ \t]+(?=#|$)|(?<=[:,-])\t+|^[ \t]+$", " ", text, flags=re.MULTILINE)
     try:

@@ -5,10 +5,15 @@ import math
 import re
 import textwrap
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 from spc.errors import InputError
+from spc.files.budget import budget_in_words
 from spc.files.config import FORMAT
+from spc.files.layout import Interval, interval_from
+from spc.fitting.calibrated import Calibrated
+from spc.fitting.error_law import WILD
 from spc.fitting.form import BLOCKS
 from spc.fitting.result import Fit
 from spc.models.arima import ARIMA
@@ -16,12 +21,9 @@ from spc.models.arima import ARIMA
 _PLAIN = re.compile(
     r"(?!(?i:null|none|true|false|yes|no|on|off|y|n)$)([A-Za-z_][\w./-]*|\d+[a-z]+)", re.ASCII
 )
-_MONITORS = """\
-# Each watches the one-step errors, in sigmas. Raise a limit for fewer false alarms.
-monitors:
-  - {type: shewhart, limit: 3}                # a spike: one false alarm in 370 readings, if errors are normal
-  - {type: cuscore, fault: step, limit: 3.4}  # a shift of the level, with its onset and size
-"""
+_DRIFT = (
+    "  # - {type: limits, low: ..., high: ...}  # for a slow drift, which the forecast follows unnoticed\n"
+)
 _ADJUSTMENT = """\
 # To adjust, say where the readings should be and how far one unit of the setting moves them:
 # target: {target}
@@ -30,7 +32,24 @@ _ADJUSTMENT = """\
 """
 
 
-def draft_config(fit: Fit, name: str, origin: str, section: Mapping[str, object], level: float) -> str:
+@dataclass(frozen=True)
+class Watching:
+    """The keys of each monitor and, if their limits were found, for which budget."""
+
+    monitors: list[dict[str, Any]]
+    found: Calibrated | None
+    budget: str  # as typed
+    interval: Interval | None
+
+    def promise(self) -> str:
+        assert self.found is not None
+        wait = budget_in_words(self.found.false_alarms, self.interval)
+        return f"one false alarm in {wait}, {self.found._basis()}"
+
+
+def draft_config(
+    fit: Fit, name: str, origin: str, section: Mapping[str, object], level: float, watching: Watching
+) -> str:
     """`origin` says what was fitted, `section` is the `input`, and `level` is a typical reading."""
     remarks = [f"Fitted to {origin}.", fit._verdict.headline]
     top = [*(_comment(remark) for remark in remarks), f"format: {FORMAT}", f"name: {_spelt(name)}"]
@@ -45,10 +64,26 @@ def draft_config(fit: Fit, name: str, origin: str, section: Mapping[str, object]
         "model:",
         *(f"  {k}: {_spelt(v)}" for k, v in settings.items()),
     ]
-    parts = ["\n".join(top) + "\n", "\n".join(model) + "\n", _MONITORS]
+    parts = ["\n".join(top) + "\n", "\n".join(model) + "\n", _monitors(watching, section, bool(fit.model.d))]
     if fit.verdict == "wandering":
         parts.append(_ADJUSTMENT.format(target=f"{level:.6g}"))
     return "\n".join(parts)
+
+
+def _monitors(watching: Watching, section: Mapping[str, object], wanders: bool) -> str:
+    listed = "".join(f"  - {_spelt(keys)}\n" for keys in watching.monitors)
+    drifts_unseen = wanders and all(str(keys["type"]).lower() != "limits" for keys in watching.monitors)
+    text, found = f"monitors:\n{listed}{_DRIFT * drifts_unseen}", watching.found
+    if found is None:
+        return text
+    # A time needs the interval beside it.
+    timed = section.get("interval", "none") != "none" and interval_from(watching.budget).timed
+    budget = interval_from(watching.budget).spelt() if timed else float(f"{found.false_alarms:.9g}")
+    record = {"false_alarms": budget, "monitors": list(found._limits()), "errors": found.errors}
+    record |= {"confidence": found.confidence} if found.confidence else {}
+    remark = f"The limits give {watching.promise()}. For others, fit again with --false-alarms or --monitors."
+    guard = f"guard: {found.guard:g}  # smaller errors are usual here\n" * (found.guard > WILD)
+    return f"{_comment(remark)}\nfalse_alarms: {_spelt(budget)}\n{text}calibrated: {_spelt(record)}\n{guard}"
 
 
 def _comment(text: str) -> str:
@@ -62,7 +97,7 @@ def _spelt(value: object) -> str:
     if isinstance(value, list):
         return "[" + ", ".join(map(_spelt, value)) + "]"
     if not isinstance(value, str):
-        return json.dumps(value)
+        return json.dumps(value).removesuffix(".0")
     if value == "none" or _PLAIN.fullmatch(value):
         return value
     letters = json.dumps(value, ensure_ascii=False)

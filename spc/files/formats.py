@@ -10,9 +10,9 @@ from spc.errors import InputError
 from spc.files.delimited import text_grid
 from spc.files.grid import Grid
 from spc.files.layout import Layout
-from spc.files.progress import progress
 from spc.files.records import is_json, json_grid
 from spc.files.text import OLD_OFFICE, ZIP, opened, text_pieces
+from spc.progress import progress
 
 MAX_BYTES = 2_000_000_000
 
@@ -31,7 +31,7 @@ def open_grid(path: Path, layout: Layout) -> Iterator[Grid]:
         size = file.seek(0, os.SEEK_END)
         if size > MAX_BYTES:
             raise InputError(f"{path} must be at most {MAX_BYTES:,} bytes long")
-        advance = stack.enter_context(progress(path.name))
+        advance = stack.enter_context(progress(f"Reading {path.name}"))
 
         def pieces(turn: int = 0, turns: int = 1) -> Iterator[str]:
             file.seek(0)

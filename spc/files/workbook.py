@@ -14,9 +14,9 @@ from spc.files.grid import SAMPLE, Block, Grid
 from spc.files.layout import way_out
 from spc.files.names import listed, matching
 from spc.files.numbers import is_number
-from spc.files.progress import Advance
 from spc.files.sheet_cells import spelt_column
 from spc.files.text import ZIP
+from spc.progress import Advance
 
 CELLS_AT_ONCE = 20_000
 

@@ -2,14 +2,17 @@
 
 import html
 import math
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from spc import checks
+from spc.core.monitor import Monitor
 from spc.errors import InputError, brief
 from spc.fitting import findings
+from spc.fitting.calibrated import Calibrated, calibrated
 from spc.fitting.diagnostics import outcome_table, residual_checks, usual_lags
 from spc.fitting.effects import Effects, errors_with_rates, regressor_columns
 from spc.fitting.marks import SHIFT
@@ -160,6 +163,28 @@ class Fit:
         centres, errors = findings.extended(self._estimate, longer.rows(len(self._values) + steps))
         return forecast_table(centres, errors, level, self._transform())
 
+    def calibrate(
+        self,
+        monitors: Iterable[Monitor],
+        false_alarms: float,
+        *,
+        errors: str = "auto",
+        confidence: float | None = None,
+    ) -> Calibrated:
+        """Copies of the monitors, with limits that give one false alarm in so many readings of this process.
+
+        Parameters
+        ----------
+        monitors
+            Those without a limit or an `arl0` get one.
+        errors
+            "normal", "resampled" from this history, or "auto": resampled if normality is rejected.
+        confidence
+            From 0.5 to 0.99: widen the limits until the wait is at least as long with this chance, although
+            the model is an estimate.
+        """
+        return calibrated(self, monitors, false_alarms, errors, confidence)
+
     def summary(self) -> str:
         """The verdict, the model and the evidence, as text."""
         return Text(fit_text(self, self._label))
@@ -173,6 +198,13 @@ class Fit:
     @cached_property
     def _z(self) -> Floats:
         return self._estimate.evidence().shocks() / self.model.sigma
+
+    @cached_property
+    def _every_z(self) -> Floats:
+        """With the errors of what was set aside, which a monitor would have seen."""
+        evidence = self._estimate.evidence()
+        with np.errstate(over="ignore"):
+            return np.clip(evidence.errors() / evidence.spreads() / self.model.sigma, -1e300, 1e300)
 
     @cached_property
     def _errors(self) -> Floats:

@@ -52,10 +52,12 @@ def fit_tables(fit: "Fit", most_outliers: int, label: Callable[[int], str]) -> l
     return [table for table in tables if len(table.rows) > 1]
 
 
-def fit_text(fit: "Fit", label: Callable[[int], str], facts: Sequence[tuple[str, str]] = ()) -> str:
-    """`label` names a place among the readings. `facts` come before the fit's own."""
+def fit_text(
+    fit: "Fit", label: Callable[[int], str], facts: Sequence[tuple[str, str]] = (), notes: Sequence[str] = ()
+) -> str:
+    """`label` names a place among the readings. `facts` come before the fit's own, and `notes` after."""
     lines = textwrap.wrap(fit._verdict.headline, WIDTH)
-    for warning in fit.warnings:
+    for warning in (*fit.warnings, *notes):
         lines += textwrap.wrap(f"Note: {warning}.", WIDTH, subsequent_indent="  ")
     lines += ["", *aligned([*facts, *fit_facts(fit)])]
     for table in fit_tables(fit, 10, label):

@@ -195,7 +195,7 @@ def _error_doubts(fit: "Fit", failed: set[str]) -> list[str]:
     doubts = {
         f"the errors are slightly correlated, at most {largest:+.2f} at lag {lag}": slight,
         f"the errors are not normal: {share:.1%} lie beyond three sigmas, against 0.27% in theory, so "
-        "expect more alarms than the limits suggest": "anderson_darling" in failed
+        "textbook limits would alarm too often": "anderson_darling" in failed
         and share > 0.005
         and beyond > 1,
         "large errors come in bursts, so false alarms will too": bursts,

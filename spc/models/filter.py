@@ -2,7 +2,6 @@
 
 import math
 from array import array
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -243,20 +242,21 @@ class Filter:
         self._steady = False
         self._publish()
 
-    def _checkpoint(self) -> Callable[[], None]:
-        """As `_save` and `_load`, by copying buffers: lists are too slow for a long season."""
-        x, kinds = bytes(self._x), bytes(self._uncertainty.kinds)
-        columns = b"" if self._settled else bytes(self._uncertainty.columns)
-        taken, settled = self._taken, self._settled
+    def _snapshot(self) -> tuple[bytes, bytes, bytes, int]:
+        """As `_save`, by copying buffers: lists are too slow for a long season."""
+        if self._settled:
+            return bytes(self._x), b"", b"", self._taken
+        return bytes(self._x), bytes(self._uncertainty.kinds), bytes(self._uncertainty.columns), self._taken
 
-        def undo() -> None:
-            self._x, self._uncertainty.kinds = array("d", x), array("i", kinds)
-            if columns:
-                self._uncertainty.columns = array("d", columns)
-            self._taken, self._settled, self._steady = taken, settled, False
-            self._publish()
-
-        return undo
+    def _rewind(self, snapshot: tuple[bytes, bytes, bytes, int]) -> None:
+        x, kinds, columns, self._taken = snapshot
+        self._x = array("d", x)
+        self._settled, self._steady = not kinds, False
+        if kinds:
+            self._uncertainty.kinds, self._uncertainty.columns = array("i", kinds), array("d", columns)
+        else:
+            self._uncertainty.clear()
+        self._publish()
 
     def __reduce__(self) -> tuple[Any, ...]:
         transform = None if self._transform is None else self._transform.power

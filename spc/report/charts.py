@@ -34,10 +34,7 @@ def individuals_chart(fit: Fit) -> Chart:
 
 
 def residual_chart(fit: Fit) -> Chart:
-    """With the errors of what was set aside, which a monitor would have seen."""
-    evidence = fit._estimate.evidence()
-    with np.errstate(over="ignore"):
-        return Chart(np.clip(evidence.errors() / evidence.spreads() / fit.model.sigma, -1e300, 1e300), 0, 3)
+    return Chart(fit._every_z, 0, 3)
 
 
 def chart_fact(fit: Fit) -> tuple[str, str]:

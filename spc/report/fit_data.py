@@ -1,19 +1,18 @@
 """A fit as JSON."""
 
-import json
-import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from spc.files.baseline import Baseline
+from spc.fitting.calibrated import Calibrated
 from spc.fitting.result import Fit
 from spc.report.charts import individuals_chart, residual_chart
+from spc.report.json_text import json_text
 
 
-def fit_json(fit: Fit, baseline: Baseline, warnings: Sequence[str]) -> str:
-    """`warnings` are the reader's. What is unknown is null."""
+def fit_json(fit: Fit, baseline: Baseline, found: Calibrated | None, warnings: Sequence[str]) -> str:
+    """`warnings` are those that are not the fit's own."""
     present = int(np.isfinite(baseline.values).sum())
     rows = fit.missing[fit.missing.index.isin(baseline.places)]  # a gap in time has no row to name
     data = {
@@ -35,18 +34,13 @@ def fit_json(fit: Fit, baseline: Baseline, warnings: Sequence[str]) -> str:
             "individuals": int(individuals_chart(fit).flagged.sum()),
             "residuals": int(residual_chart(fit).flagged.sum()),
         },
+        "calibration": found
+        and {key: getattr(found, key) for key in ("false_alarms", "errors", "confidence", "guard")}
+        | {"limits": found._limits()},
         "candidates": fit.candidates.reset_index().to_dict("records"),
         **{
             key: [{"at": baseline.label(place), **row} for place, row in table.to_dict("index").items()]  # type: ignore[arg-type]
             for key, table in (("outliers", fit.outliers), ("missing", rows))
         },
     }
-    return json.dumps(_known(data), indent=2, allow_nan=False)
-
-
-def _known(data: Any) -> Any:
-    if isinstance(data, dict):
-        return {key: _known(each) for key, each in data.items()}
-    if isinstance(data, list | tuple):
-        return [_known(each) for each in data]
-    return None if isinstance(data, float) and not math.isfinite(data) else data
+    return json_text(data)

@@ -25,7 +25,7 @@ def fit_page(
     warnings: Sequence[str],
     config: str,
 ) -> str:
-    """`facts` and `warnings` are the reader's."""
+    """`facts` and `warnings` are those that are not the fit's own."""
     seconds = None if baseline.batch.seconds is None else baseline.along(baseline.batch.seconds)
     axis = source_axis(baseline.along(baseline.numbers.astype(float)), seconds, baseline.source)
     looks = _looks(fit)

@@ -18,8 +18,8 @@ def run_page(summary: Summary, history: History, source: Source, warnings: list[
         "Model": loop.model,
         **dict(zip(loop._names, loop.monitors, strict=True)),
         **{
-            key.title(): getattr(loop, key)
-            for key in ("controller", "plant", "actuator", "target", "guard", "quiet")
+            key.capitalize().replace("_", " "): getattr(loop, key)
+            for key in ("controller", "plant", "actuator", "target", "guard", "quiet", "false_alarms")
         },
     }
     return rendered(

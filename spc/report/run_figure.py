@@ -81,7 +81,9 @@ class RunFigure:
         statistic = np.where(np.isnan(history.readings[3]) & ~alarmed, np.nan, history.statistics[index])
         limits = [limit for limit in history.limits[2 * index : 2 * index + 2] if np.isfinite(limit).any()]
         reach = 2 * max((np.abs(limit[np.isfinite(limit)]).max() for limit in limits), default=np.inf)
-        set_range(axes, np.clip(statistic, -reach, reach), *limits)
+        in_units = self.loop.monitors[index]._in_units
+        scaled = statistic[within_reach(statistic, 0)] if in_units else np.clip(statistic, -reach, reach)
+        set_range(axes, scaled, *limits)
         draw_line(axes, self.x, statistic, self.breaks, color=BLUE)
         for limit in limits:
             shown = np.where(np.maximum.accumulate(np.isfinite(statistic)), limit, np.nan)

@@ -1,13 +1,15 @@
 """What a run found, in words: the same for the terminal and the page."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from spc.files.batch import Source
 from spc.phrases import aligned, amount, counted, short_time
 from spc.report.source import source_facts
 from spc.report.tally import DatedEpisode, Tally
 
-HEADINGS = ("#", "From", "To", "Alarms", "Direction", "Largest error", "First estimate", "Monitors")
+HEADINGS = ("#", "From", "To", "Alarms", "Direction", "Largest error", "Looks like", "Monitors")
 
 
 @dataclass(frozen=True)
@@ -22,13 +24,29 @@ class Summary:
         tally = self.tally
         numbered = list(enumerate(tally.episodes, tally.episode_count - len(tally.episodes) + 1))
         largest = sorted(numbered, key=lambda pair: -abs(pair[1].episode.largest_z))[:most]
-        faults = {
-            name: getattr(each, "fault", "")
-            for name, each in zip(tally.loop._names, tally.loop.monitors, strict=True)
-        }
-        return [
-            _episode_row(number, dated, faults) for number, dated in sorted(largest, key=lambda pair: pair[0])
+        return [_episode_row(number, dated) for number, dated in sorted(largest, key=lambda pair: pair[0])]
+
+    def data(self, warnings: Sequence[str]) -> dict[str, Any]:
+        tally = self.tally
+        episodes = [
+            dated.episode._shown()
+            | {
+                f"{key}_time": (getattr(dated, key) or None) if tally.first_time else None
+                for key in ("start", "end", "onset")
+            }
+            for dated in tally.episodes
         ]
+        return {
+            "name": self.title,
+            "summary": self.verdict,
+            "warnings": list(warnings),
+            "readings": tally.rows,
+            "missing_readings": tally.missing,
+            "alarms": tally.alarms,
+            "signals": dict(zip(tally.loop._names, tally.signals.tolist(), strict=True)),
+            "episode_count": tally.episode_count,
+            "episodes": episodes,
+        }
 
     def text(self, most: int = 20) -> str:
         lines = [f"{self.title}: {self.verdict}", "", *aligned(list(self.facts))]
@@ -100,17 +118,9 @@ def _setting(tally: Tally) -> str:
     return f"now {last}, range {low} to {high}, root mean square move {amount(tally.moves.rms())}"
 
 
-def _episode_row(number: int, dated: DatedEpisode, faults: dict[str, str]) -> tuple[str, ...]:
+def _episode_row(number: int, dated: DatedEpisode) -> tuple[str, ...]:
     episode = dated.episode
     ways = ("up", "down") if episode.direction > 0 else ("down", "up")
-    fault = f"from {short_time(dated.onset)}" if dated.onset else ""
-    if episode.size is not None:
-        kind = faults.get(episode.estimated_by or "") or "fault"
-        fault = (
-            f"{kind} of {amount(episode.size, 3, signed=True)}"
-            + " a reading" * (kind == "ramp")
-            + f" {fault}"
-        )
     return (
         str(number),
         short_time(dated.start),
@@ -118,6 +128,22 @@ def _episode_row(number: int, dated: DatedEpisode, faults: dict[str, str]) -> tu
         f"{episode.alarms:,}",
         ", then ".join(ways) if episode.turned else ways[0],
         f"{amount(episode.largest_error, 3, signed=True)} ({amount(abs(episode.largest_z), 3)} sigmas)",
-        fault,
+        _diagnosis(dated),
         ", ".join(episode.monitors),
     )
+
+
+def _diagnosis(dated: DatedEpisode) -> str:
+    episode, onset = dated.episode, short_time(dated.onset)
+    if episode.fault == "stuck":
+        return f"stuck from {onset}"
+    if episode.size is None or episode.size_se is None:
+        return "nothing in the errors"
+    size = f"{amount(episode.size, 3, signed=episode.fault != 'variance')} ± {amount(episode.size_se, 2)}"
+    phrases = {
+        "spike": f"spike of {size} at {onset}",
+        "ramp": f"ramp of {size} a reading from {onset}",
+        "variance": f"variance: sigma times {size} from {onset}",
+        "theta": f"theta off by {size} from {onset}: fit again",
+    }
+    return phrases.get(episode.fault or "", f"{episode.fault} of {size} from {onset}")

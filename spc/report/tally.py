@@ -2,10 +2,12 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from spc.core.diagnosis import AHEAD
 from spc.core.episode import Episode
 from spc.core.loop import Loop
 from spc.core.trace import Trace
@@ -44,7 +46,17 @@ class DatedEpisode:
     episode: Episode
     start: str
     end: str = ""
-    onset: str = ""
+    when: Callable[[int], str] = str  # the time of a reading
+
+    @property
+    def onset(self) -> str:
+        """Late, since few of a long file's episodes are ever diagnosed."""
+        return "" if self.episode.onset is None else self.when(self.episode.onset)
+
+    def settle(self) -> None:
+        """Let go of the batch."""
+        onset = self.onset
+        self.when = lambda number: onset
 
 
 class Tally:
@@ -59,6 +71,7 @@ class Tally:
         self.first_time = self.last_time = ""
         self.episodes: deque[DatedEpisode] = deque(maxlen=most_episodes)
         self._recent: deque[tuple[int, str]] = deque(maxlen=LOOK_BACK)
+        self._latest: list[DatedEpisode] = []  # those that may still change
 
     def add(self, batch: Batch, trace: Trace) -> None:
         """Call it straight after the loop has taken this batch."""
@@ -98,13 +111,14 @@ class Tally:
 
     def _date_episodes(self, batch: Batch, trace: Trace) -> None:
         numbers = reading_numbers(batch, self.loop._count)
+        before = self._recent[-1][0] if self._recent else 0
 
         def when(number: int) -> str:
             """For a reading inside a gap, the row after it."""
             if batch.times is None:
                 return str(number)
             time = batch.times[min(int(np.searchsorted(numbers, number)), len(numbers) - 1)]
-            if self._recent and number <= self._recent[-1][0]:
+            if number <= before:
                 time = (
                     next(time for each, time in self._recent if each >= number)
                     if number >= self._recent[0][0]
@@ -112,12 +126,18 @@ class Tally:
                 )
             return time or f"reading {number}"
 
-        touched = [self.episodes[-1]] if self.episodes and self.episodes[-1].episode.end >= numbers[0] else []
         fresh = [DatedEpisode(episode, when(episode.start)) for episode in trace.episodes]
-        for dated in touched + fresh:
-            dated.end = when(dated.episode.end)
-            if dated.episode.onset is not None:
-                dated.onset = when(dated.episode.onset)
+        touched = list(fresh)
+        for dated in self._latest:
+            if max(dated.episode.start + AHEAD, dated.episode.end + self.loop.quiet) >= numbers[0]:
+                touched.append(dated)
+            else:
+                dated.settle()
+        for dated in touched:
+            dated.when = when
+            if dated.episode.end >= numbers[0]:
+                dated.end = when(dated.episode.end)
+        self._latest = touched
         self.episodes += fresh
         self.episode_count += len(fresh)
         if batch.times:

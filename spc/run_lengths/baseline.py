@@ -1,7 +1,6 @@
 """The mean run length of a chart whose centre or sigma was estimated, averaged over baselines."""
 
 import math
-import time
 from collections.abc import Callable
 from functools import cache
 from itertools import count
@@ -9,16 +8,16 @@ from itertools import count
 from spc.run_lengths.lengths import Fault, NoFormula, RunLengths
 
 NEGLIGIBLE = 1e-8
-MOST_SECONDS = 15.0
+MOST_BASELINES = 5000
 
 
 def arl_over_baselines(lengths: RunLengths, fault: Fault, size: int, estimated: str) -> float:
     """`estimated` is "mean", "sd" or "both", from `size` independent readings. The sd divides by size - 1."""
     fault, df = fault.trimmed(), size - 1
-    deadline = time.monotonic() + MOST_SECONDS
+    tried = count()
 
     def given(mean: float, sd: float) -> float:
-        if time.monotonic() > deadline:
+        if next(tried) > MOST_BASELINES:
             raise NoFormula("the average over baselines takes too long")
         return lengths.arl(Fault(tuple((shift - mean) / sd for shift in fault.shifts), fault.scale / sd))
 

@@ -11,7 +11,10 @@ from array import array
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from spc.models.filter import Filter
+from spc.readings import Floats
 from spc.saved import Saved
 
 UNSEEN = 1e-12  # below this sum of squares, a candidate has left no mark in the errors
@@ -132,6 +135,11 @@ class Candidates:
                 best = age
                 highest = fit
         return best
+
+    def by_onset(self) -> tuple[Floats, Floats]:
+        """The scores and the sums of squares, oldest first."""
+        squares = self.steady_squares if self.tabled else self.squares
+        return np.array(self.scores)[: self.open][::-1], np.array(squares)[: self.open][::-1]
 
     def state(self) -> dict[str, Any]:
         own = 0 if self.tabled else self.open

@@ -1,4 +1,4 @@
-"""Shows how far a slow read has come, to someone who is watching."""
+"""Shows how far slow work has come, to someone who is watching."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -10,12 +10,12 @@ Advance = Callable[[float], object]  # takes the share that is done
 
 
 @contextmanager
-def progress(name: str) -> Iterator[Advance]:
+def progress(doing: str) -> Iterator[Advance]:
     if not (sys.stderr and sys.stderr.isatty()):
         yield lambda share: None
         return
     from tqdm import tqdm
 
     look = "{l_bar}{bar}| {remaining} left"
-    with tqdm(desc=f"Reading {name}", total=1.0, delay=PATIENCE, leave=False, bar_format=look) as bar:
+    with tqdm(desc=doing, total=1.0, delay=PATIENCE, leave=False, bar_format=look) as bar:
         yield lambda share: bar.update(min(share, 1.0) - bar.n)

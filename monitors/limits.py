@@ -1,0 +1,152 @@
+# cython: nonecheck=True
+"""Action limits in the process's own units."""
+
+import math
+from typing import Any
+
+from spc import checks
+from spc.core.error_monitor import LONGEST_WAIT
+from spc.core.monitor import Monitor
+from spc.core.process import Process
+from spc.core.step import Step
+from spc.errors import InputError, refusal
+from spc.models.arima import ARIMA
+from spc.saved import Saved, nan_as_none
+
+from . import wandering
+
+NAN = float("nan")
+WATCHED = ("level", "reading", "setting")
+USUAL = 3.0  # standard deviations
+
+
+class Limits(Monitor):
+    """Alarms for as long as the level, the reading or the setting lies outside its limits.
+
+    It sees what the errors do not: a slow drift that the forecast follows, or a fault that feedback has moved
+    into the setting. Alone, `update` takes the watched value.
+
+    Parameters
+    ----------
+    watch
+        "level" (the forecast reading, which for an IMA is an EWMA of the readings), "reading" or "setting".
+    low, high
+        In the units of what is watched. One left out leaves that side open. Without either, they lie three of
+        the process's standard deviations from its mean; for a process that wanders, three sigmas from the
+        target or else from the first level.
+    arl0
+        In place of the limits, for a stationary process that is left alone: the mean number of readings to a
+        false alarm.
+
+    Examples
+    --------
+    >>> import numpy as np, spc
+    >>> from spc.monitors import Limits, Shewhart
+    >>> loop = spc.Loop(spc.ARIMA(d=1, theta=[0.8]), [Shewhart(), Limits(low=70, high=90)])
+    >>> table = loop.run(80 - 0.1 * np.arange(200))
+    >>> loop.episodes[0].start, loop.episodes[0].monitors
+    (106, ('limits',))
+    """
+
+    def __init__(
+        self,
+        watch: str = "level",
+        low: float | None = None,
+        high: float | None = None,
+        *,
+        arl0: float | None = None,
+        name: str | None = None,
+        restart: bool = True,
+    ) -> None:
+        Monitor.__init__(self, name=name, restart=restart)
+        self.watch = checks.choice("watch", watch, WATCHED)
+        self.low = None if low is None else checks.number("low", low)
+        self.high = None if high is None else checks.number("high", high)
+        if self.low is not None and self.high is not None and self.low >= self.high:
+            raise refusal("high", f"be above low, which is {self.low:g}", high)
+        self._given = low is not None or high is not None
+        self.arl0 = None if arl0 is None else checks.number("arl0", arl0, above=1, at_most=LONGEST_WAIT)
+        if arl0 is not None and self._given:
+            raise refusal("arl0", "be left out where low or high is given", arl0)
+        if watch == "setting" and not self._given:
+            raise InputError("limits on the setting need low or high", "watch")
+        self._in_units = True
+        self._watched = WATCHED.index(watch)
+        self._process: Process | None = None
+        self._place(ARIMA(), "reading", None)
+
+    def attach(self, process: Process) -> None:
+        if self.watch == "setting" and not process._has_plant:
+            raise InputError("limits on the setting need a plant or a controller", "monitors")
+        if self.arl0 is not None and process._has_plant:
+            raise InputError("limits on an adjusted process need low or high, not arl0", "monitors")
+        self._process = process
+        steered = process._has_target and (process._has_plant or process.model._recursion.unknowns)
+        self._place(process.model, self.watch, process.target if steered else None)
+
+    def _place(self, model: ARIMA, watch: str, target: float | None) -> None:
+        self._model = model
+        self._floating = False  # whether the first level becomes the centre
+        self._agreeing = 0
+        self._centre = self.statistic = NAN
+        if self._given:
+            self.lower_limit = NAN if self.low is None else self.low
+            self.upper_limit = NAN if self.high is None else self.high
+            return
+        if self.arl0 is not None:
+            self._reach = wandering.reach_for(model, watch, self.arl0)
+        else:
+            self._reach = USUAL * (model.sigma if model._recursion.unknowns else wandering.spread(model))
+        self._floating = target is None and model._recursion.unknowns > 0
+        self._centre_on(NAN if self._floating else model._home() if target is None else target)
+
+    def _centre_on(self, centre: float) -> None:
+        self._centre = centre
+        self.lower_limit, self.upper_limit = wandering.either_side(self._model, centre, self._reach)
+
+    def observe(self, step: Step) -> int:
+        process = self._process
+        if process is None or not math.isfinite(step.value):
+            return 0
+        value = process._level() if self._watched == 0 else step.value if self._watched == 1 else step.setting
+        if self._floating and math.isnan(self._centre):
+            # The readings that gave the filter its level may be wild ones, but not if as many more agree.
+            self._agreeing = self._agreeing + 1 if math.isfinite(step.z) and not step.wild else 0
+            if self._agreeing >= self._model._recursion.unknowns:
+                self._centre_on(process._level())
+        return self._take(value)
+
+    def _take(self, z: float) -> int:
+        return self._signal(z) if math.isfinite(z) else 0
+
+    def arl(self, shift: float = 0.0, *, model: ARIMA | None = None) -> float:
+        """The mean number of readings to an alarm, for a stationary process that is left alone.
+
+        `shift` moves its mean by so many sigmas. The model is by default the loop's.
+        """
+        shift = checks.number("shift", shift, at_least=-1e6, at_most=1e6)
+        if model is not None and not isinstance(model, ARIMA):
+            raise refusal("model", "be an spc.ARIMA", model)
+        if self.watch == "setting" or (model is None and self._process and self._process._has_plant):
+            raise InputError(
+                "arl needs a process that is left alone, and limits on its level or its readings"
+            )
+        if model is not None:
+            placed = Limits(**self._settings())
+            placed.attach(Process(model, None, None, None))
+            return placed.arl(shift)
+        watch = "reading" if self._process is None else self.watch
+        return wandering.mean_wait(self._model, watch, self.lower_limit, self.upper_limit, shift)
+
+    def _identity(self) -> dict[str, Any]:
+        return {"watch": self.watch}
+
+    def _save(self) -> dict[str, Any]:
+        centre = nan_as_none(self._centre) if self._floating else None
+        return {**Monitor._save(self), "centre": centre, "agreeing": self._agreeing}
+
+    def _load(self, saved: Saved) -> None:
+        Monitor._load(self, saved)
+        self._agreeing = saved.whole("agreeing")
+        if self._floating:
+            self._centre_on(saved.number_or_nan("centre"))

@@ -1,0 +1,77 @@
+"""Which fault explains a stretch of errors best."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spc.readings import Floats
+from spc.saved import Saved
+
+BACK = 50  # readings up to the first alarm, among which the fault may have begun
+AHEAD = 20  # readings after it that bear on the diagnosis
+UNSEEN = 1e-12  # below this sum of squares, a fault would have left no mark
+ROUGH = 8.0  # what a shape pays, in twice the log-likelihood, for needing wider errors as well
+PLAIN = 12.0  # a fault that gains this much shows in the errors
+
+
+class Diagnosis(NamedTuple):
+    fault: str | None = None
+    onset: int | None = None
+    size: float | None = None
+    size_se: float | None = None
+    gain: float = 0.0  # twice the log-likelihood, over that of no fault
+
+
+class Match(NamedTuple):
+    """One shape against the errors, for each onset: the sum of errors times marks, and of squared marks."""
+
+    fault: str
+    scores: Floats
+    squares: Floats
+
+
+def best_fit(z: Floats, matches: Sequence[Match], onsets: int) -> Diagnosis:
+    """The onset is a place among the first `onsets` errors, and a shape's size is in sigmas."""
+    squares = np.nan_to_num(z) ** 2
+    before = np.append(0.0, np.cumsum(squares))
+    after, counts = (np.cumsum(each[::-1])[::-1][:onsets] for each in (squares, np.isfinite(z)))
+    best, least = Diagnosis(), math.inf
+    for fault, costs, sizes, errors in _fits(matches, after, np.maximum(counts, 1), onsets):
+        costs = np.where(np.isfinite(z[:onsets]), before[:onsets] + costs, np.inf)
+        place = int(costs.argmin())
+        if costs[place] < least * (1 - 1e-9) - 1e-9:  # of equals, the first named
+            least = float(costs[place])
+            best = Diagnosis(
+                fault, place, float(sizes[place]), float(errors[place]), float(before[-1]) - least
+            )
+    return best
+
+
+def _fits(
+    matches: Sequence[Match], total: Floats, counts: Any, onsets: int
+) -> Iterator[tuple[str, Floats, Floats, Floats]]:
+    """For each onset: minus twice the log-likelihood of the errors from there, the size and its error."""
+    for fault, scores, squares in matches:
+        seen = squares[:onsets] > UNSEEN
+        weights = np.where(seen, squares[:onsets], 1.0)
+        sizes = scores[:onsets] / weights
+        left = np.maximum(total - sizes * scores[:onsets], 1e-14 * total)
+        # A real fault is seldom a clean shape. What the shape leaves then widens the size's error.
+        variances = np.maximum(left / counts, 1.0)
+        rough = counts * (1 + np.log(variances)) + ROUGH
+        errors = np.sqrt(np.where(rough < left, variances, 1.0) / weights)
+        yield fault, np.where(seen, np.minimum(left, rough), np.inf), sizes, errors
+    variances = np.maximum(total / counts, 1.0)
+    costs = np.where(variances > 1, counts * (1 + np.log(variances)), np.inf)
+    yield "variance", costs, np.sqrt(variances), np.sqrt(variances / (2 * counts))
+
+
+def diagnosis_from(saved: Saved) -> Diagnosis:
+    if saved.data.get("fault") is None:
+        return Diagnosis()
+    size, size_se = (
+        None if saved.data.get(key) is None else saved.number(key) for key in ("size", "size_se")
+    )
+    return Diagnosis(str(saved.data["fault"]), saved.whole("onset"), size, size_se, saved.number("gain"))

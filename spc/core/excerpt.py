@@ -1,0 +1,81 @@
+"""The readings around an episode's first alarm, which are diagnosed when someone asks."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from spc.core.candidates import Candidates
+from spc.core.diagnosis import Diagnosis, Match, best_fit
+from spc.models.filter import Filter
+
+FARTHEST = 1e100  # sigmas from the mean, so that squares stay finite
+
+
+class Excerpt:
+    """`values` run from reading `first`, before which the filter was `snapshot`.
+
+    The onset lies from reading `earliest` to `latest`. `scene` is the model, the guard and the shapes to try.
+    """
+
+    def __init__(
+        self, scene: Any, snapshot: Any, values: Any, first: int, earliest: int, latest: int
+    ) -> None:
+        self.scene = scene
+        self.snapshot = snapshot
+        self.values = values
+        self.first, self.earliest, self.latest = first, earliest, latest
+        self.found: Diagnosis | None = None
+
+    def diagnosis(self) -> Diagnosis:
+        if self.found is None:
+            self.found = self._diagnose()
+            self.snapshot = self.values = None
+        return self.found
+
+    def _diagnose(self) -> Diagnosis:
+        model, guard, shapes = self.scene
+        running = model.filter()
+        running._rewind(self.snapshot)
+        values = np.frombuffer(self.values).tolist()
+        for value in values[: self.earliest - self.first]:
+            self._step(running, value, guard)
+        values = values[self.earliest - self.first :]
+        count = len(values)
+        tried = [Candidates(shape[:count], running) for _, shape in shapes]
+        z, levels = np.empty(count), np.empty(count)
+        for place in range(count):
+            spread = running._spread
+            levels[place] = running._prediction
+            # Unguarded: the errors after a skipped reading would not be independent.
+            z[place] = error = self._step(running, values[place], math.inf)
+            for candidates in tried:
+                if math.isfinite(error):
+                    candidates.update(error, spread)
+                else:
+                    candidates.pass_over()
+        matches = [Match(shapes[index][0], *tried[index].by_onset()) for index in range(len(tried))]
+        best = best_fit(z, matches, self.latest - self.earliest + 1)
+        if best.onset is None:
+            return best
+        if best.fault != "variance":
+            best = self._in_units(running, best, float(levels[best.onset]))
+        return best._replace(onset=self.earliest + (best.onset or 0))
+
+    def _step(self, running: Filter, value: float, guard: float) -> float:
+        if not math.isnan(value):
+            reach = FARTHEST * running._sigma
+            value = min(max(value, running._mean - reach), running._mean + reach)
+        z = (value - running._prediction) / running._se
+        if math.isnan(value) or math.fabs(z) > guard:
+            running._miss()
+        else:
+            running._take(value)
+        return z
+
+    def _in_units(self, running: Filter, best: Any, level: float) -> Any:
+        size, error = best.size * running._sigma, best.size_se * running._sigma
+        if running._transform is not None:
+            error = running._transform.width(error, level + size)
+            size = running._back(level + size) - running._back(level)
+        return best._replace(size=size, size_se=error)

@@ -1,0 +1,30 @@
+cimport cython
+
+from spc.core.episode cimport Episode
+from spc.core.excerpt cimport Excerpt
+from spc.models.filter cimport Filter
+
+cdef double NAN
+cdef Py_ssize_t BACK, AHEAD
+
+
+@cython.final
+cdef class Recorder:
+    cdef Filter filter
+    cdef object scene
+    cdef tuple older, newer
+    cdef double[::1] values
+    cdef Py_ssize_t used, split
+    cdef long long first, earliest, latest
+    cdef Episode episode
+
+    cdef clear(self, long long number)
+    cdef add(self, double value)
+    cdef skip(self, long long count)
+    cdef tidy(self)
+    @cython.locals(i=Py_ssize_t)
+    cdef roll(self)
+    cdef open(self, Episode episode, long long calm_from)
+    cdef close(self)
+    cdef Excerpt excerpt(self, Episode episode)
+    cdef resume(self, Episode episode)
