@@ -7,9 +7,13 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 __version__ = "0.1.0"
 __all__ = [
     "ARIMA",
+    "MEWMA",
     "Actuator",
+    "Capability",
+    "Chart",
     "Controller",
     "Fit",
+    "Hotelling",
     "Identification",
     "InputError",
     "Intervention",
@@ -17,6 +21,8 @@ __all__ = [
     "Monitor",
     "Plant",
     "Step",
+    "capability",
+    "chart",
     "fit",
     "identify",
     "load",
@@ -31,15 +37,21 @@ if not _Path(__file__).with_name("monitors").is_dir():
 _HOMES = {
     "ARIMA": "spc.models.arima",
     "Actuator": "spc.core.actuator",
+    "Capability": "spc.charts.capability",
+    "Chart": "spc.charts.chart",
     "Controller": "spc.core.controller",
     "Fit": "spc.fitting.result",
+    "Hotelling": "spc.charts.hotelling",
     "Identification": "spc.fitting.identification",
     "InputError": "spc.errors",
     "Intervention": "spc.fitting.intervention",
     "Loop": "spc.core.loop",
+    "MEWMA": "spc.charts.mewma",
     "Monitor": "spc.core.monitor",
     "Plant": "spc.core.plant",
     "Step": "spc.core.step",
+    "capability": "spc.charts.capability",
+    "chart": "spc.charts.chart",
     "fit": "spc.fitting.fit",
     "identify": "spc.fitting.identification",
     "load": "spc.files.config",
@@ -47,6 +59,10 @@ _HOMES = {
 }
 
 if _TYPE_CHECKING:
+    from spc.charts.capability import Capability, capability
+    from spc.charts.chart import Chart, chart
+    from spc.charts.hotelling import Hotelling
+    from spc.charts.mewma import MEWMA
     from spc.core.actuator import Actuator
     from spc.core.controller import Controller
     from spc.core.loop import Loop
