@@ -20,6 +20,7 @@ class Batch:
     gaps: Wholes | None = None  # the readings missing before each row
     times: Sequence[str] | None = None
     seconds: Floats | None = None
+    lines: Wholes | None = None  # of a file, by which its other columns can be matched
 
 
 @dataclass

@@ -68,6 +68,10 @@ def choose_columns(
         for index, name in enumerate(names)
         if (kind := column_kind(name, cells[index], layout.time_format, live))
     }
+    if layout.subgroup is not None:
+        label = find_column(layout.subgroup, names, "subgroup")
+        if kinds.get(label) not in ("date", "clock"):
+            kinds[label] = "label"
     if not live:
         verdicts = [index for index in kinds if _holds_verdicts(names[index], cells[index])]
         if any(kind == "reading" and index not in verdicts for index, kind in kinds.items()):
@@ -98,7 +102,7 @@ def _long_form(
     texts = [index for index in range(len(names)) if index not in kinds and not is_quality_name(names[index])]
     times = list(map("".join, zip(*(cells[index] for index in time), strict=True)))
     tag = tag_column(names, cells, texts, value, times, layout)
-    if tag is None or tag in time:
+    if tag is None or tag in time or kinds.get(tag) == "label":
         return None
     as_wide = replace(
         layout, value=names[value] or str(value + 1), applied=layout.applied if given[1] else None

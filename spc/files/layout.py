@@ -64,6 +64,7 @@ class Layout:
     time_format: str | None = None
     timezone: str | None = None
     sheet: str | None = None
+    subgroup: str | None = None  # a column of labels, which holds neither readings nor tags
     use_times: bool = True  # false for `time: none`
     count_gaps: bool = True  # false for `interval: none`
     needs_applied: bool = True  # false where the advice stands in for it

@@ -56,6 +56,14 @@ def survey(grid: Grid, layout: Layout) -> Survey:
     return Survey(header, names, columns, has_ids, mark, blocks)
 
 
+def column_names(grid: Grid, layout: Layout) -> list[str]:
+    """Empty ones without a header."""
+    if grid.keys is not None:
+        return grid.keys
+    header, _ = _header_and_data(grid, layout)
+    return header.names or [""] * header.width
+
+
 def _peek(blocks: _Blocks) -> tuple[list[tuple[int, list[str]]], _Blocks]:
     """The first rows with their lines, and all the blocks still."""
     seen: list[Block | Ragged] = []

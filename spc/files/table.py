@@ -55,7 +55,7 @@ def _key_of(names: list[str], column: int) -> str | None:
 def _batch(series: Series, source: Source, layout: Layout) -> Batch:
     line = series.arrange()
     values, *applied = series.columns
-    batch = Batch(values.values, applied[0].values if applied else None)
+    batch = Batch(values.values, applied[0].values if applied else None, lines=series.lines)
     if line and series.times is not None:
         batch.gaps, batch.times, batch.seconds = line.gaps, series.times, series.times.seconds
         source.interval, source.repeats = line.interval, line.repeats
