@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 import spc
+from spc.cli.chart import chart
 from spc.cli.demo import demo
 from spc.cli.fit import fit
 from spc.cli.forecast import forecast
@@ -41,7 +42,7 @@ def mode() -> str:
 
 @click.group(
     cls=Commands,
-    commands=[demo, fit, run, forecast],
+    commands=[demo, fit, run, forecast, chart],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(f"{spc.__version__} ({mode()})", message="spc %(version)s")
