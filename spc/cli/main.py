@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 import spc
+from spc.cli.chart import chart
 from spc.cli.demo import demo
 from spc.cli.design import design
 from spc.cli.fit import fit
@@ -42,7 +43,7 @@ def mode() -> str:
 
 @click.group(
     cls=Commands,
-    commands=[demo, fit, design, run, forecast],
+    commands=[demo, fit, design, run, forecast, chart],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(f"{spc.__version__} ({mode()})", message="spc %(version)s")
