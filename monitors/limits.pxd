@@ -11,7 +11,7 @@ cdef double NAN
 cdef class Limits(Monitor):
     cdef readonly str watch
     cdef readonly object low, high, arl0
-    cdef readonly bint _given
+    cdef bint _given
     cdef bint _floating
     cdef int _watched
     cdef long long _agreeing

@@ -45,7 +45,7 @@ class Limits(Monitor):
     >>> loop = spc.Loop(spc.ARIMA(d=1, theta=[0.8]), [Shewhart(), Limits(low=70, high=90)])
     >>> table = loop.run(80 - 0.1 * np.arange(200))
     >>> loop.episodes[0].start, loop.episodes[0].monitors
-    (106, ('limits',))
+    (105, ('limits',))
     """
 
     def __init__(
@@ -137,6 +137,9 @@ class Limits(Monitor):
             return placed.arl(shift)
         watch = "reading" if self._process is None else self.watch
         return wandering.mean_wait(self._model, watch, self.lower_limit, self.upper_limit, shift)
+
+    def _lacks_limits(self) -> bool:
+        return not self._given and self.arl0 is None
 
     def _identity(self) -> dict[str, Any]:
         return {"watch": self.watch}

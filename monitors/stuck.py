@@ -70,6 +70,9 @@ class Stuck(Monitor):
     def skip(self, count: int) -> None:
         self._clock += checks.whole("count", count, 0, 10**15)
 
+    def _limits(self) -> dict[str, float]:
+        return {"length": self.length}
+
     def _finding(self) -> Diagnosis:
         return Diagnosis("stuck", self._since)
 

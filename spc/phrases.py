@@ -2,8 +2,11 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+WIDTH = 110
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,19 @@ def aligned(rows: Sequence[tuple[str, ...]]) -> list[str]:
     return [
         "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows
     ]
+
+
+def laid_out(
+    headline: str, warnings: Sequence[str], facts: Sequence[tuple[str, str]], tables: Sequence[Table]
+) -> str:
+    """A summary as it stands on a terminal."""
+    lines = textwrap.wrap(headline, WIDTH)
+    for warning in warnings:
+        lines += textwrap.wrap(f"Note: {warning}.", WIDTH, subsequent_indent="  ")
+    lines += ["", *aligned(facts)]
+    for table in tables:
+        lines += ["", *aligned(table.rows), *textwrap.wrap(table.note, WIDTH)]
+    return "\n".join(lines)
 
 
 class Text(str):

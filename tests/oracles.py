@@ -5,6 +5,7 @@ from scipy.linalg import toeplitz
 from scipy.signal import lfilter
 
 import spc
+from spc.core.budget import covered
 
 
 def lagged(coefficients, period=1):
@@ -116,4 +117,28 @@ def random_model(random):
         period=int(random.integers(2, 7)) * seasonal,
         sigma=sigma,
         **{"drift" if d or seasonal_d else "mean": sigma * random.normal() * random.integers(0, 2)},
+    )
+
+
+class Referee(spc.Monitor):
+    """Starts the other monitors afresh whenever one of them alarms. It must come last."""
+
+    others = ()
+
+    def observe(self, step):
+        if step.alarms:
+            for monitor in self.others:
+                monitor.reset()
+        return 0
+
+
+def first_alarm_wait(loop, sample, count):
+    """The mean wait of a loop's monitors, all fresh, over the readings `sample(count)`."""
+    monitors = [
+        type(each)(**each._settings() | {"arl0": None, each._key: each.limit})
+        for each in covered(loop.monitors)
+    ]
+    referee = type("Referee", (Referee,), {"others": monitors})()
+    return (
+        count / spc.Loop(loop.model, [*monitors, referee], guard=loop.guard).run(sample(count))["alarm"].sum()
     )

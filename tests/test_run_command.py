@@ -73,10 +73,10 @@ def test_the_summary_says_when_which_way_and_how_large(spc_command, write, throu
     assert "loop: 2 episodes, with alarms at 2 of 70 readings" in text
     assert "Missing 2 (1 'Bad Input', 1 empty) Gaps 1, where 5 readings" in text
     assert (
-        "1 2024-05-01 17:00 2024-05-01 17:00 1 up +4 (2 sigmas) step of +4 from 2024-05-01 15:00 cuscore"
+        "1 2024-05-01 17:00 2024-05-01 17:00 1 up +4 (2 sigmas) step of +4 ± 0.55 from 2024-05-01 15:00"
         in text
     )
-    assert "1 down -8 (4 sigmas) step of -8 from 2024-05-03 17:00 shewhart, cuscore" in text
+    assert "1 down -8 (4 sigmas) spike of -8 ± 2 at 2024-05-03 17:00 shewhart, cuscore" in text
 
 
 def test_a_controller_does_not_guess_what_was_applied(spc_command, write):

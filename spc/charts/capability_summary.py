@@ -7,8 +7,7 @@ import numpy as np
 
 from spc.charts.chart_summary import sigma_origin, unusual_signals
 from spc.charts.doubts import plain_correlation, plain_excess, plain_shape
-from spc.charts.layout import laid_out
-from spc.phrases import Table, amount, beside, counted
+from spc.phrases import Table, amount, beside, counted, laid_out
 from spc.readings import Floats
 
 if TYPE_CHECKING:

@@ -1,6 +1,8 @@
 """`spc.chart`: Shewhart's charts of the level and the spread."""
 
+import copy
 import html
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +11,8 @@ import numpy as np
 from spc.charts.chart_summary import chart_text, chart_warnings
 from spc.charts.points import points_of
 from spc.charts.subgroups import Subgroups, subgroups_of
+from spc.core.monitor import Monitor
+from spc.core.wiring import instance, type_name
 from spc.phrases import Text, short_time
 from spc.readings import Floats
 
@@ -20,7 +24,12 @@ LIMIT = 3.0  # standard deviations of a point
 
 
 def chart(
-    readings: Any, subgroups: Any = None, *, spread: str | None = None, baseline: int | None = None
+    readings: Any,
+    subgroups: Any = None,
+    *,
+    spread: str | None = None,
+    baseline: int | None = None,
+    rules: Monitor | None = None,
 ) -> "Chart":
     """An x-bar chart with R or S or, without subgroups, an individuals chart with the moving range.
 
@@ -34,6 +43,8 @@ def chart(
         "range" or "sd". By default the range, unless a subgroup of the baseline has over 10 readings.
     baseline
         How many of the first subgroups, or single readings, set the limits. By default all.
+    rules
+        A monitor, such as `WesternElectric()`, that watches each point's z as well.
 
     Examples
     --------
@@ -44,7 +55,7 @@ def chart(
     >>> chart.kind, round(chart.centre), chart.table["signal"].tail(3).to_dict()
     ('xbar-R', 50, {27: 0, 28: 1, 29: 1})
     """
-    return Chart(subgroups_of(readings, subgroups), spread, baseline)
+    return Chart(subgroups_of(readings, subgroups), spread, baseline, rules)
 
 
 class Chart:
@@ -69,8 +80,11 @@ class Chart:
     5   11.4   9.34  10.66       1
     """
 
-    def __init__(self, groups: Subgroups, spread: str | None, baseline: int | None) -> None:
+    def __init__(
+        self, groups: Subgroups, spread: str | None, baseline: int | None, rules: Monitor | None = None
+    ) -> None:
         self._groups = groups
+        self._rules = None if rules is None else copy.deepcopy(instance("rules", rules, Monitor))
         self._points = points = points_of(groups, spread, baseline)
         self.kind = "I-MR" if groups.single else {"range": "xbar-R", "sd": "xbar-S"}[points.spread]
         self.centre, self.sigma, self.baseline = points.centre, points.sigma, points.baseline
@@ -106,7 +120,7 @@ class Chart:
         least = self.sigma * np.maximum(points.spread_means - LIMIT * points.spread_errors, 0)
         most = self.sigma * (points.spread_means + LIMIT * points.spread_errors)
         signal, spread_signal = _signals(points.means, lower, upper), _signals(points.spreads, least, most)
-        return {
+        columns = {
             "size": points.sizes.astype(np.int64),
             "value": points.means,
             "lower": lower,
@@ -119,6 +133,10 @@ class Chart:
             "spread_signal": spread_signal,
             "alarm": (signal != 0) | (spread_signal != 0),
         }
+        if self._rules is None:
+            return columns
+        broken = _broken_rules(self._rules, columns["z"], self._groups.breaks)
+        return columns | {"alarm": columns["alarm"] | (broken != ""), "rules": broken}
 
     @cached_property
     def _baseline_z(self) -> Floats:
@@ -135,6 +153,22 @@ class Chart:
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(chart_text(self))}</pre>"
+
+
+def _broken_rules(monitor: Monitor, z: Floats, breaks: Any) -> Any:
+    """At each alarm, the numbers of the rules or else the monitor's type."""
+    broken, gaps = np.full(len(z), "", object), set(breaks.tolist())
+    monitor.reset()
+    for place, value in enumerate(z.tolist()):
+        if place in gaps:
+            monitor.skip(1)
+        if math.isnan(value):
+            monitor.skip(1)
+        elif monitor.update(value):
+            broken[place] = " ".join(map(str, getattr(monitor, "fired", ()))) or type_name(type(monitor))
+            if monitor.restart:
+                monitor.reset()
+    return broken
 
 
 def _signals(values: Floats, lower: Floats, upper: Floats) -> Any:

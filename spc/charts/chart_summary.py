@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spc.charts.doubts import plain_correlation, plain_excess
-from spc.charts.layout import laid_out
-from spc.phrases import Table, amount, beside, counted
+from spc.phrases import Table, amount, beside, counted, laid_out
 
 if TYPE_CHECKING:
     from spc.charts.chart import Chart
@@ -69,7 +68,8 @@ def unusual_signals(chart: "Chart") -> int:
     """The number of alarms in the baseline, or 0 if chance explains them."""
     from scipy.special import bdtrc
 
-    z, alarms = chart._baseline_z, int(chart._columns["alarm"][: chart.baseline].sum())
+    beyond = (chart._columns["signal"] != 0) | (chart._columns["spread_signal"] != 0)
+    z, alarms = chart._baseline_z, int(beyond[: chart.baseline].sum())
     count = int(np.isfinite(z).sum())
     # The spread is skewed, so its limits are passed more often than the level's: together up to 1.2%.
     many = alarms and bdtrc(alarms - 1, count, 0.012) < 0.05
@@ -138,6 +138,10 @@ def _signals(chart: "Chart", most: int) -> Table:
     for place in alarms[:most]:
         signals = zip(names, (columns["signal"][place], columns["spread_signal"][place]), strict=True)
         what = [f"{name.lower()} {'high' if signal > 0 else 'low'}" for name, signal in signals if signal]
+        if "rules" in columns and (broken := columns["rules"][place]):
+            what.append(
+                f"rule{'s' * (' ' in broken)} {broken.replace(' ', ', ')}" if broken[0].isdigit() else broken
+            )
         spread = columns["spread"][place]
         rows.append(
             (

@@ -23,6 +23,9 @@ from spc.cli.reading import input_options
     metavar="N",
     help="The first N subgroups or readings set the limits. By default all.",
 )
+@click.option(
+    "--rules", type=click.Choice(["western_electric", "nelson"]), help="Apply run rules to the level."
+)
 @click.option("--spec", metavar="LOW,HIGH", help="Judge the baseline's capability. Either side may be empty.")
 @click.option(
     "--report", type=click.Path(path_type=Path), metavar="FILE", help="Write a self-contained HTML page."

@@ -14,9 +14,11 @@ from spc.charts.chart_summary import chart_text
 from spc.cli.chart_input import read_subgroups
 from spc.cli.outputs import output_file
 from spc.cli.reading import with_given
+from spc.core.monitor import Monitor
 from spc.errors import InputError, refusal
 from spc.files.layout import Layout
 from spc.files.output import whole_file
+from spc.files.plugins import plugin
 from spc.report.source import reading_facts
 
 LEVEL = 0.95
@@ -30,6 +32,7 @@ class ChartOptions:
     size: int | None
     spread: str | None
     baseline: int | None
+    rules: str | None
     spec: str | None
 
 
@@ -47,7 +50,8 @@ def chart_file(
             groups, batch, source = read_subgroups(data, layout, options.size or 1)
             for warning in source.warnings:
                 click.echo(f"Warning: {warning}", err=True)
-            chart = Chart(groups, options.spread, options.baseline)
+            rules = options.rules and plugin("spc.monitors", options.rules, Monitor)(restart=False)
+            chart = Chart(groups, options.spread, options.baseline, rules or None)
         except InputError as error:
             raise InputError(f"--{error}" if error.key in ("spread", "baseline") else str(error)) from None
         capability = spec and Capability(chart, *spec, LEVEL)

@@ -1,5 +1,6 @@
 """The monitors that `spc fit` writes, and their limits."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from spc.files.budget import budget_from
 from spc.files.config import monitors_from
 from spc.files.draft import Watching
 from spc.files.layout import Interval
+from spc.fitting.marks import MISSING
 from spc.fitting.result import Fit
 
 USUAL_MONITORS = "shewhart, {type: cuscore, fault: step}"
@@ -40,8 +42,11 @@ class Limiting:
 
     def watching(self, fit: Fit) -> Watching:
         options = self.options
+        written = [
+            keys | _natural_limits(fit, each) for keys, each in zip(self.written, self.monitors, strict=True)
+        ]
         if not (options.false_alarms or options.errors or options.confidence or _any_open(self.monitors)):
-            return Watching(self.written, None, "", self.interval)
+            return Watching(written, None, "", self.interval)
         try:
             found = fit.calibrate(
                 self.monitors, self.readings, errors=options.errors or "auto", confidence=options.confidence
@@ -50,9 +55,22 @@ class Limiting:
             raise _as_option(error) from None
         written = [
             keys | {chart._key: chart.limit for chart in covered([after]) if _any_open([before])}
-            for keys, before, after in zip(self.written, self.monitors, found.monitors, strict=True)
+            for keys, before, after in zip(written, self.monitors, found.monitors, strict=True)
         ]
         return Watching(written, found, self.budget, self.interval)
+
+
+def _natural_limits(fit: Fit, monitor: Monitor) -> dict[str, float]:
+    """For a monitor of the level that was given none: three standard deviations of the history."""
+    if not monitor._lacks_limits():
+        return {}
+    values = fit._estimate.sample.values[fit._estimate.sample.marks != MISSING]
+    spread, transform = float(values.std()), fit._transform()
+    limits = {key: float(values.mean()) + side * 3 * spread for key, side in (("low", -1), ("high", 1))}
+    if transform is not None:
+        limits = {key: transform.back(limit) for key, limit in limits.items()}
+    places = 3 - math.floor(math.log10(limits["high"] - limits["low"]))
+    return {key: round(limit, places) for key, limit in limits.items()}
 
 
 def _any_open(monitors: list[Monitor]) -> bool:

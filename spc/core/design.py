@@ -15,6 +15,7 @@ from spc.readings import Floats
 from spc.run_lengths.lengths import Fault, NoFormula
 
 STEPS = (0, 1, 2, 3)  # in sigmas
+LARGE_STEPS = (5, 7, 10)  # added where the limits are so wide that the usual steps are mostly missed
 WARM_UP = 50
 HORIZON = 30
 RUNS = 20_000
@@ -29,6 +30,7 @@ class Outlook:
 
 @dataclass(frozen=True)
 class Design:
+    steps: tuple[int, ...]
     alone: dict[str, Outlook]  # by name, for the monitors that a budget covers
     together: Outlook | None
 
@@ -38,20 +40,26 @@ def design_of(loop: Loop) -> Design:
     names = [name for name, each in zip(loop._names, loop.monitors, strict=True) if each in charts]
     groups = [[chart] for chart in charts] + [charts] * (len(charts) > 1)
     effort = min(max(400 * (loop.false_alarms or 0), READINGS), MOST_READINGS)
-    outlooks = []
+    largest = Fault(step_mark(loop.model, STEPS[-1]))
+    wide = charts and SimulatedLengths(charts, loop.model).chances(largest, WARM_UP, HORIZON, 1000)[-1] < 0.25
+    steps, outlooks = STEPS + LARGE_STEPS * bool(wide), []
     with progress("Simulating") as advance:
         for group in groups:
-            outlooks.append(outlook_of(group, loop.model, effort))
+            outlooks.append(outlook_of(group, loop.model, steps, effort))
             advance(len(outlooks) / len(groups))
-    return Design(dict(zip(names, outlooks, strict=False)), outlooks[-1] if outlooks else None)
+    return Design(steps, dict(zip(names, outlooks, strict=False)), outlooks[-1] if outlooks else None)
 
 
 def outlook_of(
-    monitors: Sequence[ErrorMonitor], model: ARIMA, effort: float = READINGS, runs: int = RUNS
+    monitors: Sequence[ErrorMonitor],
+    model: ARIMA,
+    steps: Sequence[int],
+    effort: float = READINGS,
+    runs: int = RUNS,
 ) -> Outlook:
     simulated = SimulatedLengths(monitors, model, effort=effort)
     chances = {
-        step: simulated.chances(Fault(step_mark(model, step)), WARM_UP, HORIZON, runs) for step in STEPS
+        step: simulated.chances(Fault(step_mark(model, step)), WARM_UP, HORIZON, runs) for step in steps
     }
     exact = _exact_wait(monitors[0]) if len(monitors) == 1 else math.nan
     return Outlook(*(simulated.mean() if math.isnan(exact) else (exact, 0.0)), chances)

@@ -9,7 +9,7 @@ import numpy as np
 from spc.readings import Floats
 from spc.saved import Saved
 
-BACK = 50  # readings up to the first alarm, among which the fault may have begun
+BACK = 50  # readings up to an alarm, among which the fault may have begun
 AHEAD = 20  # readings after it that bear on the diagnosis
 UNSEEN = 1e-12  # below this sum of squares, a fault would have left no mark
 ROUGH = 8.0  # what a shape pays, in twice the log-likelihood, for needing wider errors as well
@@ -43,9 +43,11 @@ def best_fit(z: Floats, matches: Sequence[Match], onsets: int) -> Diagnosis:
         place = int(costs.argmin())
         if costs[place] < least * (1 - 1e-9) - 1e-9:  # of equals, the first named
             least = float(costs[place])
-            best = Diagnosis(
-                fault, place, float(sizes[place]), float(errors[place]), float(before[-1]) - least
-            )
+            # The onset is uncertain too, and another would give another size.
+            odds = np.exp((least - costs) / 2)
+            doubt = math.sqrt((odds * (sizes - sizes[place]) ** 2).sum() / odds.sum())
+            size, error = float(sizes[place]), math.hypot(errors[place], doubt)
+            best = Diagnosis(fault, place, size, error, float(before[-1]) - least)
     return best
 
 

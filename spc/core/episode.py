@@ -32,7 +32,7 @@ class Episode:
         The one-step error of the alarming reading that lay furthest out.
     fault, onset, size, size_se
         The fault that fits best ("spike", "step", "ramp", "variance", ...), the reading at which it began,
-        and its size with a standard error. They are final 20 readings after the first alarm.
+        and its size with a standard error. They can change until 20 readings after the last alarm.
 
     Examples
     --------

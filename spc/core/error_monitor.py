@@ -107,6 +107,9 @@ class ErrorMonitor(Monitor):
         chance, fault = checks.number("p", p, above=0, below=1), waits.fault_of(self, shift, scale, model)
         return waits.answer(self, lambda lengths: lengths.quantile(chance, fault))
 
+    def _limits(self) -> dict[str, float]:
+        return {self._key: self.limit}
+
     def _lengths(self, limit: float) -> RunLengths:
         raise NoFormula
 

@@ -14,6 +14,7 @@ cdef class Excerpt:
 
     @cython.locals(running=Filter, candidates=Candidates, error=double, spread=double, place=Py_ssize_t)
     cdef _diagnose(self)
+    cdef _as_move(self, Filter running, values, best)
     @cython.locals(reach=double, z=double)
     cdef double _step(self, Filter running, double value, double guard) except? -1
     @cython.locals(size=double, error=double)

@@ -1,4 +1,4 @@
-"""The readings around an episode's first alarm, which are diagnosed when someone asks."""
+"""The readings around an episode's telling alarm, which are diagnosed when someone asks."""
 
 import math
 from typing import Any
@@ -10,6 +10,7 @@ from spc.core.diagnosis import Diagnosis, Match, best_fit
 from spc.models.filter import Filter
 
 FARTHEST = 1e100  # sigmas from the mean, so that squares stay finite
+RESTING, FAR, CLOSE = 3, 10.0, 0.1  # readings, standard errors from the forecast, and a share of the move
 
 
 class Excerpt:
@@ -41,7 +42,7 @@ class Excerpt:
         for value in values[: self.earliest - self.first]:
             self._step(running, value, guard)
         values = values[self.earliest - self.first :]
-        count = len(values)
+        count, calm = len(values), running._snapshot()
         tried = [Candidates(shape[:count], running) for _, shape in shapes]
         z, levels = np.empty(count), np.empty(count)
         for place in range(count):
@@ -58,9 +59,28 @@ class Excerpt:
         best = best_fit(z, matches, self.latest - self.earliest + 1)
         if best.onset is None:
             return best
-        if best.fault != "variance":
+        if best.fault == "variance":
+            running._rewind(calm)
+            best = self._as_move(running, values, best)
+        else:
             best = self._in_units(running, best, float(levels[best.onset]))
         return best._replace(onset=self.earliest + (best.onset or 0))
+
+    def _as_move(self, running: Filter, values: Any, best: Diagnosis) -> Diagnosis:
+        """A large move over several readings fits no shape. If it has come to rest, it is still a step."""
+        for value in values[: best.onset]:
+            self._step(running, value, math.inf)
+        marks = []
+        for value in values[best.onset :]:
+            level, spread = running._prediction, running._spread
+            z = self._step(running, value, -1.0)  # each is held against the forecast from before the onset
+            if math.isfinite(z):
+                marks.append((z * spread, spread, level))
+        size, spread, level = marks[len(marks) - 1]
+        unrest = np.ptp([mark[0] for mark in marks[max(len(marks) - RESTING, 0) :]])
+        if len(marks) < RESTING or abs(size) < FAR * spread or unrest > CLOSE * abs(size):
+            return best
+        return self._in_units(running, best._replace(fault="step", size=size, size_se=spread), level)
 
     def _step(self, running: Filter, value: float, guard: float) -> float:
         if not math.isnan(value):
@@ -73,8 +93,8 @@ class Excerpt:
             running._take(value)
         return z
 
-    def _in_units(self, running: Filter, best: Any, level: float) -> Any:
-        size, error = best.size * running._sigma, best.size_se * running._sigma
+    def _in_units(self, running: Filter, best: Diagnosis, level: float) -> Diagnosis:
+        size, error = (best.size or 0.0) * running._sigma, (best.size_se or 0.0) * running._sigma
         if running._transform is not None:
             error = running._transform.width(error, level + size)
             size = running._back(level + size) - running._back(level)

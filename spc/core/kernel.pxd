@@ -11,7 +11,7 @@ from spc.core.step cimport Step
 from spc.core.watch cimport Watch
 from spc.models.filter cimport Filter
 
-cdef double NAN, FARTHEST
+cdef double NAN, FARTHEST, OUTDOES
 cdef int COAST
 
 
@@ -43,7 +43,7 @@ cdef class Kernel:
     cdef void _anchor(self, double applied) noexcept
     @cython.locals(watch=Watch, alarmed=bint)
     cdef bint _watch(self, Step step) except -1
-    @cython.locals(watch=Watch)
+    @cython.locals(watch=Watch, largest=double, in_errors=bint, outdone=bint)
     cdef _note_alarm(self, Step step)
     cpdef _skip(self, long long count, double applied)
     @cython.locals(

@@ -23,6 +23,7 @@ NAN = float("nan")
 COAST = 3  # missing readings in a row through which a controller still steers by its forecast
 FARTHEST = 1e300  # of a z
 EPISODES_KEPT = 1000
+OUTDOES = 2.0  # times the largest error so far, which moves a diagnosis to the new alarm
 
 
 class Kernel:
@@ -179,17 +180,22 @@ class Kernel:
 
     def _note_alarm(self, step: Step) -> None:
         if self._episode is None or self._count - self._episode.end > self._quiet:
-            calm_from = 1 if self._episode is None else self._episode.end + 1
+            self._recorder.close()
+            self._recorder.calm_from = 1 if self._episode is None else self._episode.end + 1
             self._episode = Episode(self._count)
             self._episodes.append(self._episode)
-            self._recorder.open(self._episode, calm_from)
-        self._recorder.latest = self._count
+        largest, in_errors = math.fabs(self._episode.largest_z), self._episode._in_errors
         self._episode._add_reading(self._count, step)
         watch = self._first_watch
         while watch is not None:
             if watch.signal:
                 self._episode._add_signal(watch.name, watch.monitor, watch.signal)
             watch = watch.following
+        # A false alarm, or a level beyond its limits, may have opened the episode of the real event.
+        outdone = self._episode._in_errors and (not in_errors or math.fabs(step.z) > OUTDOES * largest)
+        if outdone or self._episode.start == self._count:
+            self._recorder.open(self._episode)
+        self._recorder.latest = self._count
 
     def _skip(self, count: int, applied: float) -> None:
         if self._has_plant:

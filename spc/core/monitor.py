@@ -84,6 +84,15 @@ class Monitor(Part):
         """After an alarm: the fault, if it is of a kind that only this monitor looks for."""
         return None
 
+    def _lacks_limits(self) -> bool:
+        """Whether it takes `low` and `high` in the process's units, and was given neither."""
+        return False
+
+    def _limits(self) -> dict[str, float]:
+        """By the names under which they are shown."""
+        limits = {"low": float(self.lower_limit), "high": float(self.upper_limit)}
+        return {key: limit for key, limit in limits.items() if math.isfinite(limit)}
+
     def _faults(self, count: int) -> list[tuple[str, list[float]]]:
         """Shapes for a diagnosis to try besides the usual ones."""
         return []

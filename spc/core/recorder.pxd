@@ -15,7 +15,7 @@ cdef class Recorder:
     cdef tuple older, newer
     cdef double[::1] values
     cdef Py_ssize_t used, split
-    cdef long long first, earliest, latest
+    cdef long long first, calm_from, anchor, latest
     cdef Episode episode
 
     cdef clear(self, long long number)
@@ -24,7 +24,7 @@ cdef class Recorder:
     cdef tidy(self)
     @cython.locals(i=Py_ssize_t)
     cdef roll(self)
-    cdef open(self, Episode episode, long long calm_from)
+    cdef open(self, Episode episode)
     cdef close(self)
-    cdef Excerpt excerpt(self, Episode episode)
+    cdef Excerpt excerpt(self)
     cdef resume(self, Episode episode)

@@ -26,7 +26,8 @@ class Recorder:
         self.scene = scene
         self.values = array("d", bytes(8 * ROOM))
         self.episode: Episode | None = None  # while its diagnosis takes more readings
-        self.earliest = self.latest = 0
+        self.anchor = self.latest = 0  # the alarm that the diagnosis is about, and the latest since
+        self.calm_from = 1  # the first reading after the episode before
         self.clear(0)
 
     def clear(self, number: int) -> None:
@@ -53,7 +54,7 @@ class Recorder:
         self.tidy()
 
     def tidy(self) -> None:
-        if self.episode is not None and self.first + self.used <= self.episode.start + AHEAD:
+        if self.episode is not None and self.first + self.used <= self.anchor + AHEAD:
             return
         self.close()
         self.roll()
@@ -67,39 +68,37 @@ class Recorder:
             self.split = self.used
             self.older, self.newer = self.newer, self.filter._snapshot()
 
-    def open(self, episode: Episode, calm_from: int) -> None:
-        """Called at the first alarm, once its reading has been added."""
-        self.close()
+    def open(self, episode: Episode) -> None:
+        """Make the latest reading the one that this episode's diagnosis is about."""
         self.roll()
-        self.episode = episode
-        self.earliest = max(self.first, episode.start - BACK + 1, calm_from)
-        episode._evidence = self
+        self.anchor = self.first + self.used - 1
+        self.resume(episode)
 
     def close(self) -> None:
         if self.episode is not None:
-            excerpt = self.episode._evidence = self.excerpt(self.episode)
+            excerpt = self.episode._evidence = self.excerpt()
             self.episode = None
             if len(self.older[2]) > BULKY:
                 excerpt.diagnosis()
 
-    def excerpt(self, episode: Episode) -> Excerpt:
-        count = min(self.used, episode.start + AHEAD + 1 - self.first)
+    def excerpt(self) -> Excerpt:
+        count = min(self.used, self.anchor + AHEAD + 1 - self.first)
         values = bytes(self.values)[: 8 * count]
-        return Excerpt(self.scene, self.older, values, self.first, self.earliest, self.latest)
+        earliest = max(self.first, self.anchor - BACK + 1, self.calm_from)
+        return Excerpt(self.scene, self.older, values, self.first, earliest, self.latest)
 
     def diagnosis(self) -> Diagnosis:
         """Of the open episode, from the readings so far."""
-        assert self.episode is not None
-        return self.excerpt(self.episode).diagnosis()
+        return self.excerpt().diagnosis()
 
     def checkpoint(self) -> Callable[[], None]:
         values, episode, snapshots = bytes(self.values), self.episode, (self.older, self.newer)
-        places = self.used, self.split, self.first, self.earliest, self.latest
+        places = self.used, self.split, self.first, self.calm_from, self.anchor, self.latest
 
         def undo() -> None:
             self.values = array("d", values)
             self.older, self.newer = snapshots
-            self.used, self.split, self.first, self.earliest, self.latest = places
+            self.used, self.split, self.first, self.calm_from, self.anchor, self.latest = places
             self.resume(episode)
 
         return undo
@@ -123,7 +122,8 @@ class Recorder:
             "used": self.used,
             "split": self.split,
             **filters,
-            "onsets": None if self.episode is None else {"earliest": self.earliest, "latest": self.latest},
+            "calm_from": self.calm_from,
+            "open": None if self.episode is None else {"anchor": self.anchor, "latest": self.latest},
         }
 
     def restore(self, saved: Saved, number: int, episode: Episode | None) -> None:
@@ -136,21 +136,23 @@ class Recorder:
             raise saved.damaged("values", f"be {ROOM} packed numbers")
         self.close()
         self.values = array("d", values.tolist())
-        is_open = episode is not None and saved.data.get("onsets") is not None
+        self.calm_from = saved.whole("calm_from", 1, max(number, 1))
+        since = 0
+        if episode is not None and saved.data.get("open") is not None:
+            self.anchor = saved.part("open").whole("anchor", max(number - AHEAD + 1, self.calm_from), number)
+            self.latest = saved.part("open").whole("latest", self.anchor, number)
+            self.resume(episode)
+            since = number - self.anchor
         # The block must leave room for what can be added before it is next rolled.
-        since = number - episode.start if episode is not None and is_open else 0
-        if not 0 <= since < AHEAD:
-            raise saved.damaged("onsets", "be null unless an episode has just begun")
         self.split = saved.whole("split", 0, min(ROOM // 2, number))
-        self.used = saved.whole("used", self.split, min(self.split + BACK - 1 + since, number))
+        self.used = saved.whole(
+            "used",
+            max(self.split, since + (self.episode is not None)),
+            min(self.split + BACK - 1 + since, number),
+        )
         self.first = number - self.used + 1
         scratch, snapshots = self.scene[0].filter(), []
         for key in ("older", "newer"):
             scratch._load(saved.part(key))
             snapshots.append(scratch._snapshot())
         self.older, self.newer = snapshots
-        if episode is not None and is_open:
-            onsets = saved.part("onsets")
-            self.earliest = onsets.whole("earliest", max(self.first, episode.start - BACK + 1), episode.start)
-            self.latest = onsets.whole("latest", episode.start, number)
-            self.resume(episode)

@@ -14,7 +14,7 @@ from spc.readings import Floats
 from spc.run_lengths.lengths import NO_FAULT, Fault
 
 MOST_RUNS, FEWEST_RUNS = 40_000, 400
-READINGS = 2e7  # what an answer may cost, unless the fewest runs take more
+READINGS = 1e7  # what an answer may cost, unless the fewest runs take more
 MOST_READINGS = 2e8
 WARM_UP = 200
 

@@ -190,7 +190,7 @@ def _warnings(loop: Loop, model: Entry, record: Record | None) -> tuple[str, ...
     controlled = loop.controller is not None
     charts = covered(loop.monitors)
     named = dict(zip(loop._names, loop.monitors, strict=True))
-    bare = [name for name, each in named.items() if getattr(each, "_given", None) is False and not each.arl0]  # type: ignore[attr-defined]
+    bare = [name for name, each in named.items() if each._lacks_limits()]
     doubts = {
         "the monitors are not those that the limits were found for, so false_alarms may not hold": record
         and sorted(record.monitors) != sorted(name for name, each in named.items() if each in charts),

@@ -78,7 +78,7 @@ def _monitors(watching: Watching, section: Mapping[str, object], wanders: bool) 
         return text
     # A time needs the interval beside it.
     timed = section.get("interval", "none") != "none" and interval_from(watching.budget).timed
-    budget = interval_from(watching.budget).spelt() if timed else float(f"{found.false_alarms:.9g}")
+    budget = "".join(watching.budget.lower().split()) if timed else float(f"{found.false_alarms:.9g}")
     record = {"false_alarms": budget, "monitors": list(found._limits()), "errors": found.errors}
     record |= {"confidence": found.confidence} if found.confidence else {}
     remark = f"The limits give {watching.promise()}. For others, fit again with --false-alarms or --monitors."

@@ -2,7 +2,6 @@
 
 import copy
 import math
-import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -19,9 +18,8 @@ from spc.errors import InputError
 from spc.fitting.bootstrap import readings_to_widen, widening
 from spc.fitting.diagnostics import anderson_darling
 from spc.fitting.error_law import WILD, ErrorLaw
-from spc.fitting.summary import WIDTH
 from spc.fitting.verdict import SIGNIFICANT
-from spc.phrases import amount, counted
+from spc.phrases import amount, counted, laid_out
 
 if TYPE_CHECKING:
     from spc.fitting.result import Fit
@@ -57,9 +55,10 @@ class Calibrated:
         return ", ".join(f"{name} {amount(limit)}" for name, limit in self._limits().items())
 
     def __repr__(self) -> str:
-        lines = [f"One false alarm in {self.false_alarms:,.6g} readings, {self._basis()}: {self._listed()}."]
-        lines += [f"Note: {warning}." for warning in self.warnings]
-        return "\n".join(textwrap.fill(line, WIDTH, subsequent_indent="  ") for line in lines)
+        headline = f"One false alarm in {self.false_alarms:,.6g} readings, {self._basis()}."
+        return laid_out(
+            headline, self.warnings, [("Limits", self._listed()), ("Guard", f"{self.guard:g}")], []
+        )
 
 
 def calibrated(
@@ -107,7 +106,7 @@ def _warnings(
 ) -> list[str]:
     count, faults = fit.n_used, int((np.abs(fit._every_z) > WILD).sum())
     doubts = {
-        "the errors are not normal, so the limits were found on the history's own errors"
+        "normality was rejected, so the limits were found on the history's own errors"
         + f", but for {faults:,} beyond {WILD:g} sigmas, which were taken for faults"
         * bool(faults): rejected,
         f"a wait of {wait:,.0f} readings is more than a tenth of the history, so the limits are an "

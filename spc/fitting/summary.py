@@ -1,19 +1,17 @@
 """A fit in words and tables: the same for the terminal and the page."""
 
 import math
-import textwrap
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spc.fitting.findings import KIND_NAMES
-from spc.phrases import Table, aligned, amount, beside, chance, counted, short_time
+from spc.phrases import Table, amount, beside, chance, counted, laid_out, short_time
 
 if TYPE_CHECKING:
     from spc.fitting.result import Fit
 
-WIDTH = 110
 METHOD_NAMES = {
     "ml": "exact maximum likelihood",
     "conditional": "conditional least squares",
@@ -56,13 +54,9 @@ def fit_text(
     fit: "Fit", label: Callable[[int], str], facts: Sequence[tuple[str, str]] = (), notes: Sequence[str] = ()
 ) -> str:
     """`label` names a place among the readings. `facts` come before the fit's own, and `notes` after."""
-    lines = textwrap.wrap(fit._verdict.headline, WIDTH)
-    for warning in (*fit.warnings, *notes):
-        lines += textwrap.wrap(f"Note: {warning}.", WIDTH, subsequent_indent="  ")
-    lines += ["", *aligned([*facts, *fit_facts(fit)])]
-    for table in fit_tables(fit, 10, label):
-        lines += ["", *aligned(table.rows), *textwrap.wrap(table.note, WIDTH)]
-    return "\n".join(lines)
+    return laid_out(
+        fit._verdict.headline, [*fit.warnings, *notes], [*facts, *fit_facts(fit)], fit_tables(fit, 10, label)
+    )
 
 
 def _coefficients(fit: "Fit") -> Table:

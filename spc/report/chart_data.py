@@ -1,6 +1,5 @@
 """A chart and its capability as JSON."""
 
-import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +7,7 @@ from spc.charts.capability import Capability
 from spc.charts.capability_summary import capability_headline
 from spc.charts.chart import Chart
 from spc.charts.chart_summary import chart_headline
-from spc.report.fit_data import _known
+from spc.report.json_text import json_text
 
 
 def chart_json(chart: Chart, capability: Capability | None, warnings: Sequence[str]) -> str:
@@ -23,7 +22,7 @@ def chart_json(chart: Chart, capability: Capability | None, warnings: Sequence[s
         "capability": capability and _capability(capability),
         "table": points,
     }
-    return json.dumps(_known(data), indent=2, allow_nan=False)
+    return json_text(data)
 
 
 def _capability(result: Capability) -> dict[str, Any]:

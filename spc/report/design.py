@@ -1,18 +1,14 @@
 """A loop's design in words, tables and JSON."""
 
-import math
-import textwrap
 from typing import Any
 
-from spc.core.design import STEPS, WARM_UP, Outlook, design_of
-from spc.core.error_monitor import ErrorMonitor
-from spc.core.monitor import Monitor
+from spc.core.design import Outlook, design_of
 from spc.files.budget import budget_in_words
 from spc.files.config import Config
-from spc.fitting.summary import WIDTH
-from spc.phrases import Table, aligned, amount
+from spc.phrases import Table, amount, laid_out
 
 WITHIN = (5, 20)
+RAREST = 1e9
 TOGETHER = "any of them"
 
 
@@ -23,7 +19,7 @@ class DesignSummary:
         self.design = design_of(self.loop)
         self.outlooks = dict(self.design.alone)
         if self.design.together and len(self.outlooks) > 1:
-            self.outlooks[TOGETHER + " " * (TOGETHER in self.outlooks)] = self.design.together
+            self.outlooks[TOGETHER + " " * (TOGETHER in self.loop._names)] = self.design.together
 
     def headline(self) -> str:
         record, together = self.config.record, self.design.together
@@ -42,15 +38,12 @@ class DesignSummary:
         return [table for table in (self._limits(), self._chances()) if len(table.rows) > 1]
 
     def text(self) -> str:
-        lines = [*textwrap.wrap(f"{self.title}: {self.headline()}", WIDTH), "", *aligned(self.facts())]
-        for table in self.tables():
-            lines += ["", table.title, *aligned(table.rows), *textwrap.wrap(table.note, WIDTH)]
-        return "\n".join(lines)
+        return laid_out(f"{self.title}: {self.headline()}", [], self.facts(), self.tables())
 
     def data(self) -> dict[str, Any]:
         alone = self.design.alone
         monitors = {
-            name: {**_limits_of(monitor), **(_figures(alone[name]) if name in alone else {})}
+            name: {**monitor._limits(), **(_figures(alone[name]) if name in alone else {})}
             for name, monitor in zip(self.loop._names, self.loop.monitors, strict=True)
         }
         return {
@@ -66,56 +59,44 @@ class DesignSummary:
         return budget_in_words(readings, self.config.layout.interval)
 
     def _how_often(self, outlook: Outlook) -> str:
-        return "almost never" if outlook.wait > 1e12 else f"once in {self._wait(outlook)}"
+        return "almost never" if outlook.wait > RAREST else f"once in {self._wait(outlook)}"
 
     def _wait(self, outlook: Outlook) -> str:
-        if outlook.wait > 1e12:
-            return "over 1e12 readings" if outlook.wait_se == 0 else "none came in the simulation"
+        if outlook.wait > RAREST:
+            return f"over {RAREST:,.0f} readings" if outlook.wait_se == 0 else "none came in the simulation"
         doubt = f" ± {max(outlook.wait_se / outlook.wait, 0.01):.0%}" if outlook.wait_se else ""
         return self._words(outlook.wait) + doubt
 
     def _limits(self) -> Table:
-        rows = []
-        for name, monitor in zip(self.loop._names, self.loop.monitors, strict=True):
-            limits = ", ".join(f"{key} {amount(value, 5)}" for key, value in _limits_of(monitor).items())
-            alone = self.design.alone.get(name)
-            rows.append((name, limits, self._wait(alone) if alone else "outside the budget"))
-        rows += [
-            (name, "", self._wait(each))
-            for name, each in list(self.outlooks.items())[len(self.design.alone) :]
-        ]
+        limits = {
+            name: ", ".join(f"{key} {amount(value, 5)}" for key, value in monitor._limits().items())
+            for name, monitor in zip(self.loop._names, self.loop.monitors, strict=True)
+        }
+        rows = [(name, limits.pop(name, ""), self._wait(each)) for name, each in self.outlooks.items()]
+        rows += [(name, text, "not counted") for name, text in limits.items()]
         note = "For normal errors. A figure with ± is simulated, and that is its standard error."
         return Table("Limits", [("Monitor", "Limit", "Mean wait for a false alarm"), *rows], note)
 
     def _chances(self) -> Table:
-        headings = ("Monitor", "No fault", *(f"{step} sigma" + "s" * (step > 1) for step in STEPS[1:]))
+        steps = self.design.steps
+        headings = ("Step", "None", *(f"{step} sigma" + "s" * (step > 1) for step in steps[1:]))
         rows = [
-            (name, *(" / ".join(f"{each.chances[step][n - 1]:4.0%}" for n in WITHIN) for step in STEPS))
+            (name, *(" / ".join(f"{each.chances[step][n - 1]:4.0%}" for n in WITHIN) for step in steps))
             for name, each in self.outlooks.items()
         ]
+        scale = " on the transformed scale" * (self.loop.model.transform is not None)
         note = (
-            f"The step is in the process, and comes {WARM_UP} readings after a start. A forecast absorbs it, "
-            "so one that is missed at first may never be caught. "
-            f"One sigma is {amount(self.loop.model.sigma)}"
-            + " on the transformed scale" * (self.loop.model.transform is not None)
-            + "."
+            f"The chance of an alarm within {WITHIN[0]} / {WITHIN[1]} readings of a step in the process. The "
+            "forecast absorbs a step, so one that is missed at first may never be caught. "
+            f"One sigma is {amount(self.loop.model.sigma)}{scale}."
         )
-        return Table(
-            f"Chance of an alarm within {WITHIN[0]} / {WITHIN[1]} readings of a step", [headings, *rows], note
-        )
-
-
-def _limits_of(monitor: Monitor) -> dict[str, float]:
-    if isinstance(monitor, ErrorMonitor):
-        return {monitor._key: monitor.limit}
-    limits = {"low": float(monitor.lower_limit), "high": float(monitor.upper_limit)}
-    return {key: limit for key, limit in limits.items() if math.isfinite(limit)}
+        return Table("Detection", [headings, *rows], note)
 
 
 def _figures(outlook: Outlook) -> dict[str, Any]:
     chances = [
         {"step": step, "within": count, "chance": float(outlook.chances[step][count - 1])}
-        for step in STEPS
+        for step in outlook.chances
         for count in WITHIN
     ]
     return {"arl0": outlook.wait, "arl0_se": outlook.wait_se, "detection": chances}

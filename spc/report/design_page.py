@@ -1,11 +1,13 @@
 """A design's report."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from spc.core.design import HORIZON, STEPS
+from spc.core.design import HORIZON
 from spc.core.waits import step_mark
 from spc.report.design import DesignSummary
 from spc.report.drawing import ALARM, BLUE, GREY, INK, ORANGE, as_image, as_title, house_style
@@ -31,9 +33,11 @@ def design_page(summary: DesignSummary) -> str:
 
 
 def _figure(summary: DesignSummary) -> Figure:
-    figure = Figure(figsize=(11, 6), layout="constrained")
-    panels = figure.subplot_mosaic([["1", "2", "3"], ["0", "mark", "legend"]])
-    for step in STEPS:
+    steps = summary.design.steps
+    rows: list[Any] = [[str(step) for step in steps[first : first + 3]] for first in range(1, len(steps), 3)]
+    figure = Figure(figsize=(11, 3 * len(rows) + 3), layout="constrained")
+    panels = figure.subplot_mosaic([*rows, ["0", "mark", "legend"]], gridspec_kw={"hspace": 0.08})
+    for step in steps:
         _chances(panels[str(step)], summary, step)
     mark = step_mark(summary.loop.model, 1)
     panels["mark"].bar(READINGS, [mark[min(age, len(mark) - 1)] for age in range(HORIZON)], color=BLUE)
@@ -59,4 +63,4 @@ def _chances(axes: Axes, summary: DesignSummary, step: int) -> None:
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.set_title(f"A step of {step} sigma" + "s" * (step > 1) if step else "No fault")
     axes.set_xlabel("readings since the step" if step else "readings")
-    axes.set_ylabel("chance of an alarm by then" if step < 2 else "")
+    axes.set_ylabel("chance of an alarm by then" if step in (0, *summary.design.steps[1::3]) else "")

@@ -105,13 +105,15 @@ class RunFigure:
         episodes = self.tally.episodes
         if len(episodes) > MOST_SHADED:
             return
+        numbered = self.x[0] - (self.x[-1] - self.x[0])  # where the last number stands
         for number, dated in enumerate(episodes, 1):
             start, end = self.x[
                 np.searchsorted(self.history.numbers, [dated.episode.start, dated.episode.end])
             ]
             for axes in panels:
                 axes.axvspan(start, end, color=ALARM, alpha=0.1, linewidth=1.5)
-            if len(episodes) <= MOST_NUMBERED:
+            if len(episodes) <= MOST_NUMBERED and start - numbered > (self.x[-1] - self.x[0]) / 55:
+                numbered = start
                 place = {
                     "xycoords": ("data", "axes fraction"),
                     "xytext": (-4, -2),

@@ -13,6 +13,7 @@ from spc.charts.chart_summary import NAMES
 from spc.readings import Floats
 from spc.report.axis import Axis, index_axis
 from spc.report.drawing import (
+    ALARM,
     BLUE,
     GREY,
     INK,
@@ -47,8 +48,12 @@ def subgroup_figure(chart: Chart, axis: Axis | None = None) -> Figure:
             draw_alarms(axes, axis.x, values, signals)
             axes.set_title(f"{name}s: flags {signals.sum():,} of {np.isfinite(values).sum():,}")
             _shade_baseline(axes, axis.x, chart.baseline)
+        if "rules" in columns:
+            rows = np.flatnonzero(columns["rules"] != "")
+            ring = {"markersize": 9, "markerfacecolor": "none", "color": ALARM, "label": "breaks a rule"}
+            top.plot(axis.x[rows], columns["value"][rows], "o", **ring)
         top.set_ylabel(as_title(groups.name or ""))
-        if chart.baseline < len(axis.x):
+        if chart.baseline < len(axis.x) or "rules" in columns:
             draw_legend(top)
         _mark(bottom, axis, chart)
     return figure

@@ -129,7 +129,7 @@ class Tally:
         fresh = [DatedEpisode(episode, when(episode.start)) for episode in trace.episodes]
         touched = list(fresh)
         for dated in self._latest:
-            if max(dated.episode.start + AHEAD, dated.episode.end + self.loop.quiet) >= numbers[0]:
+            if dated.episode.end + max(AHEAD, self.loop.quiet) >= numbers[0]:
                 touched.append(dated)
             else:
                 dated.settle()
