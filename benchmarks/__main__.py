@@ -3,7 +3,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks import fit_speed, loop_memory, loop_speed, read_speed
+from benchmarks import fit_speed, limit_speed, loop_memory, loop_speed, machine_temperature, read_speed
 from spc.cli.main import mode
 
 peers = ", ".join(
@@ -12,6 +12,11 @@ peers = ", ".join(
 print(
     f"spc {mode()}, Python {platform.python_version()}, {os.cpu_count()} {platform.machine()} cores; {peers}"
 )
-parts = {"loop": [loop_speed, loop_memory], "fit": [fit_speed], "read": [read_speed]}
+parts = {
+    "loop": [loop_speed, loop_memory],
+    "fit": [fit_speed],
+    "read": [read_speed],
+    "limits": [limit_speed, machine_temperature],
+}
 met = [module.main() for name in sys.argv[1:] or parts for module in parts[name]]
 sys.exit(0 if all(met) else 1)

@@ -134,5 +134,5 @@ def test_the_json_has_each_episode_with_its_times(spc_command, write):
     )
     assert piped["episodes"] == result["episodes"]
     (episode,) = result["episodes"]
-    assert (episode["fault"], episode["onset"], episode["onset_time"]) == ("step", 31, "2024-05-01 08:30:00")
+    assert (episode["fault"], episode["onset"], episode["onset_time"]) == ("step", 31, "2024-05-01 08:30")
     assert_allclose([episode["size"], episode["size_se"]], [6, 1 / np.sqrt(21)], rtol=1e-6)
