@@ -47,8 +47,13 @@ def test_hotellings_limit_is_chi_square():
     [(2, 0.05, 7.35), (2, 0.1, 8.64), (2, 0.2, 9.65), (4, 0.1, 12.73), (4, 0.2, 13.87), (10, 0.1, 22.67)],
 )
 def test_prabhu_and_rungers_limits(loops, smoothing, limit):
-    # Theirs come from a Markov chain of few states, and are rounded.
+    # Recalled, not checked against the paper. Theirs come from a Markov chain of few states, and are rounded.
     assert spc.MEWMA(np.eye(loops), smoothing=smoothing, arl0=200).limit == pytest.approx(limit, rel=0.002)
+
+
+def test_rigdons_limit():
+    # As quoted in the manual of R's spc, under mewma.crit.
+    assert spc.MEWMA(np.eye(4), smoothing=0.25, arl0=500).limit == pytest.approx(16.38, abs=0.005)
 
 
 def test_one_loop_has_the_run_length_of_an_ewma():
