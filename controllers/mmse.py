@@ -1,18 +1,23 @@
 # cython: nonecheck=True
 """Minimum mean square error adjustment."""
 
+import math
+
 from spc.core.controller import Controller
+from spc.core.plant import Plant
 from spc.core.process import Process
 from spc.core.step import Step
 from spc.errors import InputError
 from spc.models.polynomials import is_stable, smallest_root
+from spc.readings import Floats
+from spc.tuning.constrained import best_moves
 
 
 class MMSE(Controller):
     """Chooses the setting that brings the forecast exactly onto target, as soon as the plant allows.
 
     What is left is the forecast error over the dead time, which no feedback can remove. It moves the
-    setting hard on a plant with much inertia; `Actuator(max_step=...)` tames that.
+    setting hard on a plant with much inertia; `Constrained` tames that.
 
     Examples
     --------
@@ -35,9 +40,15 @@ class MMSE(Controller):
                 f"MMSE cannot invert this plant: omega {list(process.plant.omega)} has a root of size "
                 f"{smallest_root(omega):.4g}, not outside the unit circle, so the settings would swing "
                 "without bound. Its later effects outweigh the first: describe it with more delay, "
-                "or sample less often",
+                "or use the constrained controller",
                 "plant",
             )
 
     def update(self, step: Step, process: Process) -> float:
         return process.setting - process.deviation() / process._response.first
+
+    def _moves(self, plant: Plant, disturbance: Floats, measured: bool) -> Floats:
+        return best_moves(plant, plant._numerator() * math.copysign(1.0, plant.gain), disturbance)
+
+    def _forecasts(self) -> bool:
+        return True

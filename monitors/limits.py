@@ -16,7 +16,8 @@ from spc.saved import Saved, nan_as_none
 from . import wandering
 
 NAN = float("nan")
-WATCHED = ("level", "reading", "setting")
+WATCHED = ("level", "forecast", "reading", "setting")
+SMOOTHING = 0.2
 USUAL = 3.0  # standard deviations
 
 
@@ -29,7 +30,8 @@ class Limits(Monitor):
     Parameters
     ----------
     watch
-        "level" (the forecast reading, which for an IMA is an EWMA of the readings), "reading" or "setting".
+        "level", "forecast", "reading" or "setting". The level is the forecast under a model with a
+        difference. Other forecasts lean back towards the mean, so there it is an EWMA of the readings.
     low, high
         In the units of what is watched. One left out leaves that side open. Without either, they lie three of
         the process's standard deviations from its mean; for a process that wanders, three sigmas from the
@@ -37,6 +39,8 @@ class Limits(Monitor):
     arl0
         In place of the limits, for a stationary process that is left alone: the mean number of readings to a
         false alarm.
+    smoothing
+        Makes the level an EWMA with this weight on the newest reading. Where it is one anyway, 0.2.
 
     Examples
     --------
@@ -55,6 +59,7 @@ class Limits(Monitor):
         high: float | None = None,
         *,
         arl0: float | None = None,
+        smoothing: float | None = None,
         name: str | None = None,
         restart: bool = True,
     ) -> None:
@@ -70,10 +75,13 @@ class Limits(Monitor):
             raise refusal("arl0", "be left out where low or high is given", arl0)
         if watch == "setting" and not self._given:
             raise InputError("limits on the setting need low or high", "watch")
+        if smoothing is not None and watch != "level":
+            raise refusal("smoothing", "be left out unless the level is watched", smoothing)
+        self.smoothing = None if smoothing is None else checks.number("smoothing", smoothing, at_least=1e-3, at_most=1)
         self._in_units = True
-        self._watched = WATCHED.index(watch)
         self._process: Process | None = None
         self._place(ARIMA(), "reading", None)
+        self._average = 0.0
 
     def attach(self, process: Process) -> None:
         if self.watch == "setting" and not process._has_plant:
@@ -83,9 +91,14 @@ class Limits(Monitor):
         self._process = process
         steered = process._has_target and (process._has_plant or process.model._recursion.unknowns)
         self._place(process.model, self.watch, process.target if steered else None)
+        self._average = self._scaled(process.target) if process._has_target or not process.model._recursion.unknowns else NAN
 
     def _place(self, model: ARIMA, watch: str, target: float | None) -> None:
         self._model = model
+        averaged = watch == "level" and (self.smoothing is not None or not model._recursion.unknowns)
+        self._weight = (self.smoothing or SMOOTHING) if averaged else 0.0
+        self._watched = wandering.Watched(watch in ("level", "forecast") and not averaged, self._weight or 1.0)
+        self._sees = 0 if averaged else max(WATCHED.index(watch), 1)
         self._floating = False  # whether the first level becomes the centre
         self._agreeing = 0
         self._centre = self.statistic = NAN
@@ -94,7 +107,7 @@ class Limits(Monitor):
             self.upper_limit = NAN if self.high is None else self.high
             return
         if self.arl0 is not None:
-            self._reach = wandering.reach_for(model, watch, self.arl0)
+            self._reach = wandering.reach_for(model, self._watched, self.arl0)
         else:
             self._reach = USUAL * (model.sigma if model._recursion.unknowns else wandering.spread(model))
         self._floating = target is None and model._recursion.unknowns > 0
@@ -108,13 +121,28 @@ class Limits(Monitor):
         process = self._process
         if process is None or not math.isfinite(step.value):
             return 0
-        value = process._level() if self._watched == 0 else step.value if self._watched == 1 else step.setting
+        if self._sees == 0:
+            value = self._averaged(step, process)
+        else:
+            value = process._level() if self._sees == 1 else step.value if self._sees == 2 else step.setting
         if self._floating and math.isnan(self._centre):
             # The readings that gave the filter its level may be wild ones, but not if as many more agree.
             self._agreeing = self._agreeing + 1 if math.isfinite(step.z) and not step.wild else 0
             if self._agreeing >= self._model._recursion.unknowns:
                 self._centre_on(process._level())
         return self._take(value)
+
+    def _averaged(self, step: Step, process: Process) -> float:
+        """On the model's scale. A wild reading counts only once the process has moved."""
+        value = self._scaled(step.value)
+        if math.isfinite(value) and (process._restarted or not step.wild):
+            afresh = process._restarted or not math.isfinite(self._average)
+            self._average = value if afresh else self._average + self._weight * (value - self._average)
+        return process._filter._back(self._average)
+
+    def _scaled(self, value: float) -> float:
+        transform = None if self._process is None else self._process._filter._transform
+        return value if transform is None else transform.forward(value)
 
     def _take(self, z: float) -> int:
         return self._signal(z) if math.isfinite(z) else 0
@@ -135,8 +163,7 @@ class Limits(Monitor):
             placed = Limits(**self._settings())
             placed.attach(Process(model, None, None, None))
             return placed.arl(shift)
-        watch = "reading" if self._process is None else self.watch
-        return wandering.mean_wait(self._model, watch, self.lower_limit, self.upper_limit, shift)
+        return wandering.mean_wait(self._model, self._watched, self.lower_limit, self.upper_limit, shift)
 
     def _lacks_limits(self) -> bool:
         return not self._given and self.arl0 is None
@@ -146,10 +173,10 @@ class Limits(Monitor):
 
     def _save(self) -> dict[str, Any]:
         centre = nan_as_none(self._centre) if self._floating else None
-        return {**Monitor._save(self), "centre": centre, "agreeing": self._agreeing}
+        return {**Monitor._save(self), "centre": centre, "agreeing": self._agreeing, "average": nan_as_none(self._average)}
 
     def _load(self, saved: Saved) -> None:
         Monitor._load(self, saved)
-        self._agreeing = saved.whole("agreeing")
+        self._agreeing, self._average = saved.whole("agreeing"), saved.number_or_nan("average")
         if self._floating:
             self._centre_on(saved.number_or_nan("centre"))

@@ -10,6 +10,7 @@ cdef class Stuck(Monitor):
     cdef readonly double tolerance
     cdef long long _clock, _since
     cdef double _held
+    cdef Process _process
 
     cpdef attach(self, Process process)
     cpdef int observe(self, Step step) except? -2

@@ -42,9 +42,11 @@ class Stuck(Monitor):
         self.tolerance = checks.number("tolerance", tolerance, at_least=0)
         self.upper_limit = self.length - 1
         self._in_units = True
+        self._process: Process | None = None
         self._rewind()
 
     def attach(self, process: Process) -> None:
+        self._process = process
         self._rewind()
 
     def _rewind(self) -> None:
@@ -52,7 +54,7 @@ class Stuck(Monitor):
         self._held = self.statistic = 0.0
 
     def observe(self, step: Step) -> int:
-        return self._take(step.value)
+        return self._take(step.value if self._process is None else self._process._recorded)
 
     def _take(self, z: float) -> int:
         self._clock += 1

@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,10 @@ from spc.core.budget import shown_work
 from spc.core.calibration import Calibration, readings_for, runs_for
 from spc.core.runs import Draw, Supply
 from spc.core.simulated import SimulatedLengths
+from spc.core.waits import step_mark
 from spc.errors import InputError
 from spc.models.arima import ARIMA
+from spc.models.polynomials import lag_polynomial, product
 from spc.models.transform import Transform
 from spc.readings import Floats
 from spc.run_lengths.autoregression import AutoregressionLengths
@@ -24,9 +27,28 @@ from .shewhart import Shewhart
 LONGEST_MEMORY = 10_000
 
 
-def spread(model: ARIMA, watch: str = "reading") -> float:
+class Watched(NamedTuple):
+    """The forecast of the next reading, or an EWMA of the readings. With a smoothing of 1, the reading."""
+
+    forecast: bool
+    smoothing: float
+
+
+READING = Watched(False, 1.0)
+
+
+def spread(model: ARIMA, watched: Watched = READING) -> float:
     """The standard deviation of what is watched."""
-    return math.sqrt(max(model.autocovariance(0)[0] - model.sigma**2 * (watch == "level"), 0.0))
+    variance = _smoothed(model, watched).autocovariance(0)[0]
+    return math.sqrt(max(variance - model.sigma**2 * watched.forecast, 0.0))
+
+
+def _smoothed(model: ARIMA, watched: Watched) -> ARIMA:
+    """An EWMA of an ARMA process is one with a further root."""
+    if watched.smoothing == 1:
+        return model
+    ar = product(lag_polynomial(model.phi), lag_polynomial([1 - watched.smoothing]))
+    return replace(model, phi=(-ar[1:]).tolist(), sigma=model.sigma * watched.smoothing)
 
 
 def either_side(model: ARIMA, centre: float, reach: float) -> tuple[float, float]:
@@ -39,48 +61,53 @@ def either_side(model: ARIMA, centre: float, reach: float) -> tuple[float, float
 
 
 @lru_cache(maxsize=256)
-def reach_for(model: ARIMA, watch: str, arl0: float) -> float:
+def reach_for(model: ARIMA, watched: Watched, arl0: float) -> float:
     """The distance of both limits from the mean."""
-    unit = _unit(model, watch)
+    unit, model = _unit(model, watched), _smoothed(model, watched)
     with suppress(NoFormula):
         phi = _only_phi(model)
         limit = limit_for(lambda each: AutoregressionLengths(phi, -each, each), arl0, 0.0, 3.0)
         return unit * float(f"{limit:.8g}")
     runs, memory = runs_for(arl0 + _memory(model)), _memory(model)
     with shown_work("Finding limits", readings_for(arl0 + memory, runs)) as used:
-        supply = Supply(_draw(model, watch), used)
+        supply = Supply(_draw(model, watched.forecast, unit), used)
         found = Calibration([Shewhart()], [], ARIMA(), arl0, "arl0", supply, runs, memory)
     return unit * found.rounded_limits(found.level)[0]
 
 
-def mean_wait(model: ARIMA, watch: str, low: float, high: float, shift: float) -> float:
+def mean_wait(model: ARIMA, watched: Watched, low: float, high: float, shift: float) -> float:
     """From a stationary start. A limit of NaN leaves its side open."""
-    unit = _unit(model, watch)
+    unit = _unit(model, watched)
+    shifts = shift * model.sigma / unit * (_following(model, watched) if shift else np.zeros(1))
+    model = _smoothed(model, watched)
     scaled = float if model.transform is None else Transform(model.transform).forward
-    # The level follows a step only as far as the forecast does.
-    moved = shift * model.sigma
-    if watch == "level":
-        moved *= 1 - model._recursion.ar.sum() / max(model._recursion.ma.sum(), 1e-9)
     low, high = (
-        side * math.inf if math.isnan(limit) else (scaled(limit) - model.mean - moved) / unit
+        side * math.inf if math.isnan(limit) else (scaled(limit) - model.mean) / unit
         for side, limit in ((-1, low), (1, high))
     )
     with suppress(NoFormula):
-        return AutoregressionLengths(_only_phi(model), low, high).arl(Fault())
-    low, high = (min(max(limit, -50.0), 50.0) for limit in (low, high))
-    if low >= high:
-        return 1.0
-    lengths = SimulatedLengths([Shewhart((high - low) / 2)], ARIMA(), _draw(model, watch), _memory(model))
-    return lengths.arl(Fault((-(high + low) / 2,)))
+        return AutoregressionLengths(_only_phi(model), low, high).arl(Fault(tuple(shifts.tolist())))
+    far = 50 + float(np.abs(shifts).max())
+    low, high = max(low, min(high, 0) - far), min(high, max(low, 0) + far)
+    draw = _draw(model, watched.forecast, unit)
+    lengths = SimulatedLengths([Shewhart((high - low) / 2)], ARIMA(), draw, _memory(model))
+    return lengths.arl(Fault(tuple((shifts - (high + low) / 2).tolist())))
 
 
-def _unit(model: ARIMA, watch: str) -> float:
+def _following(model: ARIMA, watched: Watched) -> Floats:
+    """How far what is watched has followed a step, reading by reading."""
+    if watched.forecast:
+        mark = step_mark(model, 1)
+        return 1 - np.array(mark[1:] or mark)
+    return 1 - (1 - watched.smoothing) ** np.arange(1.0, 2 + 25 * (1 / watched.smoothing - 1))
+
+
+def _unit(model: ARIMA, watched: Watched) -> float:
     if model._recursion.unknowns:
-        raise InputError(
-            "a process that wanders passes any limit in time, so it has no arl0: give low or high"
-        )
-    if (unit := spread(model, watch)) <= 1e-6 * model.sigma:
-        raise InputError("the level of independent readings never moves: watch the reading")
+        message = "a process that wanders passes any limit in time, so limits take no arl0: give low or high"
+        raise InputError(message, "monitors")
+    if (unit := spread(model, watched)) <= 1e-6 * model.sigma:
+        raise InputError("the forecast of independent readings never moves: watch the level", "monitors")
     return unit
 
 
@@ -96,15 +123,15 @@ def _memory(model: ARIMA) -> int:
     return int(np.flatnonzero(covariances >= 0.01 * covariances[1:].max())[-1]) + 1
 
 
-def _draw(model: ARIMA, watch: str) -> Draw:
+def _draw(model: ARIMA, forecast: bool, unit: float) -> Draw:
     from scipy.signal import lfilter
 
     plain, recursion = replace(model, mean=0.0, transform=None), model._recursion
-    unit, memory = spread(model, watch), _memory(model)
+    memory = _memory(model)
 
     def draw(random: np.random.Generator, count: int) -> Floats:
         values = plain.sample(count + memory, random)
-        if watch == "level":
+        if forecast:
             values -= lfilter(recursion.ar, recursion.ma, values)
         return values[memory:] / unit
 

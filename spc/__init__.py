@@ -12,13 +12,16 @@ __all__ = [
     "Capability",
     "Chart",
     "Controller",
+    "Costs",
     "Fit",
     "Hotelling",
     "Identification",
+    "Input",
     "InputError",
     "Intervention",
     "Loop",
     "Monitor",
+    "Performance",
     "Plant",
     "Step",
     "capability",
@@ -26,6 +29,7 @@ __all__ = [
     "fit",
     "identify",
     "load",
+    "performance",
     "read",
 ]
 
@@ -40,14 +44,17 @@ _HOMES = {
     "Capability": "spc.charts.capability",
     "Chart": "spc.charts.chart",
     "Controller": "spc.core.controller",
+    "Costs": "spc.core.costs",
     "Fit": "spc.fitting.result",
     "Hotelling": "spc.charts.hotelling",
     "Identification": "spc.fitting.identification",
+    "Input": "spc.core.measured",
     "InputError": "spc.errors",
     "Intervention": "spc.fitting.intervention",
     "Loop": "spc.core.loop",
     "MEWMA": "spc.charts.mewma",
     "Monitor": "spc.core.monitor",
+    "Performance": "spc.tuning.performance",
     "Plant": "spc.core.plant",
     "Step": "spc.core.step",
     "capability": "spc.charts.capability",
@@ -55,6 +62,7 @@ _HOMES = {
     "fit": "spc.fitting.fit",
     "identify": "spc.fitting.identification",
     "load": "spc.files.config",
+    "performance": "spc.tuning.performance",
     "read": "spc.files.frame",
 }
 
@@ -65,7 +73,9 @@ if _TYPE_CHECKING:
     from spc.charts.mewma import MEWMA
     from spc.core.actuator import Actuator
     from spc.core.controller import Controller
+    from spc.core.costs import Costs
     from spc.core.loop import Loop
+    from spc.core.measured import Input
     from spc.core.monitor import Monitor
     from spc.core.plant import Plant
     from spc.core.step import Step
@@ -77,6 +87,7 @@ if _TYPE_CHECKING:
     from spc.fitting.intervention import Intervention
     from spc.fitting.result import Fit
     from spc.models.arima import ARIMA
+    from spc.tuning.performance import Performance, performance
 else:
 
     def __getattr__(name: str) -> object:

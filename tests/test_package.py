@@ -15,7 +15,7 @@ ROOT = Path(__file__).parent.parent
 SOURCES = sorted(
     path for folder in ("spc", "monitors", "controllers") for path in (ROOT / folder).rglob("*.py")
 )
-LAYERS = ["models", "run_lengths", "core", "charts", "fitting", "files", "report", "cli"]
+LAYERS = ["models", "run_lengths", "core", "tuning", "charts", "fitting", "files", "report", "cli"]
 
 
 def module_name(path):

@@ -3,6 +3,9 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from spc.core.budget import KEY, covered
 from spc.core.monitor import Monitor
@@ -43,7 +46,7 @@ class Limiting:
     def watching(self, fit: Fit) -> Watching:
         options = self.options
         written = [
-            keys | _natural_limits(fit, each) for keys, each in zip(self.written, self.monitors, strict=True)
+            keys | _natural_limits(fit, each) | _natural_length(fit, keys) for keys, each in zip(self.written, self.monitors, strict=True)
         ]
         if not (options.false_alarms or options.errors or options.confidence or _any_open(self.monitors)):
             return Watching(written, None, "", self.interval)
@@ -52,7 +55,9 @@ class Limiting:
                 self.monitors, self.readings, errors=options.errors or "auto", confidence=options.confidence
             )
         except InputError as error:
-            raise _as_option(error) from None
+            unasked = error.key == KEY and not options.false_alarms
+            advice = "; that is the default, so give a shorter one or fewer rules" * unasked
+            raise InputError(f"{_as_option(error)}{advice}") from None
         written = [
             keys | {chart._key: chart.limit for chart in covered([after]) if _any_open([before])}
             for keys, before, after in zip(written, self.monitors, found.monitors, strict=True)
@@ -71,6 +76,15 @@ def _natural_limits(fit: Fit, monitor: Monitor) -> dict[str, float]:
         limits = {key: transform.back(limit) for key, limit in limits.items()}
     places = 3 - math.floor(math.log10(limits["high"] - limits["low"]))
     return {key: round(limit, places) for key, limit in limits.items()}
+
+
+def _natural_length(fit: Fit, keys: dict[str, Any]) -> dict[str, int]:
+    """For a stuck-sensor monitor that was given none, where rounded readings often repeat."""
+    if str(keys["type"]).lower() != "stuck" or {"length", "tolerance"} & set(keys):
+        return {}
+    values = fit._values[np.isfinite(fit._values)]
+    rows = np.diff(np.flatnonzero(np.diff(values, prepend=np.nan, append=np.nan) != 0))
+    return {"length": max(10, 3 * int(np.quantile(rows, 0.99, method="lower")))}
 
 
 def _any_open(monitors: list[Monitor]) -> bool:

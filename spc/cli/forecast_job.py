@@ -30,7 +30,7 @@ class ForecastJob(Job):
             if np.isnan(table["forecast"]).all():
                 raise InputError("too few readings are present for this model to know its level")
             self._warn(*source.warnings, *self._doubts(source))
-            if history.flags[:, -RECENT:].any():
+            if history.flags[:2, -RECENT:].any():
                 self._warn(
                     f"one of the last {RECENT} readings alarmed or was wild, so the model may not hold now"
                 )

@@ -14,6 +14,7 @@ from spc.cli.outputs import output_file
 from spc.cli.reading import with_given
 from spc.cli.stopping import until_stopped
 from spc.core.kernel import EPISODES_KEPT
+from spc.core.sides import stacked
 from spc.errors import InputError
 from spc.files.batch import Batch, Source
 from spc.files.config import read_config
@@ -22,6 +23,7 @@ from spc.files.stream import Skipped, StreamReader, arrivals
 from spc.files.table import read_table
 from spc.files.writers import CsvWriter, JsonWriter, Writer
 from spc.phrases import counted
+from spc.readings import Floats
 from spc.report.history import History, history_of, joined
 from spc.report.json_text import json_text
 from spc.report.summary import Summary, summarise
@@ -123,6 +125,7 @@ class Job:
                         self._skip(item)
                     else:
                         self._step(item)
+                self._warn(*reader.source.warnings)
         if not self.tally.rows:
             raise InputError("standard input held no readings")
         return reader.source
@@ -146,6 +149,7 @@ class Job:
             batch.values,
             batch.applied,
             batch.gaps,
+            self._sides(batch),
             replaying=self.replaying,
             with_limits=self.report is not None,
         )
@@ -155,6 +159,10 @@ class Job:
         if self.keeps_history:
             self.history.append(history_of(batch, trace, self.loop._count))
         self.tally.add(batch, trace)
+
+    def _sides(self, batch: Batch) -> Floats | None:
+        columns = [batch.target, batch.manual, *([] if batch.measured is None else batch.measured)]
+        return None if all(each is None for each in columns) else stacked(len(batch.values), columns)
 
     def _blank_sentinels(self, batch: Batch) -> None:
         """The loop has passed over them, and they must not flatten the report's chart of the setting."""
@@ -180,6 +188,9 @@ class Job:
             ),
             "false_alarms was turned into readings by the config's interval, not by --interval": (
                 self.config.timed_budget and self.layout.interval != self.config.layout.interval
+            ),
+            "the loop was in manual mode, but no column of applied settings says what the operator did": (
+                self.layout.manual and not self.layout.applied and not self.replaying and tally.held
             ),
             "every reading is missing": tally.missing == tally.rows,
             "the errors are far smaller than the model's sigma, so the monitors will miss faults": (

@@ -40,6 +40,10 @@ def covered(monitors: Sequence[Monitor]) -> list[ErrorMonitor]:
 
 def parted(monitors: Sequence[Monitor]) -> tuple[list[ErrorMonitor], list[ErrorMonitor]]:
     """Of those, the ones whose limits are open, and the rest."""
+    for each in monitors:
+        if isinstance(each, ErrorMonitor) and each._is_open and not is_built_in(type(each)):
+            advice = f"give it its {each._key}, and it stands outside the budget"
+            raise InputError(f"{KEY} cannot set the limit of a subclass such as {type(each).__name__}; {advice}", KEY)
     if not (charts := covered(monitors)):
         raise InputError(f"{KEY} needs a built-in monitor of the errors, such as shewhart or cuscore", KEY)
     return [each for each in charts if each._is_open], [each for each in charts if not each._is_open]
@@ -106,7 +110,10 @@ def _simulated(
 
 def _require_kept(budget: float, fixed: list[ErrorMonitor], model: ARIMA) -> None:
     span = min(budget, LONGEST_BUDGET)
-    wait, error = SimulatedLengths(fixed, model).wait(runs_for(span) // 10, math.ceil(2 * span))
+    simulated = SimulatedLengths(fixed, model)
+    wait, error = simulated.wait(runs_for(span) // 10, math.ceil(2 * span))
+    if wait + 3 * error < 0.9 * budget:  # short runs mislead where alarms come either early or very late
+        wait, error = simulated.wait(runs_for(span) // 10, math.ceil(1000 * span))
     if wait + 3 * error < 0.9 * budget:
         raise InputError(
             f"{KEY} of {budget:,.6g} readings cannot be kept: every monitor has its limit or arl0, and "

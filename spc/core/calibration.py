@@ -39,6 +39,12 @@ def _spans_for(runs: int) -> int:
     return max(100, runs // 8)
 
 
+class OutOfReach(InputError):  # noqa: N818
+    """No limits give the budget. `level` is infinite, on the side where they would have to lie."""
+
+    level = math.inf
+
+
 class Path:
     """A monitor's limit by level: the log of its own mean wait, counted in budgets."""
 
@@ -118,12 +124,15 @@ class Calibration:
         shortest = done.mean_length([each._least for each in self.sought])
         if shortest > 1.02 * self.budget:
             rule = f"be at least about {shortest:,.3g}, the wait under the lowest limit"
-            raise refusal(self.key, rule, self.budget)
+            error = OutOfReach(str(refusal(self.key, rule, self.budget)), self.key)
+            error.level = -math.inf
+            raise error
         return self._level_for(done, self.budget, ceiling)
 
     def _too_long(self, wait: float) -> InputError:
-        cause = "limits that are given, or rules that have none, alarm that often by themselves"
-        return refusal(self.key, f"be below about {wait:,.0f} readings", self.budget, cause)
+        cause = "limits that are given, or run rules that have none, alarm that often by themselves"
+        rule = f"be below about {wait:,.0f} readings"
+        return OutOfReach(str(refusal(self.key, rule, self.budget, cause)), self.key)
 
     def _trial(self, ceilings: list[float], longest: int) -> Trial:
         unnoted = [math.nan] * (len(self.twins) - len(ceilings))

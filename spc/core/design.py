@@ -58,8 +58,9 @@ def outlook_of(
     runs: int = RUNS,
 ) -> Outlook:
     simulated = SimulatedLengths(monitors, model, effort=effort)
+    way = -1 if all(getattr(each, "sided", "") == "lower" for each in monitors) else 1
     chances = {
-        step: simulated.chances(Fault(step_mark(model, step)), WARM_UP, HORIZON, runs) for step in steps
+        step: simulated.chances(Fault(step_mark(model, way * step)), WARM_UP, HORIZON, runs) for step in steps
     }
     exact = _exact_wait(monitors[0]) if len(monitors) == 1 else math.nan
     return Outlook(*(simulated.mean() if math.isnan(exact) else (exact, 0.0)), chances)

@@ -11,6 +11,7 @@ from spc.saved import Saved
 
 BACK = 50  # readings up to an alarm, among which the fault may have begun
 AHEAD = 20  # readings after it that bear on the diagnosis
+NEAR = 10  # readings
 UNSEEN = 1e-12  # below this sum of squares, a fault would have left no mark
 ROUGH = 8.0  # what a shape pays, in twice the log-likelihood, for needing wider errors as well
 PLAIN = 12.0  # a fault that gains this much shows in the errors
@@ -43,8 +44,9 @@ def best_fit(z: Floats, matches: Sequence[Match], onsets: int) -> Diagnosis:
         place = int(costs.argmin())
         if costs[place] < least * (1 - 1e-9) - 1e-9:  # of equals, the first named
             least = float(costs[place])
-            # The onset is uncertain too, and another would give another size.
-            odds = np.exp((least - costs) / 2)
+            # A lasting fault's onset is uncertain too, and one near by would give another size.
+            near = np.abs(np.arange(onsets) - place) <= NEAR * (fault != "spike")
+            odds = near * np.exp((least - costs) / 2)
             doubt = math.sqrt((odds * (sizes - sizes[place]) ** 2).sum() / odds.sum())
             size, error = float(sizes[place]), math.hypot(errors[place], doubt)
             best = Diagnosis(fault, place, size, error, float(before[-1]) - least)

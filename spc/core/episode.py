@@ -52,7 +52,7 @@ class Episode:
         self.alarms = 0
         self.monitors: tuple[str, ...] = ()
         self.largest_error = self.largest_z = NAN
-        self._in_errors = False  # whether a monitor of the errors has alarmed
+        self._in_errors = False  # whether a monitor of the errors alarmed in the stretch that is diagnosed
         self._told: Diagnosis | None = None  # by a monitor that looks for a fault of its own kind
         self._evidence: Any = None  # what works out the best-fitting shape, when that is asked for
         self._fitted = UNKNOWN
@@ -95,7 +95,6 @@ class Episode:
         if name in self.monitors:
             return
         self.monitors += (name,)
-        self._in_errors = self._in_errors or not monitor._in_units
         told = monitor._finding()
         if told is not None and (self._told is None or told.fault == "stuck"):
             self._told = told

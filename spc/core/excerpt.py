@@ -44,9 +44,9 @@ class Excerpt:
         values = values[self.earliest - self.first :]
         count, calm = len(values), running._snapshot()
         tried = [Candidates(shape[:count], running) for _, shape in shapes]
-        z, levels = np.empty(count), np.empty(count)
+        z, levels, spreads = np.empty((3, count))
         for place in range(count):
-            spread = running._spread
+            spreads[place] = spread = running._spread
             levels[place] = running._prediction
             # Unguarded: the errors after a skipped reading would not be independent.
             z[place] = error = self._step(running, values[place], math.inf)
@@ -62,6 +62,9 @@ class Excerpt:
         if best.fault == "variance":
             running._rewind(calm)
             best = self._as_move(running, values, best)
+        elif best.fault == "spike":  # the reading is known, and what it would have been is in doubt
+            level = float(levels[best.onset] + running._sigma * (z[best.onset] * spreads[best.onset] - best.size))
+            best = self._in_units(running, best, level)
         else:
             best = self._in_units(running, best, float(levels[best.onset]))
         return best._replace(onset=self.earliest + (best.onset or 0))
@@ -96,6 +99,6 @@ class Excerpt:
     def _in_units(self, running: Filter, best: Diagnosis, level: float) -> Diagnosis:
         size, error = (best.size or 0.0) * running._sigma, (best.size_se or 0.0) * running._sigma
         if running._transform is not None:
-            error = running._transform.width(error, level + size)
+            error = running._transform.width(error, level if best.fault == "spike" else level + size)
             size = running._back(level + size) - running._back(level)
         return best._replace(size=size, size_se=error)

@@ -1,18 +1,19 @@
 cimport cython
 from libc cimport math
 
-from spc.core.controller cimport Controller
 from spc.core.episode cimport Episode
+from spc.core.feed cimport Feed
 from spc.core.guard cimport Guard
 from spc.core.limiter cimport Limiter
 from spc.core.process cimport Process
 from spc.core.recorder cimport Recorder
+from spc.core.steering cimport Steering
 from spc.core.step cimport Step
 from spc.core.watch cimport Watch
 from spc.models.filter cimport Filter
 
 cdef double NAN, FARTHEST, OUTDOES
-cdef int COAST
+cdef int COAST, STRAY, TARGET, MANUAL, FIRST_INPUT
 
 
 cdef class Kernel:
@@ -22,33 +23,33 @@ cdef class Kernel:
     cdef list _monitors
     cdef readonly tuple _names
     cdef Watch _first_watch
-    cdef Controller _controller
+    cdef readonly Steering _steering
     cdef Limiter _limiter
     cdef readonly Recorder _recorder
     cdef long long _quiet, _blind
     cdef readonly long long _count
-    cdef bint _has_plant, _has_guests
-    cdef double _widest
+    cdef bint _has_plant, _has_guests, _has_feeds
     cdef readonly double _advice
     cdef readonly object _episodes
     cdef Episode _episode
 
     @cython.locals(reading=double, setting=double, step=Step)
-    cpdef Step update(self, value, applied=*)
+    cpdef Step update(self, value, applied=*, inputs=*)
     cpdef double _as_setting(self, applied) except? -1
-    @cython.locals(effect=double, expected=double, disturbance=double, z=double, wanted=double, steers=bint, sensible=bint, alarmed=bint)
+    @cython.locals(effect=double, expected=double, disturbance=double, z=double, fed=double, alarmed=bint)
     cdef _advance(self, Step step, double value, double applied, bint replaying)
     cdef double _apply(self, double applied) noexcept
     @cython.locals(advised=bint, follows=bint)
     cdef void _anchor(self, double applied) noexcept
     @cython.locals(watch=Watch, alarmed=bint)
     cdef bint _watch(self, Step step) except -1
-    @cython.locals(watch=Watch, largest=double, in_errors=bint, outdone=bint)
+    @cython.locals(watch=Watch, largest=double, direction=int, episode=Episode, outdone=bint)
     cdef _note_alarm(self, Step step)
     cpdef _skip(self, long long count, double applied)
     @cython.locals(
         readings="double[:, ::1]",
         control="double[:, ::1]",
+        targets="double[::1]",
         statistics="double[:, ::1]",
         limits="double[:, ::1]",
         flags="signed char[:, ::1]",
@@ -59,4 +60,6 @@ cdef class Kernel:
         watch=Watch,
         index=Py_ssize_t,
     )
-    cpdef _fill(self, trace, const double[::1] values, const double[::1] applied, const long long[::1] gaps, bint replaying)
+    cpdef _fill(self, trace, const double[::1] values, const double[::1] applied, const long long[::1] gaps, const double[:, ::1] sides, bint replaying)
+    @cython.locals(index=Py_ssize_t, feed=Feed)
+    cdef _take_sides(self, const double[:, ::1] sides, Py_ssize_t row)

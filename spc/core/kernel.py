@@ -6,13 +6,14 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
-from spc.core.controller import Controller
 from spc.core.episode import Episode
 from spc.core.guard import Guard
 from spc.core.limiter import Limiter
 from spc.core.monitor import Monitor
 from spc.core.process import Process
 from spc.core.recorder import Recorder
+from spc.core.sides import FIRST_INPUT, MANUAL, TARGET, named_inputs
+from spc.core.steering import Steering
 from spc.core.step import Step
 from spc.core.trace import Trace
 from spc.core.watch import Watch
@@ -23,6 +24,7 @@ NAN = float("nan")
 COAST = 3  # missing readings in a row through which a controller still steers by its forecast
 FARTHEST = 1e300  # of a z
 EPISODES_KEPT = 1000
+STRAY = 2  # alarms that may be false ones
 OUTDOES = 2.0  # times the largest error so far, which moves a diagnosis to the new alarm
 
 
@@ -33,7 +35,8 @@ class Kernel:
         guard: float | None,
         monitors: list[Monitor],
         names: tuple[str, ...],
-        controller: Controller | None,
+        hold_on: tuple[str, ...],
+        steering: Steering | None,
         limiter: Limiter,
         quiet: int,
         recorder: Recorder,
@@ -41,33 +44,35 @@ class Kernel:
     ) -> None:
         self._process = process
         self._filter = self._process._filter
-        self._guard = Guard(process, self._filter, guard, controller is not None)
+        self._guard = Guard(process, self._filter, guard, steering is not None)
         self._monitors = monitors
         self._names = names
         self._first_watch: Watch | None = None
         for monitor, name in reversed(list(zip(monitors, names, strict=True))):
-            self._first_watch = Watch(monitor, name, self._first_watch)
-        self._controller = controller
+            self._first_watch = Watch(monitor, name, name in hold_on, self._first_watch)
+        self._steering = steering
         self._limiter = limiter
         self._quiet = quiet
         self._recorder = recorder
         self._has_plant = process._has_plant
         self._has_guests = has_guests
-        # A larger setting would drown the readings in rounding errors.
-        self._widest = min(process.model.sigma * 2.0**53 / abs(process.plant.gain), 1e100)
+        self._has_feeds = len(process._feeds) > 0
         self._advice = process.setting
         self._count = 0
         self._blind = 0  # missing readings in a row
         self._episodes: deque[Episode] = deque(maxlen=EPISODES_KEPT)
         self._episode: Episode | None = None
 
-    def update(self, value: float | None, applied: float | None = None) -> Step:
+    def update(self, value: float | None, applied: float | None = None, inputs: Any = None) -> Step:
         """Take one reading. NaN, infinity, None and status text count as a missing one.
 
         `applied` is the setting really in force since the last reading; left out, the advice was taken.
+        `inputs` maps the names in `feed_forward` to their values; one that is left out is missing.
         """
         reading = value if type(value) is float else as_reading(value)
         setting = NAN if applied is None else self._as_setting(applied)
+        if inputs is not None:
+            self._offer(inputs)
         step = Step.__new__(Step)
         if not self._has_guests:
             self._advance(step, reading, setting, False)
@@ -79,6 +84,16 @@ class Kernel:
             undo()
             raise
         return step
+
+    def _offer(self, inputs: Any) -> None:
+        feeds = self._process._feeds
+        given = named_inputs(inputs, [feed.given.name for feed in feeds], False)
+        values = [as_reading(value, "an input") for value in given]
+        for index in range(len(feeds)):
+            feeds[index].pending = values[index]
+
+    def _aim(self, target: float) -> None:
+        self._process.target = target
 
     def _as_setting(self, applied: Any) -> float:
         if not self._has_plant:
@@ -95,17 +110,19 @@ class Kernel:
         process = self._process
         running = self._filter
         self._count += 1
+        process._count = self._count
+        fed = process._advance_feeds() if self._has_feeds else 0.0
         effect = process._response.advance(self._apply(applied)) if self._has_plant else 0.0
         expected = running._prediction
         if running._transform is not None:
             expected = running._transform.back(expected)
-        step.prediction = expected + effect
+        step.prediction = expected + effect + fed
         step._spread = running._spread
         step._alarms = ""
         step.adjustment = 0.0
         step.setting = process.setting
         if math.isfinite(value):
-            disturbance = value if replaying else value - effect
+            process._disturbance = disturbance = (value if replaying else value - effect) - fed
             step.value = value + effect if replaying else value
             step.error = disturbance - expected
             if running._transform is not None:
@@ -115,21 +132,18 @@ class Kernel:
             step.wild = self._guard.admit(disturbance, z, self._count)
             self._blind = 0
         else:
-            step.value = step.error = step.z = disturbance = NAN
+            step.value = step.error = step.z = process._disturbance = disturbance = NAN
             step.wild = self._guard.restarted = False
             running._miss()
             self._blind += 1
+        process._restarted, process._recorded = self._guard.restarted, value
         alarmed = self._first_watch is not None and self._watch(step)
-        if self._controller is not None:
-            steers = self._blind <= COAST and (self._guard.restarted or not step.wild)
-            wanted = self._controller.update(step, process) if steers else NAN
-            if math.fabs(wanted - process.initial) > self._widest:
-                # A way back from a huge setting must stay open, but 1e300 is no answer.
-                sensible = math.fabs(wanted - process.initial) < 1e6 * self._widest
-                wanted = process.initial + math.copysign(self._widest / 2, wanted) if sensible else NAN
-            step.setting = self._limiter.limit(wanted, process.setting)
-            step.adjustment = step.setting - process.setting
-        self._advice = step.setting
+        self._advice = process.setting
+        step.held = False
+        if self._steering is not None:
+            self._steering.advise(step, self._blind <= COAST and (self._guard.restarted or not step.wild))
+            if not self._steering.manual:
+                self._advice = step.setting
         # Last, so that a guest that raises leaves no trace here.
         if self._first_watch is not None:
             self._recorder.add(disturbance)
@@ -145,20 +159,22 @@ class Kernel:
             self._anchor(applied)
         if not math.isfinite(applied):
             process.setting = self._advice
-        elif math.fabs(applied - process.initial) <= self._widest and self._limiter.believes(applied):
+        elif math.fabs(applied - process.initial) <= self._process._widest and self._limiter.believes(
+            applied
+        ):
             process.setting = applied
         return process.setting - process.initial
 
     def _anchor(self, applied: float) -> None:
         """The first applied setting is the initial one, unless advice that counts from 0 has been taken."""
-        advised = self._controller is not None and self._count > 1
+        advised = self._steering is not None and self._count > 1
         # The second reading may bring the first setting, as a shifted column does.
         follows = (
             advised
             and self._limiter.low <= 0 <= self._limiter.high
             and abs(applied - self._advice) <= abs(self._advice)
         )
-        if math.fabs(applied) <= self._widest and self._limiter.believes(applied) and not follows:
+        if math.fabs(applied) <= self._process._widest and self._limiter.believes(applied) and not follows:
             self._process.initial = applied
             self._process._anchored = True
         elif advised:
@@ -171,6 +187,8 @@ class Kernel:
             watch.signal = watch.monitor.observe(step)
             if watch.signal:
                 alarmed = True
+                if watch.holds:
+                    self._steering.held_until = self._count + self._quiet  # type: ignore[union-attr]
                 step._alarms += watch.name + "\n"
             # Even a textbook chart lets go of a wild reading: it would otherwise alarm for ever.
             if (watch.signal and (watch.monitor.restart or step.wild)) or self._guard.restarted:
@@ -184,17 +202,24 @@ class Kernel:
             self._recorder.calm_from = 1 if self._episode is None else self._episode.end + 1
             self._episode = Episode(self._count)
             self._episodes.append(self._episode)
-        largest, in_errors = math.fabs(self._episode.largest_z), self._episode._in_errors
-        self._episode._add_reading(self._count, step)
+        episode = self._episode
+        largest = math.fabs(episode.largest_z)
+        episode._add_reading(self._count, step)
+        direction = 0  # of the first monitor of the errors that alarms
         watch = self._first_watch
         while watch is not None:
             if watch.signal:
-                self._episode._add_signal(watch.name, watch.monitor, watch.signal)
+                episode._add_signal(watch.name, watch.monitor, watch.signal)
+                if not (direction or watch.monitor._in_units):
+                    direction = watch.signal
             watch = watch.following
         # A false alarm, or a level beyond its limits, may have opened the episode of the real event.
-        outdone = self._episode._in_errors and (not in_errors or math.fabs(step.z) > OUTDOES * largest)
-        if outdone or self._episode.start == self._count:
-            self._recorder.open(self._episode)
+        # But the way back from a fault, however sudden, is not the fault.
+        outdone = direction != 0 and (not episode._in_errors or math.fabs(step.z) > OUTDOES * largest)
+        if episode.alarms == 1 or (outdone and (direction == episode.direction or episode.alarms <= STRAY + 1)):
+            self._recorder.open(episode)
+        if direction and self._recorder.episode is not None:
+            episode._in_errors = True
         self._recorder.latest = self._count
 
     def _skip(self, count: int, applied: float) -> None:
@@ -202,6 +227,8 @@ class Kernel:
             self._process._response.skip(count, self._apply(applied))
         self._advice = self._process.setting
         self._filter._skip(count)
+        for feed in self._process._feeds:
+            feed.skip(count)
         self._count += count
         self._blind += count
         for monitor in self._monitors:
@@ -209,8 +236,9 @@ class Kernel:
         if self._first_watch is not None:
             self._recorder.skip(count)
 
-    def _fill(self, trace: Trace, values: Any, applied: Any, gaps: Any, replaying: bool) -> None:
-        """Step through `values`. `applied` and `gaps` are as long, or empty."""
+    def _fill(self, trace: Trace, values: Any, applied: Any, gaps: Any, sides: Any, replaying: bool) -> None:
+        """Step through `values`. `applied`, `gaps` and the rows of `sides` are as long, or empty."""
+        targets: Any = trace.targets.data
         readings: Any = trace.readings.data
         control: Any = trace.control.data
         flags = trace.flags.data
@@ -223,6 +251,9 @@ class Kernel:
             setting = applied[row] if applied.shape[0] else NAN
             if gaps.shape[0] and gaps[row]:
                 self._skip(gaps[row], setting)
+            if sides.shape[0]:
+                self._take_sides(sides, row)
+                targets[row] = self._process.target
             if self._has_guests:
                 step = Step()  # a guest may keep the one that it was shown
             self._advance(step, values[row], setting, replaying)
@@ -232,7 +263,8 @@ class Kernel:
             readings[3, row] = step.z
             flags[0, row] = len(step._alarms) > 0
             flags[1, row] = 2 if step.wild and self._guard.restarted else step.wild
-            if self._controller is not None:
+            flags[2, row] = step.held
+            if self._steering is not None:
                 control[0, row] = step.adjustment
                 control[1, row] = step.setting
             watch = self._first_watch
@@ -248,12 +280,22 @@ class Kernel:
             if self._episode is not None and self._episode.start == self._count:
                 trace.episodes.append(self._episode)
 
+    def _take_sides(self, sides: Any, row: int) -> None:
+        if math.isfinite(sides[TARGET, row]):
+            self._process.target = sides[TARGET, row]
+        if self._steering is not None and not math.isnan(sides[MANUAL, row]):
+            self._steering.manual = sides[MANUAL, row] != 0.0
+        for index in range(sides.shape[0] - FIRST_INPUT):
+            feed = self._process._feeds[index]
+            feed.pending = sides[FIRST_INPUT + index, row]
+
     def _save(self) -> dict[str, Any]:
         return {
             "readings": self._count,
             "blind": self._blind,
             "advice": self._advice,
             "guard": self._guard.state(),
+            "steering": None if self._steering is None else self._steering.state(),
         }
 
     def _load(self, saved: Saved) -> None:
@@ -261,6 +303,8 @@ class Kernel:
         self._blind = saved.whole("blind")
         self._advice = saved.number("advice", -1e100, 1e100)
         self._guard.restore(saved.part("guard"))
+        if self._steering is not None:
+            self._steering.restore(saved.part("steering"))
 
     def _set_episodes(self, episodes: list[Episode]) -> None:
         self._episodes = deque(episodes, maxlen=EPISODES_KEPT)

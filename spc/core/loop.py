@@ -13,19 +13,23 @@ from spc import checks
 from spc.core import attributes, budget, guests, wiring
 from spc.core.actuator import Actuator
 from spc.core.controller import Controller
+from spc.core.costs import Costs
 from spc.core.episode import Episode, episode_from
 from spc.core.error_monitor import ErrorMonitor
 from spc.core.kernel import Kernel
 from spc.core.limiter import Limiter
+from spc.core.measured import Input
 from spc.core.monitor import Monitor
 from spc.core.part import Part, is_built_in
 from spc.core.plant import Plant
 from spc.core.process import Process
 from spc.core.recorder import Recorder
+from spc.core.sides import FIRST_INPUT, column_beside, sides_of
+from spc.core.steering import Resting, Steering
 from spc.core.trace import Trace
 from spc.errors import InputError, brief, refusal
 from spc.models.arima import ARIMA
-from spc.readings import Floats, as_readings, require_same_index
+from spc.readings import Floats, as_readings
 from spc.saved import Saved
 
 if TYPE_CHECKING:
@@ -49,6 +53,14 @@ class Loop(Kernel):
     controller, plant, target, actuator
         What proposes a setting, how that moves the reading (by default with a gain of 1), where the reading
         should be (by default at the model's mean), and what the knob can do.
+    feed_forward
+        Measured inputs, each an `spc.Input`.
+    hold_on
+        The names of monitors during whose episodes the setting stays as it is.
+    dither
+        Added to or taken from each setting at random, so that the log can show the plant's gain.
+    costs
+        An `spc.Costs`, for `spc.performance` and for a `DeadBand` without a limit.
     guard
         A reading more than this many standard deviations from its prediction is wild: the monitors see it,
         the filter skips it and the setting holds. None turns that off.
@@ -83,6 +95,10 @@ class Loop(Kernel):
         plant: Plant | None = None,
         target: float | None = None,
         actuator: Actuator | None = None,
+        feed_forward: Iterable[Input] | None = (),
+        hold_on: str | Iterable[str] | None = (),
+        dither: float | None = None,
+        costs: Costs | None = None,
         guard: float | None = 10.0,
         quiet: int = 20,
         false_alarms: float | None = None,
@@ -98,11 +114,19 @@ class Loop(Kernel):
         quiet = checks.whole("quiet", quiet, 0, 10**9)
         false_alarms = None if false_alarms is None else budget.checked_budget(false_alarms)
         name = None if name is None else checks.label("name", name)
+        inputs = wiring.listed_inputs(() if feed_forward is None else feed_forward)
+        dither = None if dither is None else checks.number("dither", dither, at_least=0) or None
+        costs = None if costs is None else wiring.instance("costs", costs, Costs)
+        controller = Resting() if dither and controller is None else controller
+        hold_on = wiring.held_on(() if hold_on is None else hold_on, names, controller is not None)
 
         knob = actuator or Actuator()
-        process = Process(
-            model, plant or (None if controller is None else Plant(gain=1)), target, knob.initial
-        )
+        if dither and dither < (knob.resolution or 0) / 2:
+            raise refusal(
+                "dither", "be at least half the actuator's resolution", dither, "it would be rounded away"
+            )
+        limiter, moved = Limiter(knob), plant or (None if controller is None else Plant(gain=1))
+        process = Process(model, moved, target, knob.initial, inputs, costs)
         if controller is not None:
             controller = wiring.attached(wiring.instance("controller", controller, Controller), process)
         listed = [wiring.attached(monitor, process) for monitor in listed]
@@ -116,6 +140,10 @@ class Loop(Kernel):
             "plant": plant,
             "target": target,
             "actuator": actuator,
+            "feed_forward": inputs,
+            "hold_on": hold_on,
+            "dither": dither,
+            "costs": costs,
             "guard": guard,
             "quiet": quiet,
             "false_alarms": false_alarms,
@@ -128,8 +156,9 @@ class Loop(Kernel):
             guard,
             [each if is_built_in(type(each)) else guests.GuestMonitor(each) for each in listed],
             names,
-            controller,
-            Limiter(knob),
+            hold_on,
+            None if controller is None else Steering(process, controller, limiter, dither or 0.0),
+            limiter,
             quiet,
             Recorder(process._filter, (model, guard or math.inf, wiring.fault_shapes(listed))),
             has_guests=not all(is_built_in(type(part)) for part in self._parts),
@@ -139,12 +168,34 @@ class Loop(Kernel):
     monitors = wiring.Argument[tuple[Monitor, ...]]()
     controller = wiring.Argument[Controller | None]()
     plant = wiring.Argument[Plant | None]()
-    target = wiring.Argument[float | None]()
     actuator = wiring.Argument[Actuator | None]()
+    feed_forward = wiring.Argument[tuple[Input, ...]]()
+    hold_on = wiring.Argument[tuple[str, ...]]()
+    dither = wiring.Argument[float | None]()
+    costs = wiring.Argument[Costs | None]()
     guard = wiring.Argument[float | None]()
     quiet = wiring.Argument[int]()
     false_alarms = wiring.Argument[float | None]()
     name = wiring.Argument[str | None]()
+
+    @property
+    def target(self) -> float | None:
+        """It may be changed at any time, and counts from the next advice."""
+        process = self._process
+        return process.target if process._has_target or process.target != process._first_target else None
+
+    @target.setter
+    def target(self, target: float) -> None:
+        self._aim(checks.number("target", target))
+
+    @property
+    def manual(self) -> bool:
+        """While true, the loop advises no move and follows the applied settings, ready to take over."""
+        return self._steering is not None and self._steering.manual
+
+    @manual.setter
+    def manual(self, manual: bool) -> None:
+        self._require_controller().manual = checks.flag("manual", manual)
 
     @property
     def episodes(self) -> tuple[Episode, ...]:
@@ -152,27 +203,40 @@ class Loop(Kernel):
         return tuple(self._episodes)
 
     def run(
-        self, readings: Iterable[float | None], applied: Iterable[float | None] | None = None
+        self,
+        readings: Iterable[float | None],
+        applied: Iterable[float | None] | None = None,
+        *,
+        target: Iterable[float | None] | None = None,
+        manual: Iterable[bool | None] | None = None,
+        inputs: Any = None,
     ) -> "pd.DataFrame":
-        """As `update` on each reading, and much faster. The table has a Series' own index."""
-        values = as_readings(readings, "readings")
-        settings = None
+        """As `update` on each reading, and much faster. The table has a Series' own index.
+
+        `target` and `manual` have a value for each reading; a missing one changes nothing. `inputs` is a
+        DataFrame or a mapping, with a column for each of `feed_forward`.
+        """
+        values, settings = as_readings(readings, "readings"), None
         if applied is not None:
             self._require_plant()
-            settings = as_readings(applied, "applied")
-            require_same_index(readings, applied)
-            if len(settings) != len(values):
-                raise refusal(
-                    "applied", f"have one setting for each of {len(values)} readings", len(settings)
-                )
+            settings = column_beside(readings, len(values), applied, "applied")
+        sides = self._sides(readings, len(values), target, manual, inputs)
         with self._all_or_nothing():
-            return self._trace(values, settings).table(readings)
+            return self._trace(values, settings, sides=sides).table(readings)
 
-    def replay(self, unadjusted: Iterable[float | None]) -> "pd.DataFrame":
+    def replay(
+        self,
+        unadjusted: Iterable[float | None],
+        *,
+        target: Iterable[float | None] | None = None,
+        manual: Iterable[bool | None] | None = None,
+        inputs: Any = None,
+    ) -> "pd.DataFrame":
         """What this controller would have made of unadjusted readings: `value` includes its effect."""
         values = as_readings(unadjusted, "unadjusted")
+        sides = self._sides(unadjusted, len(values), target, manual, inputs)
         with self._all_or_nothing():
-            return self._trace(values, replaying=True).table(unadjusted)
+            return self._trace(values, sides=sides, replaying=True).table(unadjusted)
 
     def skip(self, count: int, applied: float | None = None) -> None:
         """Pass over a gap of `count` readings with the setting unmoved. A long gap takes no longer."""
@@ -247,6 +311,7 @@ class Loop(Kernel):
         values: Floats,
         applied: Floats | None = None,
         gaps: NDArray[np.int64] | None = None,
+        sides: Floats | None = None,
         *,
         replaying: bool = False,
         with_limits: bool = False,
@@ -254,11 +319,34 @@ class Loop(Kernel):
         """`gaps` counts the readings that are missing before each value."""
         applied = np.zeros(0) if applied is None else np.ascontiguousarray(applied, np.float64)
         spans = np.ascontiguousarray([] if gaps is None else gaps, np.longlong)
+        beside = np.zeros((0, 0)) if sides is None else np.ascontiguousarray(sides, np.float64)
         if not {len(applied), len(spans)} <= {0, len(values)}:
             raise ValueError("values, applied and gaps differ in length")
-        trace = Trace(len(values), self._names, self.controller is not None, with_limits)
-        self._fill(trace, np.ascontiguousarray(values, np.float64).data, applied.data, spans.data, replaying)
+        if sides is not None and beside.shape != (FIRST_INPUT + len(self.feed_forward), len(values)):
+            raise ValueError("sides must have the target, the mode and each input at every reading")
+        controlled, holds = self.controller is not None, bool(self.hold_on)
+        trace = Trace(len(values), self._names, controlled, holds, with_limits, sides is not None)
+        self._fill(
+            trace,
+            np.ascontiguousarray(values, np.float64).data,
+            applied.data,
+            spans.data,
+            beside.data,
+            replaying,
+        )
         return trace
+
+    def _sides(self, readings: Any, count: int, target: Any, manual: Any, inputs: Any) -> Floats | None:
+        if manual is not None:
+            self._require_controller()
+        return sides_of(readings, count, [each.name for each in self.feed_forward], target, manual, inputs)
+
+    def _require_controller(self) -> Steering:
+        if self._steering is None:
+            raise InputError(
+                "manual mode needs a controller; without one the loop never advises a move", "manual"
+            )
+        return self._steering
 
     def _require_plant(self) -> None:
         if self.plant is None and self.controller is None:

@@ -1,7 +1,10 @@
 cimport cython
 
+from spc.core.feed cimport Feed
 from spc.core.response cimport Response
 from spc.models.filter cimport Filter
+
+cdef double NAN
 
 
 @cython.final
@@ -12,6 +15,20 @@ cdef class Process:
     cdef readonly bint _has_target, _has_plant
     cdef readonly Filter _filter
     cdef Response _response
+    cdef readonly double _first_target
+    cdef readonly object _costs
+    cdef readonly list _feeds
+    cdef list _on_feeds
+    cdef double _widest, _disturbance, _recorded
+    cdef long long _count
+    cdef bint _restarted
 
     cpdef double deviation(self) except? -1
     cdef double _level(self) except? -1
+    cdef double _forecast_alone(self) except? -1
+    @cython.locals(total=double, index=Py_ssize_t, feed=Feed)
+    cdef double _fed(self, list weights) except? -1
+    @cython.locals(total=double, feed=Feed)
+    cdef double _advance_feeds(self) except? -1
+    @cython.locals(twin=Feed)
+    cpdef _forecast(self, steps, level, double setting)

@@ -1,16 +1,24 @@
 """The loop's picture of the process: the filtered disturbance, plus the effect of the settings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from spc import checks
+from spc.core.costs import Costs
+from spc.core.feed import Feed
+from spc.core.measured import Input
 from spc.core.plant import Plant
 from spc.core.response import Response
+from spc.errors import InputError
 from spc.models.arima import ARIMA
 from spc.saved import Saved
 
 if TYPE_CHECKING:
     import pandas as pd
+
+NAN = float("nan")
 
 
 class Process:
@@ -27,7 +35,13 @@ class Process:
     """
 
     def __init__(
-        self, model: ARIMA, plant: Plant | None, target: float | None, initial: float | None
+        self,
+        model: ARIMA,
+        plant: Plant | None,
+        target: float | None,
+        initial: float | None,
+        inputs: Sequence[Input] = (),
+        costs: Costs | None = None,
     ) -> None:
         self.model = model
         self.plant = plant or Plant(gain=1)
@@ -37,6 +51,15 @@ class Process:
         self._anchored = initial is not None
         self._filter = model.filter()
         self._response = Response(self.plant)
+        self._first_target, self._costs = self.target, costs
+        # A larger setting would drown the readings in rounding errors.
+        self._widest = min(model.sigma * 2.0**53 / abs(self.plant.gain), 1e100)
+        self._feeds = [Feed(each, model.sigma) for each in inputs]
+        self._on_feeds = [feed.weights_for(self.plant.delay + 1, np.ones(1)) for feed in self._feeds]
+        self._count = 0  # readings so far, missing and skipped ones included
+        self._disturbance = NAN  # the latest reading without the effects of settings and inputs
+        self._recorded = NAN  # that reading as it came, before a replay added its effect
+        self._restarted = False  # whether the filter started afresh on it
 
     def deviation(self) -> float:
         """The forecast distance from target if the setting stays, at the first reading that a move can reach.
@@ -47,12 +70,35 @@ class Process:
 
     def _level(self) -> float:
         coming = self._response.coming(self.setting - self.initial)
-        return self._filter._back(self._filter._ahead(self._response.delay + 1)) + coming
+        return self._forecast_alone() + coming
+
+    def _forecast_alone(self) -> float:
+        """Of the first reading that a move can reach, had the setting never moved."""
+        return self._filter._back(self._filter._ahead(self._response.delay + 1)) + self._fed(self._on_feeds)
+
+    def _fed(self, weights: list[Any]) -> float:
+        """The inputs' coming effects, each by its own weights."""
+        total = 0.0
+        for index in range(len(self._feeds)):
+            feed = self._feeds[index]
+            total += feed.ahead(weights[index])
+        return total
+
+    def _advance_feeds(self) -> float:
+        total = 0.0
+        for feed in self._feeds:
+            total += feed.advance()
+        return total
 
     def _forecast(self, steps: int, level: float, setting: float) -> "pd.DataFrame":
         table = self._filter.forecast(steps, level)
         response = self._response.fork(self.plant)
-        effects = [response.advance(setting - self.initial) for _ in range(len(table))]
+        effects = np.array([response.advance(setting - self.initial) for _ in range(len(table))])
+        for feed in self._feeds:
+            twin = Feed(feed.given, self.model.sigma)
+            twin.restore(Saved(feed.state()))
+            for row in range(len(table)):
+                effects[row] += twin.advance()
         # Assigning to a column warns in compiled code, where pandas miscounts the references.
         return table.assign(**{name: table[name] + effects for name in ("forecast", "lower", "upper")})
 
@@ -78,6 +124,9 @@ class Process:
             "setting": self.setting,
             "initial": self.initial,
             "anchored": self._anchored,
+            "target": self.target,
+            "first_target": self._first_target,
+            "inputs": [feed.state() for feed in self._feeds],
         }
 
     def _load_settings(self, saved: Saved) -> None:
@@ -85,3 +134,14 @@ class Process:
         self.setting = saved.number("setting", -checks.LARGEST, checks.LARGEST)
         self.initial = saved.number("initial", -checks.LARGEST, checks.LARGEST)
         self._anchored = saved.flag("anchored")
+        # A target that was changed on the way goes on, unless the loop has since been given another.
+        goes_on = saved.number("first_target") == self._first_target
+        self.target = (
+            saved.number("target", -checks.LARGEST, checks.LARGEST) if goes_on else self._first_target
+        )
+        if len(states := saved.items("inputs")) != len(self._feeds):
+            raise InputError(
+                f"the state was saved with {len(states)} in feed_forward, but this loop has {len(self._feeds)}"
+            )
+        for feed, state in zip(self._feeds, states, strict=True):
+            feed.restore(Saved(state, f"{saved.path}.inputs"))

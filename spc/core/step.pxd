@@ -7,5 +7,5 @@ cdef double NAN
 cdef class Step:
     cdef readonly double value, prediction, error, z, adjustment, setting
     cdef str _alarms
-    cdef readonly bint wild
+    cdef readonly bint wild, held
     cdef double _spread

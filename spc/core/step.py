@@ -3,7 +3,7 @@
 from typing import Any
 
 NAN = float("nan")
-FIELDS = ("value", "prediction", "error", "z", "alarms", "adjustment", "setting", "wild")
+FIELDS = ("value", "prediction", "error", "z", "alarms", "adjustment", "setting", "wild", "held")
 
 
 class Step:
@@ -23,12 +23,15 @@ class Step:
         The advised change, and the new setting. Without a controller, 0 and the setting in force.
     wild
         Whether the guard took the reading for a wild one.
+    held
+        Whether the controller was overruled: in manual mode, or under `hold_on`.
 
     Examples
     --------
     >>> import spc
     >>> spc.Loop(spc.ARIMA(mean=10, sigma=2)).update(13)
-    Step(value=13, prediction=10, error=3, z=1.5, alarms=(), adjustment=0, setting=0, wild=False)
+    Step(value=13, prediction=10, error=3, z=1.5, alarms=(), adjustment=0, setting=0, wild=False,
+         held=False)
     """
 
     def __init__(self) -> None:
@@ -36,7 +39,7 @@ class Step:
         # A name a line. Holding a tuple would enrol every Step with the garbage collector.
         self._alarms = ""
         self.adjustment = self.setting = 0.0
-        self.wild = False
+        self.wild = self.held = False
         self._spread = 1.0  # the error's standard deviation, in sigmas
 
     @property
@@ -66,4 +69,4 @@ class Step:
     def __setstate__(self, fields: list[Any]) -> None:
         self.value, self.prediction, self.error, self.z = fields[:4]
         self._alarms = "\n".join(fields[4])
-        self.adjustment, self.setting, self.wild = fields[5:]
+        self.adjustment, self.setting, self.wild, self.held = fields[5:]

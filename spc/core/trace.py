@@ -14,11 +14,21 @@ if TYPE_CHECKING:
 class Trace:
     """Each quantity is a row of its array, and each reading a column."""
 
-    def __init__(self, length: int, names: tuple[str, ...], controlled: bool, with_limits: bool) -> None:
+    def __init__(
+        self,
+        length: int,
+        names: tuple[str, ...],
+        controlled: bool,
+        holds: bool,
+        with_limits: bool,
+        with_targets: bool,
+    ) -> None:
+        self.holds = holds  # whether the table says where the setting was held
+        self.targets = np.empty(length * with_targets)
         self.names = names
         self.readings = np.empty((4, length))  # value, prediction, error, z
         self.control = np.empty((2 if controlled else 0, length))  # adjustment, setting
-        self.flags = np.empty((2, length), np.int8)  # alarm, wild (2 if the filter restarted on it)
+        self.flags = np.empty((3, length), np.int8)  # alarm, wild (2 if the filter restarted on it), held
         self.statistics = np.empty((len(names), length))
         self.signals = np.empty((len(names), length), np.int8)
         self.limits = np.empty((2 * len(names) if with_limits else 0, length))  # lower and upper of each
@@ -33,6 +43,8 @@ class Trace:
         )
         columns["alarm"] = self.flags[0].view(np.bool_)
         columns.update(zip(("adjustment", "setting"), self.control, strict=False))
+        if self.holds:
+            columns["held"] = self.flags[2].view(np.bool_)
         for name, statistic, signal in zip(self.names, self.statistics, self.signals, strict=True):
             columns[name], columns[f"{name}_signal"] = statistic, signal
         return columns

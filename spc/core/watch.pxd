@@ -9,3 +9,4 @@ cdef class Watch:
     cdef str name
     cdef Watch following
     cdef int signal
+    cdef bint holds

@@ -6,8 +6,9 @@ from spc.core.monitor import Monitor
 class Watch:
     """Watches form a chain: compiled code follows one without the type checks that a list costs."""
 
-    def __init__(self, monitor: Monitor, name: str, following: "Watch | None") -> None:
+    def __init__(self, monitor: Monitor, name: str, holds: bool, following: "Watch | None") -> None:
         self.monitor = monitor
         self.name = name
+        self.holds = holds  # whether the setting stays during its episodes
         self.following = following
         self.signal = 0

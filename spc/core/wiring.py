@@ -9,13 +9,26 @@ from spc.core import attributes
 from spc.core.diagnosis import AHEAD, BACK
 from spc.core.faults import fault_shape
 from spc.core.guests import complete
+from spc.core.measured import Input
 from spc.core.monitor import Monitor
 from spc.core.part import Part, built_in_base, is_built_in
 from spc.core.process import Process
-from spc.errors import InputError, brief, refusal
+from spc.errors import InputError, brief, did_you_mean, refusal
 
-MAX_MONITORS = 100
-COLUMNS = ("time", "value", "prediction", "error", "z", "alarm", "alarms", "adjustment", "setting", "skipped")
+MAX_MONITORS = MAX_INPUTS = 100
+COLUMNS = (
+    "time",
+    "value",
+    "prediction",
+    "error",
+    "z",
+    "alarm",
+    "alarms",
+    "adjustment",
+    "setting",
+    "held",
+    "skipped",
+)
 
 Kind = TypeVar("Kind")
 AnyPart = TypeVar("AnyPart", bound=Part)
@@ -80,6 +93,27 @@ def monitor_names(monitors: list[Monitor]) -> tuple[str, ...]:
             name = f"{kind}_{count}"
         names.append(name)
     return tuple(names)
+
+
+def held_on(given: Any, names: tuple[str, ...], controlled: bool) -> tuple[str, ...]:
+    listed = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    for name in listed:
+        if name not in names:
+            advice = did_you_mean(name, names) if names else "this loop has none"
+            raise refusal("hold_on", "name the loop's monitors", name, advice)
+    if listed and not controlled:
+        raise InputError("hold_on needs a controller, whose setting it holds", "hold_on")
+    return tuple(listed)
+
+
+def listed_inputs(given: Any) -> tuple[Input, ...]:
+    if isinstance(given, str | dict) or not isinstance(given, Iterable):
+        raise refusal("feed_forward", "be a list", given)
+    listed = tuple(instance("each of feed_forward", each, Input) for each in given)
+    names = [each.name for each in listed]
+    if len(set(names)) < len(names) or len(names) > MAX_INPUTS:
+        raise refusal("feed_forward", f"have at most {MAX_INPUTS} inputs, each with a name of its own", names)
+    return listed
 
 
 def type_name(kind: type) -> str:

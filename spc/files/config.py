@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -12,10 +12,13 @@ from spc.core.actuator import Actuator
 from spc.core.arguments import REQUIRED, arguments
 from spc.core.budget import KEY, covered
 from spc.core.controller import Controller
+from spc.core.costs import Costs
 from spc.core.loop import Loop
+from spc.core.measured import Input
 from spc.core.monitor import Monitor
 from spc.core.part import is_built_in
 from spc.core.plant import Plant
+from spc.core.steering import Resting
 from spc.errors import InputError
 from spc.files.budget import Record, read_budget, read_record, stands
 from spc.files.document import Entry, parsed, read_document
@@ -70,6 +73,9 @@ def read_config(path: Path) -> Config:
         "controller": lambda entry: _part(entry, "spc.controllers", Controller),
         "plant": lambda entry: _build(entry, Plant),
         "actuator": lambda entry: _build(entry, Actuator),
+        "feed_forward": lambda entry: [_input(item) for item in _filled(entry).items()],
+        "hold_on": _names,
+        "costs": lambda entry: _build(entry, Costs),
         "name": Entry.text,
         "guard": lambda entry: None if entry.value() is False else _value(entry),
     }
@@ -84,8 +90,11 @@ def read_config(path: Path) -> Config:
     if section and layout.applied and loop.plant is None and loop.controller is None:
         advice = "needs a plant, such as 'plant: {gain: 1.2}', which says how the setting moves the reading"
         raise section.keys(INPUT_KEYS)["applied"].mistake(f"input.applied {advice}")
+    if section and layout.manual and loop.controller is None:
+        raise section.keys(INPUT_KEYS)["manual"].mistake("input.manual needs a controller, which it switches off")
+    layout = replace(layout, measured=tuple(each.name for each in loop.feed_forward))
     timed = loop.false_alarms is not None and isinstance(keys[KEY].value(), str)
-    return Config(path, loop, layout, record, timed, _warnings(loop, keys["model"], record))
+    return Config(path, loop, layout, record, timed, _warnings(loop, keys["model"], record, bool(layout.target)))
 
 
 def _loop(root: Entry, given: dict[str, Any], layout: Layout) -> tuple[Loop, Record | None]:
@@ -140,6 +149,21 @@ def _monitors(entry: Entry) -> list[Monitor]:
     return [] if entry.is_blank() else [_part(item, "spc.monitors", Monitor) for item in entry.items()]
 
 
+def _names(entry: Entry) -> list[str]:
+    return [item.text() for item in (entry.content if isinstance(entry.content, list) else [entry])]
+
+
+def _input(entry: Entry) -> Input:
+    keys = entry.keys(arguments(Input))
+    for key in ("name", "plant"):
+        if key not in keys:
+            raise entry.mistake(f"{entry.path} needs the key {key!r}")
+    readers: dict[str, Callable[[Entry], Any]] = {"name": Entry.text, "plant": lambda item: _build(item, Plant), "model": _model}
+    given = {key: readers.get(key, _value)(item) for key, item in keys.items()}
+    with entry.blamed():
+        return Input(**given)
+
+
 def _part(entry: Entry, group: str, base: type[Built]) -> Built:
     """A type alone stands for that type with its defaults."""
     if isinstance(entry.content, str) and not entry.is_blank():
@@ -184,10 +208,10 @@ def _layout(section: Entry) -> Layout:
         return with_options(Layout(file), given)
 
 
-def _warnings(loop: Loop, model: Entry, record: Record | None) -> tuple[str, ...]:
+def _warnings(loop: Loop, model: Entry, record: Record | None, aimed: bool) -> tuple[str, ...]:
     stated = model.content if isinstance(model.content, dict) else {}
     integrated = loop.model.d + loop.model.seasonal_d > 0
-    controlled = loop.controller is not None
+    controlled = loop.controller is not None and not isinstance(loop.controller, Resting)
     charts = covered(loop.monitors)
     named = dict(zip(loop._names, loop.monitors, strict=True))
     bare = [name for name, each in named.items() if each._lacks_limits()]
@@ -200,6 +224,6 @@ def _warnings(loop: Loop, model: Entry, record: Record | None) -> tuple[str, ...
         "the model has no mean, so it is taken as 0": "mean" not in stated and not integrated,
         "the controller has no plant, so its gain is taken as 1": controlled and loop.plant is None,
         f"the controller has no target, so it steers to {loop.model._home():g}": controlled
-        and loop.target is None,
+        and loop.target is None and not aimed,
     }
     return tuple(doubt for doubt, applies in doubts.items() if applies)

@@ -4,13 +4,15 @@ Each round plays the fitted model as the truth, fits a history of it, and compar
 fit would have chosen with those that it needed (Gandy and Kvaløy's method).
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from spc.core.calibration import Calibration
+from spc.core.calibration import Calibration, OutOfReach
 from spc.core.runs import SEED, Draw, Supply, normal_errors
+from spc.errors import refusal
 from spc.fitting.error_law import ErrorLaw
 from spc.fitting.estimate import Estimate, re_estimate
 from spc.fitting.sample import sample_of
@@ -29,14 +31,23 @@ def widening(
     draw = normal_errors if law is None else law.draw
 
     def level(errors: Draw) -> float:
-        return found.search(Supply(errors, used, stream=2), RUNS, found.level + 0.7)
+        try:
+            return found.search(Supply(errors, used, stream=2), RUNS, found.level + 0.7)
+        except OutOfReach as error:
+            return error.level
 
     random, usual, shortfalls = np.random.default_rng([SEED, 3]), level(draw), []
     for _ in range(ROUNDS):
         again = re_estimate(replace(fitted, method="ml"), sample_of(_history(fitted, draw, random)))
         chosen = usual if law is None else level(ErrorLaw(again.evidence().shocks() / again.sigma).draw)
-        shortfalls.append(level(_errors_of(again, fitted, draw)) - chosen)
-    return max(float(np.quantile(shortfalls, confidence)), 0.0)
+        needed = level(_errors_of(again, fitted, draw, found.budget))
+        shortfalls.append(needed - (chosen if math.isfinite(chosen) else found.level))
+    shortfall = sorted(shortfalls)[math.ceil(confidence * ROUNDS) - 1]
+    if shortfall == math.inf:
+        reachable = sum(each < math.inf for each in shortfalls) / ROUNDS
+        advice = "beyond that, limits that are given or run rules that have none break the budget by themselves"
+        raise refusal("confidence", f"be at most {reachable:g} for these monitors", confidence, advice)
+    return max(shortfall, 0.0)
 
 
 def readings_to_widen(budget: float, resampled: bool) -> float:
@@ -52,7 +63,7 @@ def _history(fitted: Estimate, draw: Draw, random: np.random.Generator) -> Float
     return np.where(fitted.sample.ordinary, lfilter([1.0], recursion.differences, changes), np.nan)
 
 
-def _errors_of(again: Estimate, truth: Estimate, draw: Draw) -> Draw:
+def _errors_of(again: Estimate, truth: Estimate, draw: Draw, budget: float) -> Draw:
     """The standardised errors that a second fit makes on the process that `_history` simulates."""
     from scipy.signal import lfilter
 
@@ -60,7 +71,9 @@ def _errors_of(again: Estimate, truth: Estimate, draw: Draw) -> Draw:
     # On the unit circle, a filter that has seen so many readings still forgets a little.
     our_ma, true_ma = (ma * (1 - 1 / len(truth.sample)) ** np.arange(len(ma)) for ma in (ours.ma, true.ma))
     numerator, denominator = product(ours.ar, true_ma), product(our_ma, true.ar)
-    bias = float(again.regression[0]) * ours.ar.sum() / our_ma.sum() if again.form.constant else 0.0
+    # A wrong constant builds up in the errors, but only for as long as a fresh loop has run.
+    memory = 1 / max(float(our_ma.sum()), 2 / max(budget, 20))
+    bias = float(again.regression[0]) * ours.ar.sum() * memory if again.form.constant else 0.0
 
     def errors(random: np.random.Generator, count: int) -> Floats:
         filtered: Floats = lfilter(numerator, denominator, draw(random, count + RUN_IN))[RUN_IN:]

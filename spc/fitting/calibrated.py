@@ -74,7 +74,9 @@ def calibrated(
     sought, fixed = budget.parted(listed)
     if not sought:
         raise InputError("every monitor has its limit or arl0, so none is left to calibrate", "monitors")
-    rejected = errors == "auto" and anderson_darling(fit._errors).p_value < SIGNIFICANT
+    # With what was set aside, or a robust fit would hide the very tail that raises the alarms.
+    seen = (fit._errors, fit._every_z[np.abs(fit._every_z) <= WILD])
+    rejected = errors == "auto" and any(anderson_darling(each).p_value < SIGNIFICANT for each in seen)
     law = ErrorLaw(fit._every_z) if rejected or errors == "resampled" else None
 
     runs = min(runs_for(wait), MOST_RUNS)

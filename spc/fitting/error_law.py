@@ -1,4 +1,4 @@
-"""The law of a history's own errors: the middle as it was seen, and a fitted tail on either side."""
+"""The law of a history's own errors: as they were seen, with a fitted tail beyond the outermost."""
 
 import math
 
@@ -7,7 +7,9 @@ import numpy as np
 from spc.readings import Floats
 
 WILD = 10.0  # sigmas, beyond which an error is taken for a fault and not for the tail
-TAIL_SHARE, FEWEST, MOST = 0.05, 10, 1000  # of the errors in one tail
+TAIL_SHARE, FEWEST, MOST = 0.05, 10, 1000  # of the errors that one tail is fitted to
+REPLACED = 10  # errors on each side, which are too few to stand for themselves
+CLEAR = 1.002  # rounded readings give equal errors, and a limit must stay clear of them when it is rounded too
 SHAPES = np.linspace(-0.4875, 0.4875, 40)[:, None]  # up to where the variance stays finite
 USUAL_SHAPE, SHAPE_DOUBT = 0.05, 0.15  # what a short history leans on
 
@@ -33,9 +35,10 @@ class Tail:
         beyond = weights @ np.exp(-_rarities(self.excesses, shapes[likely], scales[likely])) / weights.sum()
         self.rarities = -np.log(np.maximum(beyond, 1e-300))
 
-    def excess(self, rarities: Floats) -> Floats:
-        """That which is passed with a chance of exp(-rarity)."""
-        return np.asarray(np.interp(rarities, self.rarities, self.excesses))
+    def excess(self, beyond: float, rarities: Floats) -> Floats:
+        """That which an excess `beyond` a given one passes with a chance of exp(-rarity)."""
+        given = np.interp(beyond, self.excesses, self.rarities)
+        return np.maximum(np.interp(given + rarities, self.rarities, self.excesses), beyond)
 
 
 def _rarities(excesses: Floats, shapes: Floats, scales: Floats) -> Floats:
@@ -48,23 +51,23 @@ class ErrorLaw:
     def __init__(self, errors: Floats) -> None:
         self.errors = np.sort(errors[np.abs(errors) <= WILD])
         count = len(self.errors)
-        self.outer = max(min(max(round(TAIL_SHARE * count), FEWEST), MOST, count // 4), 1)
-        self.low, self.high = float(self.errors[self.outer]), float(self.errors[-self.outer - 1])
-        self.lower = Tail(self.low - self.errors[: self.outer], WILD + self.low)
-        self.upper = Tail(self.errors[-self.outer :] - self.high, WILD - self.high)
+        outer = max(min(max(round(TAIL_SHARE * count), FEWEST), MOST, count // 4), 1)
+        self.replaced = min(REPLACED, outer)
+        self.sides = []  # the sign, where the tail starts, the excess from which it is used, and the tail
+        for sign, outward in ((-1, -self.errors[::-1]), (1, self.errors)):
+            start = float(outward[-outer - 1])
+            tail = Tail(outward[-outer:] - start, WILD - start)
+            self.sides.append((sign, start, float(outward[-self.replaced - 1]) - start, tail))
 
     def draw(self, random: np.random.Generator, count: int) -> Floats:
         ranks = random.integers(len(self.errors), size=count)
         errors: Floats = self.errors[ranks]
-        below, above = (
-            np.flatnonzero(ranks < self.outer),
-            np.flatnonzero(ranks >= len(self.errors) - self.outer),
-        )
-        errors[below] = self.low - self.lower.excess(random.standard_exponential(len(below)))
-        errors[above] = self.high + self.upper.excess(random.standard_exponential(len(above)))
-        return errors
+        outermost = (ranks < self.replaced, ranks >= len(self.errors) - self.replaced)
+        for chosen, (sign, start, beyond, tail) in zip(outermost, self.sides, strict=True):
+            errors[chosen] = sign * (start + tail.excess(beyond, random.standard_exponential(chosen.sum())))
+        return CLEAR * errors
 
     def farthest(self, readings: float) -> float:
         """A size of error that comes at most once in so many readings."""
-        rarity = np.array([math.log(2 * readings * self.outer / len(self.errors))])
-        return float(max(self.lower.excess(rarity)[0] - self.low, self.upper.excess(rarity)[0] + self.high))
+        rarity = np.array([math.log(2 * readings * self.replaced / len(self.errors))])
+        return max(start + float(tail.excess(beyond, rarity)[0]) for _, start, beyond, tail in self.sides)

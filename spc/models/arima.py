@@ -1,7 +1,7 @@
 """The seasonal ARIMA model, in Box-Jenkins signs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from spc.models.filter import Filter
 from spc.models.moments import autocovariances
 from spc.models.polynomials import is_stable, lag_polynomial, product, quotient, smallest_root
 from spc.models.recursion import Recursion
+from spc.models.resampling import resampled
 from spc.models.transform import Transform, checked_transform
 from spc.readings import Floats
 
@@ -159,6 +160,24 @@ class ARIMA:
         variances = np.cumsum(2 * np.cumsum(gamma[:-1]) - gamma[0]) if self.d else 2 * (gamma[0] - gamma[1:])
         ratios: Floats = variances / variances[0]
         return ratios
+
+    def resample(self, every: float) -> "ARIMA":
+        """The model of one reading in `every`, for an IMA, AR(1) or ARMA(1,1). Below 1, of closer ones."""
+        step = checks.number("every", every, at_least=1e-6, at_most=1e9)
+        if self.period or len(self.phi) + self.d > 1 or len(self.theta) > 1:
+            raise InputError(
+                f"only an IMA, an AR(1) or an ARMA(1,1) keeps its form when resampled, got {self!r}"
+            )
+        if step == 1:
+            return self
+        phi, theta, variance = resampled(1.0 if self.d else (*self.phi, 0.0)[0], (*self.theta, 0.0)[0], step)
+        return replace(
+            self,
+            phi=[phi] * (phi != 0 and not self.d),
+            theta=[theta] * (theta != 0),
+            sigma=self.sigma * variance**0.5,
+            drift=self.drift * step,
+        )
 
     def sample(self, n: int, seed: int | np.random.Generator | None = None, *, start: float = 0.0) -> Floats:
         """Simulate `n` readings, stationary from the first. An integrated model sets out from `start`."""

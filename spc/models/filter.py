@@ -211,11 +211,15 @@ class Filter:
         if lead != self._lead:
             self._lead_weights = array("d", self._weights(lead))
             self._lead = lead
-        if not self._settled and not math.isfinite(self._uncertainty.variance_along(self._lead_weights)):
+        return self._along(self._lead_weights)
+
+    def _along(self, weights: Any) -> float:
+        """An average of forecasts, from its weights on the state."""
+        if not self._settled and not math.isfinite(self._uncertainty.variance_along(weights)):
             return NAN
         total = 0.0
         for i in range(self._size):
-            total += self._lead_weights[i] * self._x[i]
+            total += weights[i] * self._x[i]
         return self._mean + total
 
     def _weights(self, lead: int) -> Floats:

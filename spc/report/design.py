@@ -73,7 +73,11 @@ class DesignSummary:
             for name, monitor in zip(self.loop._names, self.loop.monitors, strict=True)
         }
         rows = [(name, limits.pop(name, ""), self._wait(each)) for name, each in self.outlooks.items()]
-        rows += [(name, text, "not counted") for name, text in limits.items()]
+        for name, monitor in zip(self.loop._names, self.loop.monitors, strict=True):
+            if name in limits:
+                wait = getattr(monitor, "arl0", None)
+                text = limits[name] or "about the first level" * monitor._lacks_limits()
+                rows.append((name, text, (f"{self._words(wait)}, " if wait else "") + "not counted above"))
         note = "For normal errors. A figure with ± is simulated, and that is its standard error."
         return Table("Limits", [("Monitor", "Limit", "Mean wait for a false alarm"), *rows], note)
 
@@ -86,8 +90,9 @@ class DesignSummary:
         ]
         scale = " on the transformed scale" * (self.loop.model.transform is not None)
         note = (
-            f"The chance of an alarm within {WITHIN[0]} / {WITHIN[1]} readings of a step in the process. The "
-            "forecast absorbs a step, so one that is missed at first may never be caught. "
+            f"The chance of an alarm within {WITHIN[0]} / {WITHIN[1]} readings of a step up in the process "
+            "(down, for a lower CUSUM). The forecast absorbs a step, "
+            "so one that is missed at first may never be caught. "
             f"One sigma is {amount(self.loop.model.sigma)}{scale}."
         )
         return Table("Detection", [headings, *rows], note)

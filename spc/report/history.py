@@ -20,6 +20,7 @@ class History:
     seconds: Floats
     given: Floats  # the readings before a replay's effect
     applied: Floats
+    targets: Floats  # NaN unless a column gives them
     readings: Floats
     control: Floats
     flags: NDArray[np.int8]
@@ -35,6 +36,7 @@ def history_of(batch: Batch, trace: Trace, last_number: int) -> History:
         unknown if batch.seconds is None else batch.seconds,
         batch.values,
         unknown if batch.applied is None else batch.applied,
+        unknown if batch.target is None else trace.targets,
         trace.readings,
         trace.control,
         trace.flags,

@@ -8,6 +8,7 @@ from spc.report.summary import HEADINGS, Summary
 from spc.report.templates import rendered
 
 MOST_EPISODES = 1000
+SHOWN = ("controller", "plant", "actuator", "target", "feed_forward", "hold_on", "dither", "guard", "quiet", "false_alarms")
 
 
 def run_page(summary: Summary, history: History, source: Source, warnings: list[str], replaying: bool) -> str:
@@ -19,7 +20,7 @@ def run_page(summary: Summary, history: History, source: Source, warnings: list[
         **dict(zip(loop._names, loop.monitors, strict=True)),
         **{
             key.capitalize().replace("_", " "): getattr(loop, key)
-            for key in ("controller", "plant", "actuator", "target", "guard", "quiet", "false_alarms")
+            for key in SHOWN
         },
     }
     return rendered(
@@ -32,5 +33,5 @@ def run_page(summary: Summary, history: History, source: Source, warnings: list[
         image=image,
         headings=HEADINGS,
         episodes=summary.episode_rows(MOST_EPISODES),
-        parts={name: repr(part) for name, part in parts.items() if part is not None},
+        parts={name: repr(part) for name, part in parts.items() if part not in (None, ())},
     )

@@ -57,7 +57,7 @@ class RunFigure:
         values, predictions = history.readings[:2]
         near = within_reach(values, self.loop.model.sigma)
         given = history.given[near & self.replaying]
-        set_range(axes, values[near], given, np.array([] if target is None else [target]))
+        set_range(axes, values[near], given, np.array([] if target is None else [target]), history.targets)
         if self.replaying:
             draw_line(axes, self.x, history.given, self.breaks, color=GREY, linewidth=0.7, label="left alone")
         dots = {"marker": ".", "markersize": 3} if len(values) <= 400 else {}
@@ -68,7 +68,10 @@ class RunFigure:
         draw_line(
             axes, self.x, predictions, self.breaks, color=ORANGE, label="prediction", zorder=1.9 + 0.1 * noisy
         )
-        if target is not None:
+        if not np.isnan(history.targets).all():
+            style = {"color": INK, "linestyle": "--", "linewidth": 0.8, "drawstyle": "steps-post"}
+            draw_line(axes, self.x, history.targets, NO_BREAKS, label="target", **style)
+        elif target is not None:
             axes.axhline(target, color=INK, linestyle="--", linewidth=0.8, label="target")
         draw_alarms(axes, self.x, values, history.flags[0] != 0, "alarm")
         axes.set_title(as_title(self.source.column or "Readings"))
@@ -98,6 +101,11 @@ class RunFigure:
         for settings, label, colour, steps in lines:
             if not np.isnan(settings).all():
                 draw_line(axes, self.x, settings, NO_BREAKS, color=colour, label=label, drawstyle=steps)
+        if (held := self.history.flags[2] != 0).any():
+            edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2)[:MOST_SHADED]
+            for number, (start, stop) in enumerate(edges):
+                label = "_" * bool(number) + "held"
+                axes.axvspan(self.x[start], self.x[stop - 1], color=GREY, alpha=0.25, linewidth=1, label=label)
         axes.set_title("Setting")
         draw_legend(axes)
 

@@ -75,6 +75,7 @@ def summarise(title: str, tally: Tally, source: Source, replaying: bool) -> Summ
         "Errors": _errors(tally),
         "Off target": _off_target(tally, replaying),
         "Setting": _setting(tally),
+        "Held": tally.held and f"at {counted(tally.held, 'reading')}, in manual mode or for an alarm",
         "Alarms": ", ".join(
             f"{name} {count:,}" for name, count in zip(tally.loop._names, tally.signals, strict=True)
         ),
@@ -105,7 +106,8 @@ def _errors(tally: Tally) -> str:
 def _off_target(tally: Tally, replaying: bool) -> str:
     if not tally.deviations.count or (tally.loop.target is None and tally.loop.controller is None):
         return ""
-    text = f"{amount(tally.deviations.rms())} root mean square from {tally.loop._process.target:.10g}"
+    target = "each row's target" if tally.retargeted else f"{tally.loop._process.target:.10g}"
+    text = f"{amount(tally.deviations.rms())} root mean square from {target}"
     return text + f", against {amount(tally.unadjusted.rms())} left alone" * replaying
 
 
@@ -115,7 +117,7 @@ def _setting(tally: Tally) -> str:
     low, high, last = (
         amount(each, 6) for each in (tally.lowest_setting, tally.highest_setting, tally.last_setting)
     )
-    return f"now {last}, range {low} to {high}, root mean square move {amount(tally.moves.rms())}"
+    return f"now {last}, range {low} to {high}, root mean square move {amount(tally.moves.rms())}" + f", moved at {tally.adjustments:,} readings" * (2 * tally.adjustments < tally.rows)
 
 
 def _episode_row(number: int, dated: DatedEpisode) -> tuple[str, ...]:
@@ -138,7 +140,7 @@ def _diagnosis(dated: DatedEpisode) -> str:
     if episode.fault == "stuck":
         return f"stuck from {onset}"
     if episode.size is None or episode.size_se is None:
-        return "nothing in the errors"
+        return "a slow move, with nothing sudden at its start"
     size = f"{amount(episode.size, 3, signed=episode.fault != 'variance')} ± {amount(episode.size_se, 2)}"
     phrases = {
         "spike": f"spike of {size} at {onset}",

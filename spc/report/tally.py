@@ -63,7 +63,8 @@ class Tally:
     def __init__(self, loop: Loop, most_episodes: int | None) -> None:
         self.loop = loop
         self.rows = self.missing = self.wild = self.alarms = self.gaps = self.in_gaps = self.episode_count = 0
-        self.unchecked = self.restarts = 0
+        self.unchecked = self.restarts = self.held = self.adjustments = 0
+        self.retargeted = False  # whether a column gives the target
         self.last_restart = ""  # its time, and the reading
         self.signals = np.zeros(len(loop.monitors), np.int64)
         self.errors, self.deviations, self.unadjusted, self.moves = Spread(), Spread(), Spread(), Spread()
@@ -84,14 +85,18 @@ class Tally:
         self.alarms += int(trace.flags[0].sum())
         self.signals += np.count_nonzero(trace.signals, axis=1)
         self.errors.add(z[tame])
-        self.deviations.add(values[tame] - self.loop._process.target)
-        self.unadjusted.add(batch.values[tame] - self.loop._process.target)
+        targets = trace.targets[tame] if len(trace.targets) else self.loop._process.target
+        self.deviations.add(values[tame] - targets)
+        self.unadjusted.add(batch.values[tame] - targets)
+        self.held += int(trace.flags[2].sum())
+        self.retargeted |= batch.target is not None
         if batch.gaps is not None:
             self.gaps += int(np.count_nonzero(batch.gaps))
             self.in_gaps += int(batch.gaps.sum())
         if len(trace.control):
             adjustments, settings = trace.control
             self.moves.add(adjustments)
+            self.adjustments += int(np.count_nonzero(adjustments))
             self.lowest_setting = min(self.lowest_setting, settings.min())
             self.highest_setting = max(self.highest_setting, settings.max())
             self.last_setting = settings[-1]

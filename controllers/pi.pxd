@@ -1,0 +1,5 @@
+from spc.controllers.pid cimport PID
+
+
+cdef class PI(PID):
+    pass

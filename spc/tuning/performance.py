@@ -1,0 +1,269 @@
+"""`spc.performance`: what a loop's controller achieves in the long run."""
+
+import html
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from spc import checks
+from spc.core import wiring
+from spc.core.controller import Controller
+from spc.core.loop import Loop
+from spc.core.part import is_built_in
+from spc.core.runs import SEED
+from spc.errors import InputError, refusal
+from spc.models.arima import ARIMA
+from spc.models.transform import Transform
+from spc.phrases import amount, laid_out
+from spc.run_lengths.lengths import NoFormula
+from spc.tuning.band import cycle_of, walk_step
+from spc.tuning.impulses import effects, impulse_of, variance_of
+from spc.tuning.sensitivity import Sensitivity
+
+ALONE = 100  # readings over which the process is left alone, for comparison
+NEAR_ONE = 0.95  # of an IMA's theta
+TIGHT = 1.5  # of the true gain over the stated one
+RUNS, WARM_UP, READINGS = 50, 500, 4000
+
+
+class Figures(NamedTuple):
+    output_variance: float
+    offset: float
+    adjustment_variance: float
+    mean_interval: float
+
+
+@dataclass(frozen=True, repr=False)
+class Performance:
+    """Made by `spc.performance`. All is in the long run, with an actuator that can do anything.
+
+    Attributes
+    ----------
+    output_variance, offset, mean_squared_deviation
+        The readings' variance, their mean distance from target, and both together.
+    adjustment_variance, mean_interval
+        The variance of the setting's changes, and the mean number of readings from one change to the next.
+    cost
+        For each reading, if the loop has `costs`.
+    gain_range
+        The loop is stable while the true gain over the stated one lies between these. None if unknown.
+    left_alone
+        The mean squared deviation without adjustment: over the first 100 readings, if the process wanders.
+    method, warnings
+        "formula" or "simulation", and what to bear in mind.
+
+    Examples
+    --------
+    >>> import spc
+    >>> from spc.controllers import DeadBand
+    >>> film = spc.ARIMA(d=1, theta=[0.785], sigma=11.161)
+    >>> result = spc.performance(spc.Loop(film, controller=DeadBand(8), target=80))
+    >>> round(result.mean_interval, 2), round(result.mean_squared_deviation**0.5, 2)
+    (15.59, 11.74)
+    """
+
+    output_variance: float
+    offset: float
+    mean_squared_deviation: float
+    adjustment_variance: float
+    mean_interval: float
+    cost: float | None
+    gain_range: tuple[float, float] | None
+    left_alone: float
+    method: str
+    warnings: tuple[str, ...]
+
+    def _headline(self) -> str:
+        deviation, alone = math.sqrt(self.mean_squared_deviation), amount(math.sqrt(self.left_alone))
+        if not math.isfinite(deviation):
+            return "the readings drift ever further from target"
+        return (
+            f"the readings are {amount(deviation)} from target (root mean square), against {alone} left alone"
+        )
+
+    def _facts(self) -> list[tuple[str, str]]:
+        low, high = self.gain_range or (0, 0)
+        facts = {
+            "Output variance": _sized(self.output_variance),
+            "Offset": abs(self.offset) > 1e-6 * self.output_variance**0.5
+            and amount(self.offset, signed=True),
+            "Adjustment variance": _sized(self.adjustment_variance),
+            "Adjusts": "never"
+            if math.isinf(self.mean_interval)
+            else "at every reading"
+            if self.mean_interval < 1.005
+            else f"once in {amount(self.mean_interval)} readings",
+            "Cost": self.cost is not None and math.isfinite(self.cost) and f"{amount(self.cost)} a reading",
+            "Stable": self.gain_range
+            and f"while the true gain is above {amount(low, 3)}"
+            + f" and below {amount(high, 3)}" * math.isfinite(high)
+            + " times the stated one",
+            "Figures": f"by {self.method}, without the actuator's limits",
+        }
+        return [(label, text) for label, text in facts.items() if text]
+
+    def __repr__(self) -> str:
+        return laid_out(self._headline().capitalize() + ".", self.warnings, self._facts(), [])
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+def _sized(variance: float) -> str:
+    if not math.isfinite(variance):
+        return "grows without bound"
+    return f"{amount(variance)} (standard deviation {amount(math.sqrt(variance))})"
+
+
+def performance(loop: Loop, gain_ratio: float = 1.0) -> Performance:
+    """What a loop's controller achieves, if the true gain is `gain_ratio` times the stated one.
+
+    Examples
+    --------
+    >>> import spc
+    >>> from spc.controllers import MMSE
+    >>> loop = spc.Loop(spc.ARIMA(d=1, theta=[0.7]), controller=MMSE(), plant=spc.Plant(gain=2))
+    >>> round(spc.performance(loop, gain_ratio=2).output_variance, 3)
+    1.107
+    >>> [round(ratio, 2) for ratio in spc.performance(loop).gain_range]
+    [0.0, 6.67]
+    """
+    controller = wiring.instance("loop", loop, Loop).controller
+    ratio = checks.number("gain_ratio", gain_ratio, above=0)
+    if controller is None:
+        raise InputError("performance needs a loop with a controller", "loop")
+    model, sensitivity, figures = near_target(loop), None, None
+    with suppress(NoFormula):
+        if is_built_in(type(controller)):
+            sensitivity = Sensitivity(controller, model, loop._process.plant)
+            figures = None if loop.dither else _by_formula(loop, controller, model, sensitivity, ratio)
+    if figures is None and ratio != 1:
+        raise refusal("gain_ratio", "be 1 unless the scheme is linear and has no feed_forward", gain_ratio)
+    method, figures = ("formula", figures) if figures else ("simulation", _simulated(loop, controller, model))
+    square, costs = figures.output_variance + figures.offset**2, loop.costs
+    result = Performance(
+        **figures._asdict(),
+        mean_squared_deviation=square,
+        cost=None if costs is None else costs.off_target * square + costs.adjustment / figures.mean_interval + costs.reading,
+        gain_range=None if sensitivity is None else sensitivity.gain_range(),
+        left_alone=_left_alone(loop, model),
+        method=method,
+        warnings=(),
+    )
+    return replace(result, warnings=tuple(_warnings(loop, result)))
+
+
+def near_target(loop: Loop) -> ARIMA:
+    """The model in the readings' units. A transform is taken as a straight line through the target."""
+    model = loop.model
+    if model.transform is None:
+        return model
+    transform = Transform(model.transform)
+    if loop._process.target <= 0:
+        raise refusal("target", "be above 0 under a transform", loop._process.target)
+    # The model describes the readings without the settings' effect, and a stationary one stays at its mean.
+    level = transform.forward(loop._process.target) if model._recursion.unknowns else model.mean
+    slope = transform.width(1e-3 * model.sigma, level) / (1e-3 * model.sigma)
+    mean = 0.0 if model._recursion.unknowns else model._home()
+    return replace(model, sigma=slope * model.sigma, drift=slope * model.drift, mean=mean, transform=None)
+
+
+def _by_formula(
+    loop: Loop, controller: Controller, model: ARIMA, sensitivity: Sensitivity, ratio: float
+) -> Figures:
+    plant, inputs = loop._process.plant, [each for each in loop.feed_forward if each.model]
+    if band := controller._band():
+        if inputs or ratio != 1 or len(plant.omega) > 1 or plant.delta:
+            raise NoFormula
+        cycle = cycle_of(model, *band)
+        variance = model.sigma**2 + plant.delay * walk_step(model) ** 2 + cycle.square - cycle.mean**2
+        return Figures(variance, cycle.mean, (cycle.moved - model.drift**2) / plant.gain**2, cycle.length)
+    if loop.feed_forward and ratio != 1:
+        raise NoFormula
+    low, high = sensitivity.gain_range()
+    if not low < ratio < high:
+        return Figures(math.inf, 0.0, math.inf, 1.0)
+    variances = np.zeros(2)
+    for source, through in [(model, None), *((each._model(), each.plant) for each in inputs)]:
+        impulse = impulse_of(source, plant, partial(controller._moves, plant, measured=bool(through)), through)
+        for index, response in enumerate(impulse):
+            variance = variance_of(response)
+            if ratio != 1 and math.isfinite(variance):
+                variance = sensitivity.variance(response, ratio)
+            variances[index] += source.sigma**2 * variance
+    offset = _offset(loop, model, sensitivity, ratio, controller._forecasts())
+    return Figures(
+        float(variances[0]), offset, float(variances[1]), 1.0 if variances[1] or model.drift else math.inf
+    )
+
+
+def _offset(loop: Loop, model: ARIMA, sensitivity: Sensitivity, ratio: float, forecasts: bool) -> float:
+    """A scheme that knows the model cancels its drift and its mean, as far as it knows the gain."""
+    unknown = 1 - ratio if forecasts else 1.0
+    if model._recursion.unknowns:
+        slope = model.drift / (model.period if model.seasonal_d else 1)
+        return slope * unknown * sensitivity.lag / ratio if slope and unknown else 0.0
+    cancelled = float(np.nan_to_num(sensitivity.cancelled[0].real))
+    return (model.mean - loop._process.target) * unknown * (1 - cancelled) / (1 + (ratio - 1) * cancelled)
+
+
+def _simulated(loop: Loop, controller: Controller, model: ARIMA) -> Figures:
+    random, target, count = np.random.default_rng(SEED), loop._process.target, WARM_UP + READINGS
+    parts = {key: loop._arguments[key] for key in ("plant", "feed_forward", "dither", "costs")}
+    deviations, adjustments = [], []
+    for _ in range(RUNS):
+        readings, inputs = model.sample(count, random) + target * bool(model._recursion.unknowns), {}
+        for each in loop.feed_forward:
+            moves = each.model.sample(count, random) - each.model.mean if each.model else np.zeros(count)
+            inputs[each.name] = moves + (each._model().mean if each.initial is None else each.initial)
+            readings += effects(each.plant, moves)
+        fresh = Loop(model, controller=controller, target=target, guard=None, **parts)
+        table = fresh.replay(readings, inputs=inputs or None)[WARM_UP:]
+        deviations.append(table["value"].to_numpy() - target)
+        adjustments.append(table["adjustment"].to_numpy())
+    moved = np.count_nonzero(adjustments)
+    interval = RUNS * READINGS / moved if moved else math.inf
+    return Figures(
+        float(np.var(deviations)), float(np.mean(deviations)), float(np.var(adjustments)), interval
+    )
+
+
+def _left_alone(loop: Loop, model: ARIMA) -> float:
+    if not model._recursion.unknowns:
+        square = float(model.autocovariance(0)[0]) + (model.mean - loop._process.target) ** 2
+    else:
+        trend = model.drift * np.cumsum(
+            ARIMA(d=model.d, seasonal_d=model.seasonal_d, period=model.period).psi(ALONE - 1)
+        )
+        square = float(np.mean(model.sigma**2 * np.cumsum(model.psi(ALONE - 1) ** 2) + trend**2))
+    for each in loop.feed_forward:
+        if each.model:
+            square += each.model.sigma**2 * float(
+                np.cumsum(effects(each.plant, each.model.psi(ALONE - 1)) ** 2).mean()
+            )
+    return square
+
+
+def _warnings(loop: Loop, result: Performance) -> list[str]:
+    model, (low, high) = loop.model, result.gain_range or (0.0, math.inf)
+    steady = model.d == 1 and not (model.phi or model.period or model.drift) and sum(model.theta) >= NEAR_ONE
+    harms = result.mean_squared_deviation > 1.001 * result.left_alone
+    bounded = math.isfinite(result.mean_squared_deviation)
+    doubts = {
+        "theta is so near 1 that the process is all but stable: adjusting gains next to nothing, and any "
+        "stronger scheme does harm; consider monitoring alone": steady and not harms,
+        "this scheme does harm: the readings vary more than if they were left alone"
+        + "; theta is near 1, so monitor and do not adjust" * steady: harms and bounded,
+        "this scheme cannot hold the process on target: use mmse or constrained": not bounded,
+        "the loop is close to instability: a modest error in the gain would make it swing without bound": (
+            high < TIGHT or low > 1 / TIGHT
+        ),
+        "an input without a model is left out of these figures": any(
+            not each.model for each in loop.feed_forward
+        ),
+    }
+    return [doubt for doubt, applies in doubts.items() if applies]
