@@ -1,12 +1,12 @@
 """Readings on their way from a file or a pipe to a loop."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from spc.files.layout import Interval
+from spc.files.layout import Interval, Layout, Side
 from spc.files.timeline import Wholes
 from spc.readings import Floats
 
@@ -21,6 +21,16 @@ class Batch:
     times: Sequence[str] | None = None
     seconds: Floats | None = None
     lines: Wholes | None = None  # of a file, by which its other columns can be matched
+    target: Floats | None = None
+    manual: Floats | None = None  # 1 in manual, 0 in automatic
+    measured: Floats | None = None  # a row for each of `Layout.measured`
+
+    def set_sides(self, columns: Mapping[Side, Floats], layout: Layout) -> None:
+        by_key = {side.key: column for side, column in columns.items()}
+        self.applied = by_key.get("applied", self.applied)
+        self.target, self.manual = by_key.get("target"), by_key.get("manual")
+        if layout.measured:
+            self.measured = np.array([columns[side] for side in layout.sides if side.key == "feed_forward"])
 
 
 @dataclass

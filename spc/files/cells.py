@@ -77,7 +77,8 @@ class DataRows:
         places = self.header.places_in(row)
         if places is None:
             return False
-        used = [self.columns.value, self.columns.applied, self.columns.tag, *self.columns.time]
+        used = [self.columns.value, self.columns.tag, *self.columns.time]
+        used += [side.index for side in self.columns.sides.values()]
         if any(places[column] != column for column in used if column is not None):
             raise moved_columns(self.grid, line)
         return True

@@ -1,12 +1,12 @@
-"""Decides which columns hold the times, the readings and the applied settings."""
+"""Decides which columns hold the times, the readings and what is read beside them."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 
 from spc.errors import InputError, brief, did_you_mean
 from spc.files.kinds import column_kind
-from spc.files.layout import Layout, way_out
+from spc.files.layout import Layout, Side, way_out
 from spc.files.names import (
     is_calendar_name,
     is_time_name,
@@ -17,22 +17,27 @@ from spc.files.names import (
 )
 from spc.files.quality import bad_verdicts, is_quality_name, quality_columns, speaks_for_itself
 from spc.files.stamps import day_of
-from spc.files.tags import tag_column, wanted_tag
+from spc.files.tags import shared_place, tag_column, wanted_tag
 from spc.files.words import is_unit
+
+
+@dataclass(frozen=True)
+class SideColumn:
+    index: int
+    quality: tuple[int, ...] = ()
+    time: tuple[int, ...] = ()  # if it has times of its own
 
 
 @dataclass(frozen=True)
 class Columns:
     value: int
     time: tuple[int, ...] = ()  # a date and a time of day may stand apart
-    applied: int | None = None
+    sides: dict[Side, SideColumn] = field(default_factory=dict)  # but for those that are tags
     counter: int | None = None
     warnings: tuple[str, ...] = ()
     tag: int | None = None  # in a historian's long form
     wanted_tag: str | None = None
     quality: tuple[int, ...] = ()
-    applied_quality: tuple[int, ...] = ()
-    applied_time: tuple[int, ...] = ()  # if the settings have times of their own
     rivals: tuple[int, ...] = ()  # text so far, but with a number further down they could be the readings
 
 
@@ -78,7 +83,7 @@ def choose_columns(
             kinds = {index: kind for index, kind in kinds.items() if index not in verdicts}
         if long_form := _long_form(names, cells, kinds, layout):
             return long_form
-    return _wide_form(names, cells, kinds, layout, live)
+    return _wide_form(names, cells, kinds, layout, layout.sides, live)
 
 
 def _holds_verdicts(name: str, cells: list[str]) -> bool:
@@ -88,42 +93,46 @@ def _holds_verdicts(name: str, cells: list[str]) -> bool:
 def _long_form(
     names: Sequence[str], cells: list[list[str]], kinds: dict[int, str], layout: Layout
 ) -> Columns | None:
-    """The columns, if one holds tags. The options `value` and `applied` then name tags."""
-    readings = [index for index, name in enumerate(names) if is_value_name(name)] or [
-        index for index in kinds if kinds[index] == "reading" and not is_quality_name(names[index])
+    """The columns, if one holds tags. The value and the sides that are no columns then name tags."""
+    sides = [side for side in layout.sides if matching(side.name, names)]
+    taken = {index for side in sides for index in matching(side.name, names)}
+    free = [index for index in range(len(names)) if index not in taken]
+    readings = [index for index in free if is_value_name(names[index])] or [
+        index for index in free if kinds.get(index) == "reading" and not is_quality_name(names[index])
     ]
-    given = [matching(name or "", names) if name else [] for name in (layout.value, layout.applied)]
-    readings = [index for index in readings if index not in given[1]]
-    if len(readings) != 1 or len(names) < 2 or given[0] not in ([], readings):
+    given = matching(layout.value, names) if layout.value else []
+    if len(readings) != 1 or len(names) < 2 or given not in ([], readings):
         return None
     value = readings[0]
-    timing = {index: kind for index, kind in kinds.items() if index != value}
+    timing = {index: kind for index, kind in kinds.items() if index not in (value, *taken)}
     time = _time_columns(names, cells, timing, layout, None) if layout.use_times else ()
-    texts = [index for index in range(len(names)) if index not in kinds and not is_quality_name(names[index])]
+    texts = [index for index in free if index not in kinds and not is_quality_name(names[index])]
     times = list(map("".join, zip(*(cells[index] for index in time), strict=True)))
     tag = tag_column(names, cells, texts, value, times, layout)
     if tag is None or tag in time or kinds.get(tag) == "label":
         return None
-    as_wide = replace(
-        layout, value=names[value] or str(value + 1), applied=layout.applied if given[1] else None
-    )
+    as_wide = replace(layout, value=names[value] or str(value + 1))
     columns = _wide_form(
-        names, cells, {index: kinds[index] for index in kinds if index != tag}, as_wide, False
+        names, cells, {index: kinds[index] for index in kinds if index != tag}, as_wide, sides, False
     )
     wanted = wanted_tag(layout.value, names, value, cells[tag])
-    return replace(columns, tag=tag, wanted_tag=wanted, quality=quality_columns(names, value, ()))
+    return replace(columns, tag=tag, wanted_tag=wanted, quality=_quality(names, value, (), taken))
 
 
 def _wide_form(
-    names: Sequence[str], cells: list[list[str]], kinds: dict[int, str], layout: Layout, live: bool
+    names: Sequence[str],
+    cells: list[list[str]],
+    kinds: dict[int, str],
+    layout: Layout,
+    sides: list[Side],
+    live: bool,
 ) -> Columns:
     bare = list(names) == [""]  # nothing but readings, whatever the config calls them
     value = 0 if bare else None if layout.value is None else find_column(layout.value, names, "value")
-    applied = _applied_column(names, layout)
-    readings = [
-        i for i in range(len(names)) if i in (value, applied) or kinds.get(i) in ("reading", "silent")
-    ]
-    kinds = {index: kind for index, kind in kinds.items() if index not in (value, applied)}
+    places = _side_columns(names, sides, layout)
+    taken = set(places.values())
+    readings = [i for i in range(len(names)) if i in (value, *taken) or kinds.get(i) in ("reading", "silent")]
+    kinds = {index: kind for index, kind in kinds.items() if index not in (value, *taken)}
 
     def times_of(column: int | None) -> tuple[int, ...]:
         if bare or not layout.use_times:
@@ -136,12 +145,15 @@ def _wide_form(
         value = _only_candidate(names, kinds, times_of(None))
         if not same_name(names[value], "value"):
             others = [
-                i for i in range(len(names)) if i not in (*kinds, applied) and not is_quality_name(names[i])
+                i for i in range(len(names)) if i not in (*kinds, *taken) and not is_quality_name(names[i])
             ]
             rivals = [index for index in others if names[index] and may_name_readings(names[index])]
     time = times_of(value)
-    if value == applied or {value, applied} & set(time):
-        raise InputError("the time, the value and the applied setting must each have a column of their own")
+    if value in time:
+        raise InputError("the time and the value must each have a column of their own")
+    for side, index in places.items():
+        if index in (value, *time):
+            raise shared_place(side, "value" if index == value else "time", "column")
     counters = [
         index for index in kinds if kinds[index] in ("counter", "rising", "elapsed") and index != value
     ]
@@ -150,24 +162,30 @@ def _wide_form(
         f"cannot be read or are out of order; name it with {way_out('time')} and give its pattern with "
         f"{way_out('time_format')}, or give {way_out('time', 'none')}"
         for index, first in enumerate(next(filter(None, column), "") for column in cells)
-        if layout.use_times and first and index not in (value, applied, *time)
+        if layout.use_times and first and index not in (value, *taken, *time)
         if _is_unread_time(names[index], kinds.get(index), timed=bool(time))
     ]
-    columns = Columns(value, time, applied, counters[0] if counters else None, tuple(unread))
+
+    def side_column(index: int) -> SideColumn:
+        if live:
+            return SideColumn(index)
+        among = _own_times(cells, kinds, readings, index) if time else None
+        own = _time_columns(names, cells, kinds, replace(layout, time=None), among) if among else time
+        return SideColumn(index, _quality(names, index, readings, taken), () if own == time else own)
+
+    found = {side: side_column(index) for side, index in places.items()}
+    columns = Columns(value, time, found, counters[0] if counters else None, tuple(unread))
     if live:
         return columns
-    columns = replace(columns, quality=quality_columns(names, value, readings), rivals=tuple(rivals))
-    if applied is None:
-        return columns
-    own_time = _own_times(cells, kinds, readings, applied) if time else None
-    applied_time = (
-        _time_columns(names, cells, kinds, replace(layout, time=None), own_time) if own_time else time
-    )
-    return replace(
-        columns,
-        applied_quality=quality_columns(names, applied, readings),
-        applied_time=() if applied_time == time else applied_time,
-    )
+    return replace(columns, quality=_quality(names, value, readings, taken), rivals=tuple(rivals))
+
+
+def _quality(
+    names: Sequence[str], column: int, readings: Collection[int], sides: Collection[int]
+) -> tuple[int, ...]:
+    """A side judges nothing, though a flow may be called Q and a mode Status."""
+    names = ["" if index in sides and index != column else name for index, name in enumerate(names)]
+    return quality_columns(names, column, readings)
 
 
 def _own_times(
@@ -192,13 +210,15 @@ def _is_unread_time(name: str, kind: str | None, timed: bool) -> bool:
     return is_time_name(name) and kind in (None, "text", "reading")
 
 
-def _applied_column(names: Sequence[str], layout: Layout) -> int | None:
-    try:
-        return None if layout.applied is None else find_column(layout.applied, names, "applied setting")
-    except InputError as error:
-        if layout.needs_applied or error.key is None:
-            raise
-        return None
+def _side_columns(names: Sequence[str], sides: list[Side], layout: Layout) -> dict[Side, int]:
+    places = {}
+    for side in sides:
+        try:
+            places[side] = find_column(side.name, names, side.role)
+        except InputError as error:
+            if layout.needs(side) or error.key is None:
+                raise
+    return places
 
 
 def _time_columns(

@@ -9,8 +9,7 @@ from spc.files.arrays import Codes
 from spc.files.cells import DataRows
 from spc.files.columns import several_candidates
 from spc.files.grid import ABSENT, Block, Grid
-from spc.files.layout import Layout
-from spc.files.names import matching
+from spc.files.layout import Layout, Side
 from spc.files.numbers import is_number
 from spc.files.rows import NUMBER_STARTS
 from spc.files.survey import Survey
@@ -22,7 +21,8 @@ from spc.files.track import Measure, Track
 @dataclass(frozen=True)
 class Gathered:
     readings: Track
-    settings: Track | None = None  # if they have times of their own
+    sides: list[Track]  # those with times of their own
+    unused: list[str]  # columns or tags, for which a name may have been meant
     tag: str | None = None
 
 
@@ -39,50 +39,68 @@ class Gatherer:
 
     def _by_columns(self) -> Gathered:
         columns = self.columns
-        readings, settings = self._track(), None
-        if columns.applied is not None and columns.applied_time:
-            measure = Measure(columns.applied, columns.applied_quality, self.names)
-            settings = Track([measure], columns.applied_time, None, self.clock)
+        readings = self._track()
+        sides = [
+            Track([Measure(column.index, column.quality, self.names, side)], column.time, None, self.clock)
+            for side, column in columns.sides.items()
+            if column.time
+        ]
         for block in map(self.rows.of, self.survey.blocks):
             self._require_no_rival(block)
             own = self._with_key(block, columns.value)
             self.keyless += len(block.lines) - len(own.lines)
             readings.add(own)
-            if settings:
-                settings.add(self._with_key(block, settings.measures[0].column))
-        return Gathered(readings, settings)
+            for track in sides:
+                track.add(self._with_key(block, track.measures[0].column))
+        return Gathered(readings, sides, self._unused_columns())
 
     def _by_tags(self, column: int) -> Gathered:
         columns, layout = self.columns, self.layout
-        tags = Tags(columns.wanted_tag, layout.applied if columns.applied is None else None)
-        tracks: dict[str, Track] = {}
+        tags = Tags(
+            columns.wanted_tag, [side for side in dict.fromkeys(layout.sides) if side not in columns.sides]
+        )
+        tracks: dict[tuple[str, Side | None], Track] = {}
         for block in map(self.rows.of, self.survey.blocks):
             if not len(block.lines):
                 continue
             codes = Codes[str]()
             which = codes.of(tags.of(block.column(column), block.column((*columns.time, columns.value)[0])))
             for tag in filter(tags.seen.get, codes):
-                if tag not in tracks:
-                    tracks[tag] = self._track()
-                tracks[tag].add(block.where(which == codes[tag]))
+                own = block.where(which == codes[tag])
+                for side in tags.seen[tag]:
+                    if (tag, side) not in tracks:
+                        tracks[tag, side] = self._track(side)
+                    tracks[tag, side].add(own)
             for track in tracks.values():
                 track.measures[0].notice(block)
-        if tags.applied and not layout.needs_applied and not matching(tags.applied, list(tags.seen)):
-            tags.applied = None
+        unused = self._unused_columns()
         try:
-            value, applied = tags.chosen([self.names[columns.value]] if self.names[columns.value] else [])
+            value, sides = tags.chosen([*filter(None, [self.names[columns.value]]), *unused], layout)
         except InputError as error:
             raise InputError(f"{self.grid.name}: {error}") from None
-        if applied and not columns.time:
-            raise InputError(f"{self.grid.name}: the tag {brief(applied)} cannot be aligned without times")
-        return Gathered(tracks[value], tracks[applied] if applied else None, value)
+        if sides and not columns.time:
+            tag = next(iter(sides.values()))
+            raise InputError(f"{self.grid.name}: the tag {brief(tag)} cannot be aligned without times")
+        unused += [tag for tag in tags.seen if tag not in (value, *sides.values())]
+        return Gathered(
+            tracks[value, None], [tracks[tag, side] for side, tag in sides.items()], unused, value
+        )
 
-    def _track(self) -> Track:
+    def _track(self, tagged: Side | None = None) -> Track:
+        """Of the readings with the sides on their rows, or of a side that is a tag."""
         columns = self.columns
-        measures = [Measure(columns.value, columns.quality, self.names)]
-        if columns.applied is not None and not columns.applied_time:
-            measures.append(Measure(columns.applied, columns.applied_quality, self.names))
+        measures = [Measure(columns.value, columns.quality, self.names, tagged)]
+        for side, column in columns.sides.items():
+            if not (tagged or column.time):
+                measures.append(Measure(column.index, column.quality, self.names, side))
         return Track(measures, columns.time, columns.counter, self.clock)
+
+    def _unused_columns(self) -> list[str]:
+        columns = self.columns
+        used = {columns.value, columns.tag, *columns.time, *columns.quality}
+        for side in columns.sides.values():
+            used |= {side.index, *side.time, *side.quality}
+        return [name for index, name in enumerate(self.names) if name and index not in used]
 
     def _with_key(self, block: Block, column: int) -> Block:
         """Where times show what is missing, an object without the key is no reading."""

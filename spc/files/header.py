@@ -106,7 +106,7 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], time_format: str | N
     # Each tag's name may span its times and its readings.
     pairs = [at for at in range(len(names) - 1) if typed.get(at) == "time" and not names[at + 1]]
     for at in pairs if len(pairs) > 1 else ():
-        if typed.get(at + 1) == "number":
+        if typed.get(at + 1) != "time":
             names[at : at + 2] = "", names[at]
     return Header([names[0].lstrip("# "), *names[1:]], start, len(names), min(margin, len(names) - 1))
 

@@ -2,6 +2,7 @@
 
 from spc.files.header import cell_kind, is_numbered_header, is_units
 from spc.files.layout import Layout
+from spc.files.modes import mode_of
 from spc.files.names import is_counter_name, is_time_name, may_name_readings, same_name, without_unit
 from spc.files.numbers import is_number
 from spc.files.rows import NONE, SPACES, find_separator, is_name_and_unit, split
@@ -24,10 +25,16 @@ class Heading:
         cells = self.cells(line)
         if len(cells) == 1 and self.is_given(line):
             return True
-        if is_status(line) or all(map(is_status, cells)):
+        if is_status(line) or all(map(is_status, cells)) or self._is_mode_alone(cells):
             return False
         kinds = {cell_kind(cell, self.layout.time_format) for cell in [*cells, *line.split()[:1]]}
         return not kinds & {"number", "time"} or is_numbered_header(cells)
+
+    def _is_mode_alone(self, cells: list[str]) -> bool:
+        """Bad,manual is a row, even under a column called manual."""
+        if not self.layout.manual or None in map(mode_of, cells):
+            return False
+        return any(is_status(cell) and not self.is_given(cell) for cell in cells)
 
     def is_given(self, name: str) -> bool:
         """Whether the config names this column."""

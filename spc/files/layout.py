@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
 from spc import checks
@@ -20,6 +21,7 @@ _SECONDS = {
     ("mo", "month"): 365.25 / 12 * 86_400,
     ("y", "year"): 365.25 * 86_400,
 }
+_ROLES = {"applied": "applied setting", "manual": "manual mode", "feed_forward": "feed_forward input"}
 _DURATION = re.compile(r"(\d+\.?\d*(?:e-?\d+)?|\.\d+)?\s*([a-z]*)")
 
 
@@ -50,6 +52,18 @@ class Interval:
         return self.length, ("s", "second")
 
 
+class Side(NamedTuple):
+    """A column or a tag that is read beside the readings."""
+
+    key: str  # as a config has it: applied, target, manual or feed_forward
+    name: str
+
+    @property
+    def role(self) -> str:
+        """As messages call it."""
+        return _ROLES.get(self.key, self.key)
+
+
 @dataclass(frozen=True)
 class Layout:
     """None leaves a choice to the reader."""
@@ -68,11 +82,24 @@ class Layout:
     use_times: bool = True  # false for `time: none`
     count_gaps: bool = True  # false for `interval: none`
     needs_applied: bool = True  # false where the advice stands in for it
+    target: str | None = None
+    manual: str | None = None
+    measured: tuple[str, ...] = ()  # the inputs of a config's feed_forward
+
+    @property
+    def sides(self) -> list[Side]:
+        """Those that are named, in the order applied, target, manual, measured."""
+        named = [("applied", self.applied), ("target", self.target), ("manual", self.manual)]
+        sides = [Side(key, name) for key, name in named if name]
+        return sides + [Side("feed_forward", name) for name in self.measured]
+
+    def needs(self, side: Side) -> bool:
+        return self.needs_applied or side.key != "applied"
 
     @property
     def names(self) -> list[str]:
-        """Of the columns that the user gave, in the order time, value, applied."""
-        return [name for name in (self.time, self.value, self.applied) if name]
+        """Of the columns that the user gave, in the order time, value, sides."""
+        return [*filter(None, (self.time, self.value)), *dict.fromkeys(side.name for side in self.sides)]
 
 
 def interval_from(text: str) -> Interval:

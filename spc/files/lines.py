@@ -1,4 +1,4 @@
-"""Picks the time, the value and the applied setting out of one piped line."""
+"""Picks the time, the value and the sides out of one piped line."""
 
 import json
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from spc.errors import InputError, brief, did_you_mean
 from spc.files.columns import Columns, choose_columns
 from spc.files.heading import Heading
-from spc.files.layout import Layout
+from spc.files.layout import Layout, Side
 from spc.files.names import same_name
 from spc.files.numbers import Exact, is_number
 from spc.files.rows import (
@@ -21,6 +21,7 @@ from spc.files.rows import (
     without_formulas,
 )
 from spc.files.stamps import Stamps, spaced_stamp, with_stamp_joined
+from spc.files.tags import shared_place
 from spc.files.words import is_status
 
 
@@ -31,7 +32,7 @@ class LineError(InputError):
 class Cells(NamedTuple):
     value: str
     time: str | None = None
-    applied: str | None = None
+    sides: dict[Side, str] | None = None  # those that the line has
 
 
 class LineParser:
@@ -39,6 +40,9 @@ class LineParser:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
+        self.sides = layout.sides
+        if not layout.applied:  # JSON may bring this one unasked
+            self.sides.insert(0, Side("applied", "applied"))
         self.heading = Heading(layout)
         self.stamps = Stamps()
         self.names: list[str] = []
@@ -120,8 +124,9 @@ class LineParser:
         if self.stamp:
             row = with_stamp_joined(row, self.stamp)
         self.names = names or [""] * len(row)
-        if not header and layout.value and len(layout.names) == len(row) > 1 and not layout.value.isdigit():
-            self.names = layout.names
+        given = _names_in_order(layout)
+        if not header and len(given) == len(row) > 1:
+            self.names = given
         if layout.value is None and self.column in self.names:  # under a new header
             layout = replace(layout, value=self.column)
         # A single column holds the readings, whatever stood above it.
@@ -147,7 +152,9 @@ class LineParser:
         time = row[columns.time[0]] if columns.time else None
         if len(columns.time) == 2:
             time = self.stamps.joined(row[columns.time[0]], row[columns.time[1]])
-        return Cells(row[columns.value], time, None if columns.applied is None else row[columns.applied])
+        if not columns.sides:
+            return Cells(row[columns.value], time)
+        return Cells(row[columns.value], time, {side: row[at.index] for side, at in columns.sides.items()})
 
     def _from_json(self, line: str) -> Cells:
         try:
@@ -160,13 +167,39 @@ class LineParser:
             name = layout.value or "value"
             raise LineError(f"it has no key {brief(name)}" + f"; {did_you_mean(name, fields)}" * bool(fields))
         time = _field(fields, layout.time, "time", "timestamp") if layout.use_times else None
-        return Cells(value, time or None, _field(fields, layout.applied, "applied"))
+        sides = {}
+        for side in self.sides:
+            if (cell := self._side_field(fields, side)) is not None:
+                sides[side] = cell
+        return Cells(value, time or None, sides)
+
+    def _side_field(self, fields: dict[str, Any], side: Side) -> str | None:
+        key = _key(fields, side.name)
+        if key is None:
+            return _field(fields, "applied") if side.key == "applied" and self.layout.applied else None
+        if key == _key(fields, self.layout.value or "value") and side in self.layout.sides:
+            raise shared_place(side, "value", "key")
+        if side.key == "manual" and isinstance(fields[key], bool):
+            return str(fields[key])
+        return _field(fields, key)
+
+
+def _names_in_order(layout: Layout) -> list[str]:
+    """Of the cells of a row without a header. Beside sides that have names, the value needs none."""
+    if layout.value:
+        return [] if layout.value.isdigit() else layout.names
+    named = layout.sides and not any(map(str.isdigit, layout.names))
+    return replace(layout, value="value").names if named else []
+
+
+def _key(fields: dict[str, Any], name: str) -> str | None:
+    return name if name in fields else next((key for key in fields if same_name(key, name)), None)
 
 
 def _field(fields: dict[str, Any], *names: str | None) -> str | None:
     """The first of these keys that is there, as a cell: empty for null."""
     for name in filter(None, names):
-        key = name if name in fields else next((key for key in fields if same_name(key, name)), None)
+        key = name if name in fields else _key(fields, name)
         if key is None:
             continue
         if isinstance(fields[key], list | dict | bool):

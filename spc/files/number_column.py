@@ -125,8 +125,8 @@ class Numbers:
                 causes[f"... {form.unit}" if form.text is None else form.text] += count
         return causes
 
-    def settle(self, decimal: str | None, usual: str | None) -> None:
-        """`usual` is the mark that the rest of the file suggests."""
+    def settle(self, decimal: str | None, usual: str | None) -> str | None:
+        """`usual` is the mark that the rest of the file suggests. Returns the one that was used."""
         forms = self._with_usual_unit()
         mark = decimal or self._find_mark(forms, usual)
         if wrong := {form for form in forms if mark not in form.marks}:
@@ -134,6 +134,7 @@ class Numbers:
             raise CellError(row, wrong_mark(self.cell(row), mark))
         thousands = self._rows([form in forms and form.doubtful not in ("", mark) for form in self.forms])
         self.values[thousands] = np.round(self.values[thousands] * 1000)
+        return mark
 
     def _with_usual_unit(self) -> set[Form]:
         """A unit is dropped if most numbers carry it. Otherwise '12 Bad' or '1O' would pass for a number."""

@@ -1,4 +1,4 @@
-"""The reader's options: a config's `input` keys, the command's flags and the arguments of `spc.read`."""
+"""The reader's options: a config's `input` keys, most of them also flags and arguments of `spc.read`."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -8,7 +8,19 @@ from typing import Any
 from spc.files.batch import Source
 from spc.files.layout import Layout, decimal_from, interval_from, range_from, time_format_from, timezone_from
 
-OPTIONS = ("sheet", "time", "value", "applied", "interval", "valid", "decimal", "time_format", "timezone")
+OPTIONS = (
+    "sheet",
+    "time",
+    "value",
+    "applied",
+    "target",
+    "manual",
+    "interval",
+    "valid",
+    "decimal",
+    "time_format",
+    "timezone",
+)
 
 _READERS: dict[str, Callable[[Any], Any]] = {
     "interval": interval_from,
@@ -39,6 +51,8 @@ def input_section(layout: Layout, source: Source) -> dict[str, object]:
         "time": layout.time if layout.use_times else "none",
         "value": source.value_key or layout.value,
         "applied": layout.applied,
+        "target": layout.target,
+        "manual": layout.manual,
         "interval": (interval and interval.spelt()) if layout.count_gaps else "none",
         "valid": layout.valid and [None if abs(end) == float("inf") else end for end in layout.valid],
         "decimal": layout.decimal and {".": "point", ",": "comma"}[layout.decimal],

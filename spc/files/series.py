@@ -1,16 +1,16 @@
 """One signal, whole: leaves out the rows that are no readings, and puts the others in order."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from spc.errors import InputError, brief
+from spc.errors import InputError, brief, did_you_mean
 from spc.files.arrays import Flags, Wholes
 from spc.files.daylight import make_exact
 from spc.files.grid import Grid
-from spc.files.layout import Layout, way_out
+from spc.files.layout import Layout, Side, way_out
 from spc.files.numbers import CellError
 from spc.files.spelling import Times
 from spc.files.stamps import merged_dates
@@ -28,6 +28,7 @@ class Series:
         self.lines, self.fingerprints = track.lines.take(), track.fingerprints.take()
         taken = [measure.take() for measure in track.measures]
         self.columns = [numbers for numbers, _ in taken]
+        self.sides = [measure.side for measure in track.measures]  # None for the readings
         self.warnings = [warning for _, warnings in taken for warning in warnings]
         self.left_out: list[int] = []  # lines
         self.times: Times | None = None
@@ -46,13 +47,17 @@ class Series:
     def place(self, row: int) -> str:
         return self.grid.place(int(self.lines[row]))
 
-    def read_numbers(self, usual_mark: str | None, roles: list[str]) -> None:
-        for role, numbers in zip(roles, self.columns, strict=False):
+    def read_numbers(self, mark: str | None, unused: Sequence[str]) -> str | None:
+        """Returns the file's decimal `mark` or, if none is known, that of the readings."""
+        for side, numbers in zip(self.sides, self.columns, strict=True):
             with self._located():
-                numbers.settle(self.layout.decimal, usual_mark)
+                own = numbers.settle(self.layout.decimal, mark)
+            mark = mark or own
             if not np.isfinite(numbers.values).any():
                 first = f"; {self.place(0)} has {brief(numbers.cell(0))}" if len(self.lines) else ""
-                raise InputError(f"{self.grid.name}: the {role} column holds no number{first}")
+                hint = f"; {did_you_mean(side.name, unused)}" if side and unused else ""
+                raise InputError(f"{self.grid.name}: {_holds_nothing(side)}{first}{hint}")
+        return mark
 
     def arrange(self) -> Timeline | None:
         if self.times is None:
@@ -127,6 +132,12 @@ class Series:
             yield
         except CellError as error:
             raise self.grid.mistake(int(self.lines[error.row]), str(error)) from None
+
+
+def _holds_nothing(side: Side | None) -> str:
+    if side is None:
+        return "the value column holds no number"
+    return f"the {side.key} column {brief(side.name)} holds no {'mode' if side.key == 'manual' else 'number'}"
 
 
 def _blank(times: Times) -> Flags:

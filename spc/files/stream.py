@@ -14,9 +14,10 @@ import numpy as np
 from spc.errors import InputError, brief
 from spc.files.batch import Batch, Source
 from spc.files.daylight import offsets_at, skipped_time, zone_text
-from spc.files.layout import Layout, way_out
+from spc.files.layout import Layout, Side, way_out
 from spc.files.lines import Cells, LineError, LineParser
 from spc.files.marks import LiveNumbers
+from spc.files.modes import MANUAL, mode_of, unknown_mode
 from spc.files.numbers import CellError, Exact
 from spc.files.pacer import Pacer
 from spc.files.rows import MAX_LINE
@@ -39,6 +40,7 @@ class _Reading(NamedTuple):
     gap: int
     time: str
     seconds: float
+    sides: dict[Side, float] | None
 
 
 def arrivals(read: Callable[[int], bytes]) -> Iterator[list[str]]:
@@ -66,7 +68,10 @@ class StreamReader:
         self.parser = LineParser(layout)
         self.clock = Clock(layout.time_format, most_back=HOUR)
         self.pacer = Pacer(layout.interval)
-        self.values, self.settings = LiveNumbers(layout.decimal), LiveNumbers(layout.decimal)
+        self.values = LiveNumbers(layout.decimal)
+        self.sides = {side: LiveNumbers(layout.decimal) for side in self.parser.sides}
+        self.applied, *self.others = self.sides
+        self.odd_mode: str | None = None  # the warning of the first that is not known
         self.setting = math.nan if setting is None else setting
         self.zone = ZoneInfo(layout.timezone) if layout.timezone else None
         self.latest = -math.inf  # of the local times, in UTC
@@ -100,9 +105,10 @@ class StreamReader:
 
     def _reading(self, cells: Cells) -> _Reading:
         value = self._number(self.values, cells.value, cells.time)
-        applied = (
-            math.nan if cells.applied is None else self._number(self.settings, cells.applied, cells.time)
-        )
+        applied, sides = math.nan, None
+        if cells.sides:
+            sides = {side: self._side(side, cell, cells.time) for side, cell in cells.sides.items()}
+            applied = sides.get(self.applied, math.nan)
         holds = self.layout.applied and self.layout.needs_applied and not math.isfinite(applied)
         if holds and math.isnan(self.setting):
             raise LineError("it has no applied setting, and none is known yet; give one, or actuator.initial")
@@ -115,7 +121,20 @@ class StreamReader:
             self.started = True
         else:
             self.source.note_text(cells.value)
-        return _Reading(value, applied, gap, time, seconds)
+        return _Reading(value, applied, gap, time, seconds, sides)
+
+    def _side(self, side: Side, cell: str, time: str | None) -> float:
+        if side.key != "manual":
+            if self.values.lead > 0 and not isinstance(cell, Exact):
+                # The readings' decimal commas settle 1,234 and cast doubt on 1.234, as these two signs do.
+                number = self.sides[side].read(cell, semicolons=True, dotted_dates=True)
+            else:
+                number = self._number(self.sides[side], cell, time)
+            return number if math.isfinite(number) else math.nan
+        mode = mode_of(cell)
+        if mode is None and self.odd_mode is None:
+            self.odd_mode = f"line {self.line}: {unknown_mode(cell)}; any such word is taken as manual"
+        return MANUAL if mode is None else mode
 
     def _number(self, column: LiveNumbers, cell: str, time: str | None) -> float:
         if isinstance(cell, Exact):
@@ -157,14 +176,20 @@ class StreamReader:
         return self.latest, time + zone_text(offset)
 
     def _batch(self, readings: list[_Reading]) -> Batch:
-        values, applied, gaps, times, seconds = zip(*readings, strict=True)
+        values, applied, gaps, times, seconds, sides = zip(*readings, strict=True)
         batch = Batch(np.array(values), np.array(applied), np.array(gaps, np.int64))
+        if self.others:
+            rows = [row or {} for row in sides]
+            batch.set_sides(
+                {side: np.array([row.get(side, math.nan) for row in rows]) for side in self.others},
+                self.layout,
+            )
         if self.clock.kind:
             batch.times, batch.seconds = list(times), np.array(seconds)
         if columns := self.parser.columns:
             self.source.column = self.parser.column
         self.source.blank_invalid(batch.values, self.layout.valid)
         self.source.warnings = list(
-            filter(None, [*(columns.warnings if columns else ()), self.pacer.warning()])
+            filter(None, [*(columns.warnings if columns else ()), self.pacer.warning(), self.odd_mode])
         )
         return batch

@@ -42,13 +42,8 @@ def survey(grid: Grid, layout: Layout) -> Survey:
         columns = choose_columns(names, body + [row for row in grid.late_rows if row not in body], layout)
     except InputError as error:
         raise InputError(f"{grid.name}: {error}") from None
-    applied = columns.applied
-    if (
-        grid.keys
-        and applied is not None
-        and any(row[columns.value] is ABSENT is not row[applied] for row in body)
-    ):
-        columns = replace(columns, applied_time=columns.applied_time or columns.time)
+    if grid.keys:
+        columns = _with_own_objects(columns, body + grid.late_rows)
     has_ids = sum(is_row_id(row[0]) for row in body) * 2 > len(body)
     mark = proven_mark(chain.from_iterable(body[:200]))
     if mark is None and grid.separator == ";":
@@ -98,8 +93,20 @@ def _header_and_data(grid: Grid, layout: Layout) -> tuple[Header, _Blocks]:
     return header, data
 
 
+def _with_own_objects(columns: Columns, rows: list[list[str]]) -> Columns:
+    """A side that comes in JSON objects without a reading has times of its own."""
+    apart = [row for row in rows if row[columns.value] is ABSENT]
+    timed = {
+        side: replace(column, time=column.time or columns.time)
+        for side, column in columns.sides.items()
+        if any(row[column.index] is not ABSENT for row in apart)
+    }
+    return replace(columns, sides=columns.sides | timed)
+
+
 def _implied_mark(body: list[list[str]], columns: Columns) -> str | None:
     """A semicolon separates cells because the comma marks decimals, as it does where dates have points."""
-    values = "".join("".join(row[columns.value : columns.value + 1]) for row in body)
+    used = [columns.value, *(column.index for side, column in columns.sides.items() if side.key != "manual")]
+    values = "".join(row[column] for row in body for column in used if column < len(row))
     dates = [row[column] for row in body[:5] for column in columns.time[:1] if column < len(row)]
     return "," if "," in values or ("." in values and any(map(is_dotted_date, dates))) else None

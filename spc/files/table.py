@@ -9,7 +9,7 @@ from spc.files.batch import Batch, Source
 from spc.files.doubts import signal_doubts
 from spc.files.formats import open_grid
 from spc.files.gather import Gatherer
-from spc.files.layout import Layout
+from spc.files.layout import Layout, Side
 from spc.files.series import Series
 from spc.files.survey import survey
 from spc.phrases import counted
@@ -26,23 +26,33 @@ def read_table(path: Path, layout: Layout) -> tuple[Batch, Source]:
     source.value_key = tracks.tag or _key_of(names, value)
     source.date_order = gatherer.clock.order
     series = Series(tracks.readings, grid, layout, gatherer.rows.labels)
-    series.read_numbers(found.usual_mark, ["value", "applied"])
+    mark = series.read_numbers(found.usual_mark, tracks.unused)
     source.warnings = [*found.columns.warnings, *series.warnings]
     if left_out := gatherer.rows.left_out + series.left_out:
         where = f"{counted(len(left_out), 'row')} (first on {grid.place(min(left_out))})"
         source.warnings.append(f"left out titles, totals or comments among the data: {where}")
-    if gatherer.keyless and not tracks.settings:
+    # Objects without a reading are no loss if they are there for the sides.
+    if gatherer.keyless and (not tracks.sides or any(series.sides)):
         source.warnings.append(
             f"left out {counted(gatherer.keyless, grid.unit)} without {brief(names[value])}"
         )
     batch = _batch(series, source, layout)
-    if tracks.settings and batch.seconds is not None:
-        settings = Series(tracks.settings, grid, layout, gatherer.rows.labels)
-        settings.read_numbers(found.usual_mark, ["applied"])
-        batch.applied = _in_force(settings, batch.seconds)
-        if layout.needs_applied and np.isnan(batch.applied).all():
-            raise InputError(f"{grid.name}: no applied setting is known at the time of any reading")
-        source.warnings += [warning for warning in settings.warnings if warning not in source.warnings]
+    sides: dict[Side, Floats] = {
+        side: numbers.values for side, numbers in zip(series.sides, series.columns, strict=True) if side
+    }
+    for track in tracks.sides:
+        logged = Series(track, grid, layout, gatherer.rows.labels)
+        logged.read_numbers(mark, tracks.unused)
+        (side,) = logged.sides
+        assert side
+        assert batch.seconds is not None
+        sides[side] = _in_force(logged, batch.seconds)
+        if layout.needs(side) and np.isnan(sides[side]).all():
+            raise InputError(
+                f"{grid.name}: no {side.role} is known at the time of any reading, from {brief(side.name)}"
+            )
+        source.warnings += [warning for warning in logged.warnings if warning not in source.warnings]
+    batch.set_sides(sides, layout)
     return batch, source
 
 
@@ -54,8 +64,8 @@ def _key_of(names: list[str], column: int) -> str | None:
 
 def _batch(series: Series, source: Source, layout: Layout) -> Batch:
     line = series.arrange()
-    values, *applied = series.columns
-    batch = Batch(values.values, applied[0].values if applied else None, lines=series.lines)
+    values = series.columns[0]
+    batch = Batch(values.values, lines=series.lines)
     if line and series.times is not None:
         batch.gaps, batch.times, batch.seconds = line.gaps, series.times, series.times.seconds
         source.interval, source.repeats = line.interval, line.repeats
@@ -68,10 +78,13 @@ def _batch(series: Series, source: Source, layout: Layout) -> Batch:
     return batch
 
 
-def _in_force(settings: Series, seconds: Floats) -> Floats:
-    """The latest setting up to each of these times, or NaN before the first."""
-    assert settings.times is not None
-    stamped, values = settings.times.seconds, settings.columns[0].values
+def _in_force(logged: Series, seconds: Floats) -> Floats:
+    """The latest entry up to each of these times, or NaN before the first."""
+    assert logged.times is not None
+    stamped, values = logged.times.seconds, logged.columns[0].values
+    steps = np.diff(stamped)
+    if (steps < 0).sum() > (steps > 0).sum():  # newest first, also among entries that share a time
+        stamped, values = stamped[::-1], values[::-1]
     order = np.argsort(stamped, kind="stable")
     latest: Floats = np.append(np.nan, values[order])[np.searchsorted(stamped[order], seconds, side="right")]
     return latest

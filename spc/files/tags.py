@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from spc.errors import InputError, brief, did_you_mean
-from spc.files.layout import Layout, way_out
+from spc.files.layout import Layout, Side, way_out
 from spc.files.names import is_loose_tag_name, is_tag_name, is_value_name, listed, matching
 from spc.files.numbers import is_number
 from spc.files.words import is_status
@@ -57,12 +57,19 @@ def tag_column(
     )
 
 
+def shared_place(side: Side, other: str, place: str) -> InputError:
+    return InputError(
+        f"the {other} and the {side.role} must each have a {place} of their own, "
+        f"got {brief(side.name)} for both"
+    )
+
+
 class Tags:
     """The tags of a file, in the order in which they come."""
 
-    def __init__(self, value: str | None, applied: str | None) -> None:
-        self.value, self.applied = value, applied
-        self.seen: dict[str, bool] = {}  # whether its rows are needed
+    def __init__(self, value: str | None, sides: list[Side]) -> None:
+        self.value, self.sides = value, sides
+        self.seen: dict[str, list[Side | None]] = {}  # what its rows may be needed for; None is the value
         self.last = ""
 
     def of(self, cells: Sequence[str], times: Sequence[str]) -> list[str]:
@@ -74,26 +81,32 @@ class Tags:
         if not self.seen.keys() >= set(tags):
             for tag, time in zip(tags, times, strict=True):
                 if tag and tag not in self.seen and len(self.seen) < MAX_TAGS and re.search(r"\d", time):
-                    self.seen[tag] = self._is_needed(tag)
+                    self.seen[tag] = self._uses(tag)
         return tags
 
-    def _is_needed(self, tag: str) -> bool:
-        if any(matching(name, [tag]) for name in (self.value, self.applied) if name):
-            return True
-        return self.value is None and len(self.seen) < 2
+    def _uses(self, tag: str) -> list[Side | None]:
+        sides: list[Side | None] = [side for side in self.sides if matching(side.name, [tag])]
+        # A value that is not named is the one tag that the sides leave over.
+        is_value = len(self.seen) <= len(self.sides) if self.value is None else matching(self.value, [tag])
+        return [None, *sides] if is_value else sides
 
-    def chosen(self, columns: Sequence[str]) -> tuple[str, str | None]:
-        """The tags of the readings and of the settings. A misspelt name may be meant for one of `columns`."""
-        applied = self.find(self.applied, "applied", columns) if self.applied else None
-        others = [tag for tag in self.seen if tag != applied]
+    def chosen(self, columns: Sequence[str], layout: Layout) -> tuple[str, dict[Side, str]]:
+        """The tags of the readings and of the sides. A misspelt name may be meant for one of `columns`."""
+        sides = {
+            side: self.find(side.name, side.role, columns)
+            for side in self.sides
+            if layout.needs(side) or matching(side.name, list(self.seen))
+        }
+        others = [tag for tag in self.seen if tag not in sides.values()]
         if self.value is None and len(others) != 1:
             raise InputError(
                 f"it holds the tags {listed(list(self.seen))}; choose one with {way_out('value')}"
             )
         value = others[0] if self.value is None else self.find(self.value, "value", columns)
-        if value == applied:
-            raise InputError("the value and the applied setting must each have a tag of their own")
-        return value, applied
+        for side, tag in sides.items():
+            if tag == value:
+                raise shared_place(side, "value", "tag")
+        return value, sides
 
     def find(self, name: str, key: str, columns: Sequence[str]) -> str:
         tags = list(self.seen)

@@ -7,6 +7,8 @@ import numpy as np
 from spc.errors import brief
 from spc.files.arrays import Growing
 from spc.files.grid import Block
+from spc.files.layout import Side
+from spc.files.modes import ModeColumn
 from spc.files.names import listed
 from spc.files.number_column import NumberColumn, Numbers
 from spc.files.quality import QualityColumn, bad_verdicts, doubtful_verdicts
@@ -17,10 +19,13 @@ from spc.files.times import Clock
 
 
 class Measure:
-    """A column of numbers, and those that give their quality."""
+    """A column of numbers, and those that give their quality. Without a `side`, they are the readings."""
 
-    def __init__(self, column: int, qualities: Sequence[int], names: Sequence[str]) -> None:
-        self.column, self.numbers = column, NumberColumn()
+    def __init__(
+        self, column: int, qualities: Sequence[int], names: Sequence[str], side: Side | None
+    ) -> None:
+        self.column, self.side = column, side
+        self.numbers = ModeColumn() if side and side.key == "manual" else NumberColumn()
         self.qualities = {index: QualityColumn(names[index]) for index in qualities}
 
     def add(self, block: Block) -> None:
@@ -52,7 +57,7 @@ class Measure:
 
 
 class Track:
-    """The first of `measures` is the signal. A second is the applied setting on the same rows."""
+    """The first of `measures` is the signal. Any others are sides on the same rows."""
 
     def __init__(
         self, measures: list[Measure], time: tuple[int, ...], counter: int | None, clock: Clock
