@@ -11,7 +11,7 @@ from statsmodels.tsa.arima.model import ARIMA
 
 import spc
 from benchmarks.timing import Contender, race
-from spc.controllers import MMSE
+from spc.controllers import MMSE, PI
 from spc.monitors import CUSUM, EWMA, Cuscore, Shewhart
 
 THETA = 0.785
@@ -73,6 +73,19 @@ def pid_update() -> Work:
     return work
 
 
+def our_pi_update() -> Work:
+    def make() -> spc.Loop:
+        return spc.Loop(MODEL, controller=PI(0.1, 0.2), plant=spc.Plant(gain=1.2, inertia=0.5), target=0)
+
+    loop, readings = make(), make().replay(SERIES)["value"].tolist()
+
+    def work() -> None:
+        for reading in readings:
+            loop.update(reading)
+
+    return work
+
+
 def our_run() -> Work:
     loop = spc.Loop(MODEL)
     return lambda: loop.run(SERIES)
@@ -101,7 +114,10 @@ def main() -> bool:
         Contender("Loop.update: IMA, four monitors, MMSE", len(SERIES), our_update),
         Contender("river SNARIMAX(0,1,1) forecast and learn, PageHinkley", 5000, river_update, goal=60),
         Contender("statsmodels extend", 20, statsmodels_extend),
-        Contender("simple-pid, a controller alone", 20_000, pid_update),
+    ]
+    with_pi = [
+        Contender("Loop.update: IMA, plant, PI", len(SERIES), our_pi_update),
+        Contender("simple-pid, a controller alone", 20_000, pid_update, goal=8),
     ]
     at_once = [
         Contender("Loop.run: IMA, no monitors", len(SERIES), our_run),
@@ -109,4 +125,10 @@ def main() -> bool:
         Contender("scipy lfilter, the floor: errors alone, no gaps or guard", len(SERIES), scipy_filter),
         Contender("Loop.run: IMA, four monitors, MMSE", len(SERIES), our_full_run),
     ]
-    return race("One reading at a time", one_by_one) & race(f"{len(SERIES):,} readings at once", at_once)
+    races = {
+        "One reading at a time": one_by_one,
+        "A PI loop": with_pi,
+        f"{len(SERIES):,} readings at once": at_once,
+    }
+    met = [race(title, contenders) for title, contenders in races.items()]
+    return all(met)

@@ -78,13 +78,11 @@ class PID(Controller):
                 "controller",
             )
         if not self.ki and process.model._recursion.unknowns:
-            raise InputError(
-                "ki must not be 0 for a process that wanders: only it holds the level", "controller"
-            )
+            raise InputError("ki must not be 0 for a process that wanders", "controller")
         if not is_stable(closed_loop(plant, (self.kp, self.ki, self.kd))[1]):
             raise InputError(
-                f"{self!r} is unstable on {plant!r}: the readings would swing without bound. Lower the gains, "
-                "or leave them out to have the best ones found",
+                f"{self!r} is unstable on {plant!r}: the readings would swing without bound. Lower the "
+                "gains, or leave them out to have the best ones found",
                 "controller",
             )
 

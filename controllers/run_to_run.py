@@ -20,7 +20,7 @@ class RunToRun(Smoother):
     --------
     >>> import spc
     >>> from spc.controllers import RunToRun
-    >>> loop = spc.Loop(spc.ARIMA(d=1), controller=RunToRun(smoothing=0.5), plant=spc.Plant(gain=2), target=80)
+    >>> loop = spc.Loop(spc.ARIMA(d=1), controller=RunToRun(0.5), plant=spc.Plant(gain=2), target=80)
     >>> loop.replay([84, 84, 84])["value"].tolist()
     [84.0, 82.0, 81.0]
     """

@@ -77,7 +77,9 @@ class Limits(Monitor):
             raise InputError("limits on the setting need low or high", "watch")
         if smoothing is not None and watch != "level":
             raise refusal("smoothing", "be left out unless the level is watched", smoothing)
-        self.smoothing = None if smoothing is None else checks.number("smoothing", smoothing, at_least=1e-3, at_most=1)
+        self.smoothing = (
+            None if smoothing is None else checks.number("smoothing", smoothing, at_least=1e-3, at_most=1)
+        )
         self._in_units = True
         self._process: Process | None = None
         self._place(ARIMA(), "reading", None)
@@ -91,13 +93,19 @@ class Limits(Monitor):
         self._process = process
         steered = process._has_target and (process._has_plant or process.model._recursion.unknowns)
         self._place(process.model, self.watch, process.target if steered else None)
-        self._average = self._scaled(process.target) if process._has_target or not process.model._recursion.unknowns else NAN
+        self._average = (
+            self._scaled(process.target)
+            if process._has_target or not process.model._recursion.unknowns
+            else NAN
+        )
 
     def _place(self, model: ARIMA, watch: str, target: float | None) -> None:
         self._model = model
         averaged = watch == "level" and (self.smoothing is not None or not model._recursion.unknowns)
         self._weight = (self.smoothing or SMOOTHING) if averaged else 0.0
-        self._watched = wandering.Watched(watch in ("level", "forecast") and not averaged, self._weight or 1.0)
+        self._watched = wandering.Watched(
+            watch in ("level", "forecast") and not averaged, self._weight or 1.0
+        )
         self._sees = 0 if averaged else max(WATCHED.index(watch), 1)
         self._floating = False  # whether the first level becomes the centre
         self._agreeing = 0
@@ -173,7 +181,12 @@ class Limits(Monitor):
 
     def _save(self) -> dict[str, Any]:
         centre = nan_as_none(self._centre) if self._floating else None
-        return {**Monitor._save(self), "centre": centre, "agreeing": self._agreeing, "average": nan_as_none(self._average)}
+        return {
+            **Monitor._save(self),
+            "centre": centre,
+            "agreeing": self._agreeing,
+            "average": nan_as_none(self._average),
+        }
 
     def _load(self, saved: Saved) -> None:
         Monitor._load(self, saved)

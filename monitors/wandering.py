@@ -99,7 +99,7 @@ def _following(model: ARIMA, watched: Watched) -> Floats:
     if watched.forecast:
         mark = step_mark(model, 1)
         return 1 - np.array(mark[1:] or mark)
-    return 1 - (1 - watched.smoothing) ** np.arange(1.0, 2 + 25 * (1 / watched.smoothing - 1))
+    return np.asarray(1 - (1 - watched.smoothing) ** np.arange(1.0, 2 + 25 * (1 / watched.smoothing - 1)))
 
 
 def _unit(model: ARIMA, watched: Watched) -> float:

@@ -97,7 +97,7 @@ def test_every_monitor_keeps_its_arl0(kind, settings):
     assert loop.monitors[0].arl() == pytest.approx(150, rel=0.04)
 
 
-@pytest.mark.parametrize("watch", ["reading", "level"])
+@pytest.mark.parametrize("watch", ["reading", "level", "forecast"])
 @pytest.mark.parametrize(
     "model", [spc.ARIMA(phi=[0.7], mean=5, sigma=2), spc.ARIMA(phi=[0.8], theta=[0.3])], ids=repr
 )
@@ -106,6 +106,20 @@ def test_limits_on_a_stationary_process_keep_their_arl0(model, watch):
     alarms, starts = np.flatnonzero(table["alarm"]), np.arange(100, 990_000, 250)
     runs = alarms[np.searchsorted(alarms, starts)] - starts + 1
     assert runs.mean() == pytest.approx(60, rel=4 * np.sqrt(1 / len(runs) + 1 / 20_000))
+
+
+@pytest.mark.parametrize("watch", ["level", "forecast"])
+def test_limits_wait_for_what_they_watch_to_follow_a_step(watch):
+    model, random, waits = spc.ARIMA(phi=[0.95], theta=[0.8]), np.random.default_rng(14), []
+    for _ in range(1500):
+        loop = spc.Loop(model, [Limits(watch, -1.2, 1.2)])
+        alarms = loop.run(model.sample(400, random) + 2 * (np.arange(400) >= 100))["alarm"][100:]
+        waits.append(alarms.argmax() + 1)
+    assert loop.monitors[0].arl(2) == pytest.approx(np.mean(waits), abs=4.2 * np.std(waits) / np.sqrt(1500))
+
+
+def test_given_limits_that_just_keep_the_budget_are_accepted():
+    assert spc.Loop(IMA, [EWMA(0.01, arl0=100)], false_alarms=100).false_alarms == 100
 
 
 def test_a_step_cuscore_gets_the_published_limit():
@@ -192,6 +206,10 @@ def test_a_retuned_loop_goes_on_from_an_old_state():
         (lambda: spc.Loop(IMA, [Shewhart(3), EWMA(limit=3)], false_alarms=1000), "cannot be kept"),
         (lambda: spc.Loop(IMA, [CUSUM(k=3), CUSUM(k=4)], false_alarms=20), "at least about 3"),
         (lambda: spc.Loop(IMA, [CUSUM(k=3)], false_alarms=20), "false_alarms must be above 370"),
+        (
+            lambda: spc.Loop(IMA, [type("Own", (EWMA,), {})(), CUSUM()], false_alarms=100),
+            "subclass such as Own",
+        ),
         (lambda: spc.Loop(IMA, [Stuck()], false_alarms=100), "needs a built-in monitor of the errors"),
         (lambda: spc.Loop(IMA, [EWMA()], false_alarms="30d"), "number of readings"),
         (lambda: EWMA().run_length_quantile(1), "p must be below 1"),

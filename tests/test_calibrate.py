@@ -64,6 +64,39 @@ def test_a_confidence_keeps_the_budget_for_most_short_histories():
     assert limits[1] == pytest.approx(factor, rel=0.06)
 
 
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda random, count: (
+            random.normal(size=count) + random.choice([-6, 0, 6], count, p=[0.005, 0.99, 0.005])
+        ),
+        lambda random, count: np.round(random.normal(size=count)),
+        lambda random, count: random.poisson(1, count) * 1.0,
+    ],
+    ids=["spiky", "rounded", "counts"],
+)
+def test_lumpy_errors_get_limits_beyond_their_lumps(draw):
+    random, waits = np.random.default_rng(6), []
+    for _ in range(9):
+        fit = spc.fit(draw(random, 5000), (0, 0, 0), robust=True)
+        limit = fit.calibrate([Shewhart()], 400).monitors[0].limit
+        waits.append(1 / np.mean(np.abs(draw(random, 10**6) - fit.model.mean) > limit * fit.model.sigma))
+    assert np.median(waits) > 0.75 * 400
+
+
+def test_a_confidence_copes_with_rounds_that_no_limit_can_mend():
+    fit = spc.fit(spc.ARIMA(phi=[0.6]).sample(200, seed=4), (1, 0, 0))
+    assert fit.calibrate([EWMA(), Shewhart(limit=3)], 200, confidence=0.5).monitors[0].limit < 4
+    with pytest.raises(spc.InputError, match=r"confidence must be at most 0\.\d+ for these monitors"):
+        fit.calibrate([EWMA(), Shewhart(limit=3)], 200, confidence=0.99)
+
+
+def test_a_confidence_does_not_blind_a_chart_whose_drift_is_estimated():
+    fit = spc.fit(spc.ARIMA(d=1, theta=[0.8], drift=0.2).sample(100, seed=3), (0, 1, 1), drift=True)
+    # Whole loops on 60 such histories needed a limit of 4.0 to be safe in nine of ten.
+    assert 3 < fit.calibrate([EWMA()], 100, errors="normal", confidence=0.9).monitors[0].limit < 6
+
+
 def test_faults_in_a_normal_history_do_not_widen_the_limits_and_the_given_monitors_stay_as_they_were():
     readings = history("normal", 2000, np.random.default_rng(4))
     readings[[100, 900]] += 40

@@ -79,6 +79,21 @@ def test_the_real_event_is_diagnosed_though_a_false_alarm_opened_its_episode():
     assert found(episode)[:3] == ("step", 99, 8)
 
 
+def test_the_way_back_from_a_fault_is_not_the_fault():
+    loop = spc.Loop(IMA, [CUSUM(), Limits(low=-8)])
+    loop.run([0] * 60 + [-0.8 * age for age in range(1, 100)] + [0] * 30)
+    assert found(loop.episodes[0])[:3] == ("ramp", 61, pytest.approx(-0.8))
+
+
+def test_a_spikes_error_is_that_of_what_the_reading_would_have_been():
+    loop = spc.Loop(spc.ARIMA(), [Shewhart()])
+    loop.run([0] * 80 + [3.3] + [0] * 30)
+    assert found(loop.episodes[0]) == ("spike", 81, 3.3, 1)
+    loop = spc.Loop(spc.ARIMA(mean=np.log(20), sigma=0.05, transform="log"), [Shewhart()])
+    loop.run([20] * 80 + [5] + [20] * 30)
+    assert_allclose(found(loop.episodes[0])[2:], [-15, 20 * 0.05], rtol=1e-3)
+
+
 def test_an_earlier_episode_is_not_diagnosed_again():
     loop = spc.Loop(spc.ARIMA(), [Shewhart()])
     loop.run([0] * 10 + [500] + [0] * 25 + [-4] + [0] * 30)

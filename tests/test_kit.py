@@ -113,6 +113,14 @@ def test_the_level_of_an_ima_is_an_ewma_and_shows_a_decline_that_the_errors_miss
     assert table["alarm"][550:].all()
 
 
+def test_the_level_of_a_stable_process_follows_its_readings():
+    readings = 50 + 0.01 * np.arange(1000) + np.random.default_rng(7).normal(size=1000)
+    model = spc.ARIMA(phi=[0.3], mean=50)
+    table = spc.Loop(model, [Limits(high=55), Limits("forecast", high=55)], guard=None).run(readings)
+    assert_allclose(table["limits"], 50 + lfilter([0.2], [1, -0.8], readings - 50))
+    assert_allclose(table["limits_2"], 50 + 0.3 * (readings - 50))
+
+
 def test_feedback_moves_a_fault_into_the_setting():
     monitors = [Limits("reading", 75, 85, name="out"), Limits("setting", high=60, name="valve")]
     parts = {"plant": spc.Plant(gain=2), "actuator": spc.Actuator(initial=50), "target": 80}
@@ -138,8 +146,8 @@ def test_a_stuck_sensor_is_one_episode_from_where_it_stuck():
     readings = IMA.sample(200, seed=6)
     readings[100:160] = readings[99]
     readings[105] = np.nan
-    loop = spc.Loop(IMA, [Stuck(length=30)])
-    loop.run(readings)
+    loop = spc.Loop(IMA, [Stuck(length=30)], controller=MMSE(), plant=spc.Plant(1, 0.5))
+    loop.replay(readings)
     (episode,) = loop.episodes
     assert (episode.start, episode.end, episode.fault, episode.onset) == (130, 160, "stuck", 100)
 

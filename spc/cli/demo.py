@@ -32,6 +32,7 @@ def demo(folder: Path) -> None:
         job.run()
         click.echo("\n")
     click.echo(f"Open the .html files in {folder} for the charts. Copy a .yaml file to start your own loop.")
+    click.echo("There is one for each scheme of adjustment: try spc design on it, and spc run with --replay.")
 
 
 def _copy_examples(folder: Path) -> None:

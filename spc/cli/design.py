@@ -13,9 +13,10 @@ import click
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 def design(config: Path, report: Path | None, as_json: bool) -> None:
-    """Check a config, and say what its monitors will do.
+    """Check a config, and say what its monitors and its controller will do.
 
-    It prints each limit, how often false alarms will come, and how soon a step in the process is caught.
+    It prints each limit, how often false alarms will come, and how soon a step in the process is caught; and
+    the variance, the moves, the cost and the stability of the adjustment.
     """
     from spc.cli.outputs import output_file
     from spc.files.config import read_config

@@ -46,7 +46,8 @@ class Limiting:
     def watching(self, fit: Fit) -> Watching:
         options = self.options
         written = [
-            keys | _natural_limits(fit, each) | _natural_length(fit, keys) for keys, each in zip(self.written, self.monitors, strict=True)
+            keys | _natural_limits(fit, each) | _natural_length(fit, keys)
+            for keys, each in zip(self.written, self.monitors, strict=True)
         ]
         if not (options.false_alarms or options.errors or options.confidence or _any_open(self.monitors)):
             return Watching(written, None, "", self.interval)

@@ -43,7 +43,9 @@ def parted(monitors: Sequence[Monitor]) -> tuple[list[ErrorMonitor], list[ErrorM
     for each in monitors:
         if isinstance(each, ErrorMonitor) and each._is_open and not is_built_in(type(each)):
             advice = f"give it its {each._key}, and it stands outside the budget"
-            raise InputError(f"{KEY} cannot set the limit of a subclass such as {type(each).__name__}; {advice}", KEY)
+            raise InputError(
+                f"{KEY} cannot set the limit of a subclass such as {type(each).__name__}; {advice}", KEY
+            )
     if not (charts := covered(monitors)):
         raise InputError(f"{KEY} needs a built-in monitor of the errors, such as shewhart or cuscore", KEY)
     return [each for each in charts if each._is_open], [each for each in charts if not each._is_open]

@@ -63,7 +63,8 @@ class Excerpt:
             running._rewind(calm)
             best = self._as_move(running, values, best)
         elif best.fault == "spike":  # the reading is known, and what it would have been is in doubt
-            level = float(levels[best.onset] + running._sigma * (z[best.onset] * spreads[best.onset] - best.size))
+            usual = z[best.onset] * spreads[best.onset] - (best.size or 0.0)
+            level = float(levels[best.onset] + running._sigma * usual)
             best = self._in_units(running, best, level)
         else:
             best = self._in_units(running, best, float(levels[best.onset]))

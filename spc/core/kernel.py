@@ -216,7 +216,9 @@ class Kernel:
         # A false alarm, or a level beyond its limits, may have opened the episode of the real event.
         # But the way back from a fault, however sudden, is not the fault.
         outdone = direction != 0 and (not episode._in_errors or math.fabs(step.z) > OUTDOES * largest)
-        if episode.alarms == 1 or (outdone and (direction == episode.direction or episode.alarms <= STRAY + 1)):
+        if episode.alarms == 1 or (
+            outdone and (direction == episode.direction or episode.alarms <= STRAY + 1)
+        ):
             self._recorder.open(episode)
         if direction and self._recorder.episode is not None:
             episode._in_errors = True

@@ -141,7 +141,7 @@ class Process:
         )
         if len(states := saved.items("inputs")) != len(self._feeds):
             raise InputError(
-                f"the state was saved with {len(states)} in feed_forward, but this loop has {len(self._feeds)}"
+                f"the state was saved with {len(states)} in feed_forward, and here are {len(self._feeds)}"
             )
         for feed, state in zip(self._feeds, states, strict=True):
             feed.restore(Saved(state, f"{saved.path}.inputs"))

@@ -91,10 +91,14 @@ def read_config(path: Path) -> Config:
         advice = "needs a plant, such as 'plant: {gain: 1.2}', which says how the setting moves the reading"
         raise section.keys(INPUT_KEYS)["applied"].mistake(f"input.applied {advice}")
     if section and layout.manual and loop.controller is None:
-        raise section.keys(INPUT_KEYS)["manual"].mistake("input.manual needs a controller, which it switches off")
+        raise section.keys(INPUT_KEYS)["manual"].mistake(
+            "input.manual needs a controller, which it switches off"
+        )
     layout = replace(layout, measured=tuple(each.name for each in loop.feed_forward))
     timed = loop.false_alarms is not None and isinstance(keys[KEY].value(), str)
-    return Config(path, loop, layout, record, timed, _warnings(loop, keys["model"], record, bool(layout.target)))
+    return Config(
+        path, loop, layout, record, timed, _warnings(loop, keys["model"], record, bool(layout.target))
+    )
 
 
 def _loop(root: Entry, given: dict[str, Any], layout: Layout) -> tuple[Loop, Record | None]:
@@ -158,7 +162,11 @@ def _input(entry: Entry) -> Input:
     for key in ("name", "plant"):
         if key not in keys:
             raise entry.mistake(f"{entry.path} needs the key {key!r}")
-    readers: dict[str, Callable[[Entry], Any]] = {"name": Entry.text, "plant": lambda item: _build(item, Plant), "model": _model}
+    readers: dict[str, Callable[[Entry], Any]] = {
+        "name": Entry.text,
+        "plant": lambda item: _build(item, Plant),
+        "model": _model,
+    }
     given = {key: readers.get(key, _value)(item) for key, item in keys.items()}
     with entry.blamed():
         return Input(**given)
@@ -224,6 +232,7 @@ def _warnings(loop: Loop, model: Entry, record: Record | None, aimed: bool) -> t
         "the model has no mean, so it is taken as 0": "mean" not in stated and not integrated,
         "the controller has no plant, so its gain is taken as 1": controlled and loop.plant is None,
         f"the controller has no target, so it steers to {loop.model._home():g}": controlled
-        and loop.target is None and not aimed,
+        and loop.target is None
+        and not aimed,
     }
     return tuple(doubt for doubt, applies in doubts.items() if applies)

@@ -45,7 +45,9 @@ def widening(
     shortfall = sorted(shortfalls)[math.ceil(confidence * ROUNDS) - 1]
     if shortfall == math.inf:
         reachable = sum(each < math.inf for each in shortfalls) / ROUNDS
-        advice = "beyond that, limits that are given or run rules that have none break the budget by themselves"
+        advice = (
+            "beyond that, limits that are given or run rules that have none break the budget by themselves"
+        )
         raise refusal("confidence", f"be at most {reachable:g} for these monitors", confidence, advice)
     return max(shortfall, 0.0)
 

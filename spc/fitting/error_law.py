@@ -9,7 +9,9 @@ from spc.readings import Floats
 WILD = 10.0  # sigmas, beyond which an error is taken for a fault and not for the tail
 TAIL_SHARE, FEWEST, MOST = 0.05, 10, 1000  # of the errors that one tail is fitted to
 REPLACED = 10  # errors on each side, which are too few to stand for themselves
-CLEAR = 1.002  # rounded readings give equal errors, and a limit must stay clear of them when it is rounded too
+CLEAR = (
+    1.002  # rounded readings give equal errors, and a limit must stay clear of them when it is rounded too
+)
 SHAPES = np.linspace(-0.4875, 0.4875, 40)[:, None]  # up to where the variance stays finite
 USUAL_SHAPE, SHAPE_DOUBT = 0.05, 0.15  # what a short history leans on
 
@@ -38,7 +40,7 @@ class Tail:
     def excess(self, beyond: float, rarities: Floats) -> Floats:
         """That which an excess `beyond` a given one passes with a chance of exp(-rarity)."""
         given = np.interp(beyond, self.excesses, self.rarities)
-        return np.maximum(np.interp(given + rarities, self.rarities, self.excesses), beyond)
+        return np.asarray(np.maximum(np.interp(given + rarities, self.rarities, self.excesses), beyond))
 
 
 def _rarities(excesses: Floats, shapes: Floats, scales: Floats) -> Floats:

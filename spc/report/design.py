@@ -6,6 +6,7 @@ from spc.core.design import Outlook, design_of
 from spc.files.budget import budget_in_words
 from spc.files.config import Config
 from spc.phrases import Table, amount, laid_out
+from spc.report.adjustment import Adjustment
 
 WITHIN = (5, 20)
 RAREST = 1e9
@@ -17,14 +18,25 @@ class DesignSummary:
         self.config, self.loop = config, config.loop
         self.title = self.loop.name or config.path.stem
         self.design = design_of(self.loop)
+        self.adjustment = (
+            None if self.loop.controller is None else Adjustment(self.loop, config.layout.interval)
+        )
+        self.notes = self.adjustment.performance.warnings if self.adjustment else ()
         self.outlooks = dict(self.design.alone)
         if self.design.together and len(self.outlooks) > 1:
             self.outlooks[TOGETHER + " " * (TOGETHER in self.loop._names)] = self.design.together
 
     def headline(self) -> str:
+        parts = [self.adjustment and self.adjustment.performance._headline(), self._alarms()]
+        return (
+            "; ".join(map(str, filter(None, parts)))
+            or "the config is sound, but has no built-in monitor of the errors"
+        )
+
+    def _alarms(self) -> str:
         record, together = self.config.record, self.design.together
         if together is None:
-            return "the config is sound, but has no built-in monitor of the errors"
+            return ""
         if record is None or record.is_plain:
             return f"a false alarm {self._how_often(together)}"
         promise = f"a false alarm once in {self._words(record.readings)}, as spc fit found from the history"
@@ -32,13 +44,17 @@ class DesignSummary:
 
     def facts(self) -> list[tuple[str, str]]:
         budget = self.loop.false_alarms
-        return [("Model", repr(self.loop.model)), *([("Budget", self._words(budget))] if budget else [])]
+        return [
+            ("Model", repr(self.loop.model)),
+            *(self.adjustment.facts() if self.adjustment else []),
+            *([("Budget", self._words(budget))] if budget else []),
+        ]
 
     def tables(self) -> list[Table]:
         return [table for table in (self._limits(), self._chances()) if len(table.rows) > 1]
 
     def text(self) -> str:
-        return laid_out(f"{self.title}: {self.headline()}", [], self.facts(), self.tables())
+        return laid_out(f"{self.title}: {self.headline()}", self.notes, self.facts(), self.tables())
 
     def data(self) -> dict[str, Any]:
         alone = self.design.alone
@@ -49,7 +65,8 @@ class DesignSummary:
         return {
             "name": self.title,
             "summary": self.headline(),
-            "warnings": list(self.config.warnings),
+            "warnings": [*self.config.warnings, *self.notes],
+            "adjustment": self.adjustment and self.adjustment.data(),
             "false_alarms": self.loop.false_alarms,
             "monitors": monitors,
             "together": self.design.together and _figures(self.design.together),

@@ -9,6 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from spc.core.design import HORIZON
 from spc.core.waits import step_mark
+from spc.report.adjustment_figure import adjustment_figure
 from spc.report.design import DesignSummary
 from spc.report.drawing import ALARM, BLUE, GREY, INK, ORANGE, as_image, as_title, house_style
 from spc.report.templates import rendered
@@ -21,13 +22,15 @@ READINGS = np.arange(1, HORIZON + 1)
 def design_page(summary: DesignSummary) -> str:
     with house_style():
         image = as_image(_figure(summary)) if summary.outlooks else None
+        curves = adjustment_figure(summary.adjustment) if summary.adjustment else None
     return rendered(
         "design.html",
         summary.title,
         summary.headline() + ".",
-        summary.config.warnings,
+        [*summary.config.warnings, *summary.notes],
         summary.facts(),
         image=image,
+        trade_off=curves and as_image(curves),
         tables=summary.tables(),
     )
 

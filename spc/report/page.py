@@ -8,7 +8,18 @@ from spc.report.summary import HEADINGS, Summary
 from spc.report.templates import rendered
 
 MOST_EPISODES = 1000
-SHOWN = ("controller", "plant", "actuator", "target", "feed_forward", "hold_on", "dither", "guard", "quiet", "false_alarms")
+SHOWN = (
+    "controller",
+    "plant",
+    "actuator",
+    "target",
+    "feed_forward",
+    "hold_on",
+    "dither",
+    "guard",
+    "quiet",
+    "false_alarms",
+)
 
 
 def run_page(summary: Summary, history: History, source: Source, warnings: list[str], replaying: bool) -> str:
@@ -18,10 +29,7 @@ def run_page(summary: Summary, history: History, source: Source, warnings: list[
     parts = {
         "Model": loop.model,
         **dict(zip(loop._names, loop.monitors, strict=True)),
-        **{
-            key.capitalize().replace("_", " "): getattr(loop, key)
-            for key in SHOWN
-        },
+        **{key.capitalize().replace("_", " "): getattr(loop, key) for key in SHOWN},
     }
     return rendered(
         "run.html",

@@ -105,7 +105,9 @@ class RunFigure:
             edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2)[:MOST_SHADED]
             for number, (start, stop) in enumerate(edges):
                 label = "_" * bool(number) + "held"
-                axes.axvspan(self.x[start], self.x[stop - 1], color=GREY, alpha=0.25, linewidth=1, label=label)
+                axes.axvspan(
+                    self.x[start], self.x[stop - 1], color=GREY, alpha=0.25, linewidth=1, label=label
+                )
         axes.set_title("Setting")
         draw_legend(axes)
 

@@ -117,7 +117,10 @@ def _setting(tally: Tally) -> str:
     low, high, last = (
         amount(each, 6) for each in (tally.lowest_setting, tally.highest_setting, tally.last_setting)
     )
-    return f"now {last}, range {low} to {high}, root mean square move {amount(tally.moves.rms())}" + f", moved at {tally.adjustments:,} readings" * (2 * tally.adjustments < tally.rows)
+    return (
+        f"now {last}, range {low} to {high}, root mean square move {amount(tally.moves.rms())}"
+        + f", moved at {tally.adjustments:,} readings" * (2 * tally.adjustments < tally.rows)
+    )
 
 
 def _episode_row(number: int, dated: DatedEpisode) -> tuple[str, ...]:

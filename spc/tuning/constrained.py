@@ -59,8 +59,15 @@ def best_moves(plant: Plant, gamma: Floats, disturbance: Floats) -> Floats:
 
 
 def alpha_for(model: ARIMA, plant: Plant, extra: float) -> float:
-    """That under which the deviations' variance is the least possible times 1 + `extra`."""
-    return plant.gain**2 * _weight_for(*without_units(model, plant), extra)
+    """That under which the deviations' variance is the least possible times 1 + `extra`.
+
+    Any alpha leaves a share of a wandering season, or of a third difference, whose variance has no bound.
+    So those are left out of the reckoning.
+    """
+    if model.seasonal_d:
+        model = replace(model, drift=0.0, seasonal_phi=(), seasonal_d=0, seasonal_theta=(), period=0)
+    model = replace(model, d=min(model.d, 2))
+    return plant.gain**2 * _weight_for(*without_units(model, plant), extra) if extra else 0.0
 
 
 def without_units(model: ARIMA, plant: Plant) -> tuple[ARIMA, Plant]:
@@ -81,9 +88,11 @@ def _weight_for(model: ARIMA, plant: Plant, extra: float) -> float:
         )
         return min(variance_of(impulse.deviations), 1e300)
 
-    low, high = math.log(LIGHTEST), math.log(HEAVIEST_SOUGHT)
+    low, high, heaviest = math.log(LIGHTEST), 0.0, math.log(HEAVIEST_SOUGHT)
     allowed = (1 + extra) * variance(low)
-    if variance(high) <= allowed:
-        return HEAVIEST_SOUGHT
-    found = brentq(lambda log: math.log(variance(log) / allowed), low, high, xtol=1e-7) if extra else low
+    while variance(high) <= allowed:  # from light to heavy, since a slow loop is slow to work out
+        if high == heaviest:
+            return HEAVIEST_SOUGHT
+        low, high = high, min(high + 2, heaviest)
+    found = brentq(lambda log: math.log(variance(log) / allowed), low, high, xtol=1e-7)
     return float(f"{math.exp(found):.6g}")

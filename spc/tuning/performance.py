@@ -148,13 +148,15 @@ def performance(loop: Loop, gain_ratio: float = 1.0) -> Performance:
     result = Performance(
         **figures._asdict(),
         mean_squared_deviation=square,
-        cost=None if costs is None else costs.off_target * square + costs.adjustment / figures.mean_interval + costs.reading,
+        cost=None
+        if costs is None
+        else costs.off_target * square + costs.adjustment / figures.mean_interval + costs.reading,
         gain_range=None if sensitivity is None else sensitivity.gain_range(),
         left_alone=_left_alone(loop, model),
         method=method,
         warnings=(),
     )
-    return replace(result, warnings=tuple(_warnings(loop, result)))
+    return replace(result, warnings=tuple(_warnings(loop, result, ratio)))
 
 
 def near_target(loop: Loop) -> ARIMA:
@@ -189,7 +191,9 @@ def _by_formula(
         return Figures(math.inf, 0.0, math.inf, 1.0)
     variances = np.zeros(2)
     for source, through in [(model, None), *((each._model(), each.plant) for each in inputs)]:
-        impulse = impulse_of(source, plant, partial(controller._moves, plant, measured=bool(through)), through)
+        impulse = impulse_of(
+            source, plant, partial(controller._moves, plant, measured=bool(through)), through
+        )
         for index, response in enumerate(impulse):
             variance = variance_of(response)
             if ratio != 1 and math.isfinite(variance):
@@ -215,7 +219,8 @@ def _simulated(loop: Loop, controller: Controller, model: ARIMA) -> Figures:
     random, target, count = np.random.default_rng(SEED), loop._process.target, WARM_UP + READINGS
     parts = {key: loop._arguments[key] for key in ("plant", "feed_forward", "dither", "costs")}
     deviations, adjustments = [], []
-    for _ in range(RUNS):
+    runs = max(RUNS // (1 + model._recursion.size // 20), 2)  # a long season is slow
+    for _ in range(runs):
         readings, inputs = model.sample(count, random) + target * bool(model._recursion.unknowns), {}
         for each in loop.feed_forward:
             moves = each.model.sample(count, random) - each.model.mean if each.model else np.zeros(count)
@@ -226,7 +231,7 @@ def _simulated(loop: Loop, controller: Controller, model: ARIMA) -> Figures:
         deviations.append(table["value"].to_numpy() - target)
         adjustments.append(table["adjustment"].to_numpy())
     moved = np.count_nonzero(adjustments)
-    interval = RUNS * READINGS / moved if moved else math.inf
+    interval = runs * READINGS / moved if moved else math.inf
     return Figures(
         float(np.var(deviations)), float(np.mean(deviations)), float(np.var(adjustments)), interval
     )
@@ -248,7 +253,7 @@ def _left_alone(loop: Loop, model: ARIMA) -> float:
     return square
 
 
-def _warnings(loop: Loop, result: Performance) -> list[str]:
+def _warnings(loop: Loop, result: Performance, ratio: float) -> list[str]:
     model, (low, high) = loop.model, result.gain_range or (0.0, math.inf)
     steady = model.d == 1 and not (model.phi or model.period or model.drift) and sum(model.theta) >= NEAR_ONE
     harms = result.mean_squared_deviation > 1.001 * result.left_alone
@@ -258,7 +263,9 @@ def _warnings(loop: Loop, result: Performance) -> list[str]:
         "stronger scheme does harm; consider monitoring alone": steady and not harms,
         "this scheme does harm: the readings vary more than if they were left alone"
         + "; theta is near 1, so monitor and do not adjust" * steady: harms and bounded,
-        "this scheme cannot hold the process on target: use mmse or constrained": not bounded,
+        "at this gain the loop is unstable": not low < ratio < high,
+        "this scheme cannot hold the process on target: it leaves a share of a season or a slope that "
+        "wanders, which mmse would cancel": not bounded and low < ratio < high,
         "the loop is close to instability: a modest error in the gain would make it swing without bound": (
             high < TIGHT or low > 1 / TIGHT
         ),

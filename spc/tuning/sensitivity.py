@@ -28,7 +28,10 @@ class Sensitivity:
         self.count = max(FREQUENCIES, 2 * len(left))
         ar, ma = probe._recursion.whole_ar, probe._recursion.ma
         above, below = self._spectrum(left) * self._spectrum(ar), self._spectrum(ma)
-        self.cancelled: NDArray[np.complex128] = 1 - above / np.where(np.abs(below) > 1e-9, below, np.nan)
+        known = np.abs(below) > 1e-9
+        self.cancelled: NDArray[np.complex128] = np.where(
+            known, 1 - above / np.where(known, below, 1), np.nan
+        )
         # Readings by which the loop trails a ramp that it does not know of.
         trailing = np.cumsum(np.convolve(left, ar)).sum()
         self.lag = float(trailing / ma.sum()) if abs(ma.sum()) > 1e-9 else math.inf
