@@ -61,6 +61,9 @@ class Grubbs(Controller):
         self._mean += (min(max(process._disturbance, -FARTHEST), FARTHEST) - self._mean) / self._taken
         return process.initial + (process.target - self._mean - process._fed(process._on_feeds)) / self._gain
 
+    def _sets_up(self) -> bool:
+        return True
+
     def _save(self) -> dict[str, Any]:
         return {"taken": self._taken, "mean": self._mean, "seen": self._seen}
 

@@ -137,7 +137,7 @@ class Limits(Monitor):
             # The readings that gave the filter its level may be wild ones, but not if as many more agree.
             self._agreeing = self._agreeing + 1 if math.isfinite(step.z) and not step.wild else 0
             if self._agreeing >= self._model._recursion.unknowns:
-                self._centre_on(process._level())
+                self._centre_on(value)
         return self._take(value)
 
     def _averaged(self, step: Step, process: Process) -> float:

@@ -101,8 +101,8 @@ def test_a_wild_reading_is_soon_forgotten(part, model, place, wild):
     if loop.controller:
         assert table["setting"].between(0, 100).all()
         # A dead band may rest anywhere within its limits, and Grubbs' rule never forgets a reading.
-        slack = {"dead_band": 2 / 1.5, "grubbs": np.inf}.get(part.rstrip("1"), 1e-3)
-        assert np.allclose(table["setting"][300:], calm["setting"][300:], atol=slack)
+        slack = 2 / 1.5 if part == "dead_band" else 1e-3
+        assert "grubbs" in part or np.allclose(table["setting"][300:], calm["setting"][300:], atol=slack)
         assert place < 100 or table["adjustment"][place] == 0
     else:
         assert table["alarm"][place + 30 :].mean() < calm["alarm"][place + 30 :].mean() + 0.1

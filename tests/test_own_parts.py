@@ -74,11 +74,11 @@ def test_own_parts_do_what_they_say():
     table = own_loop().replay(readings)
     assert np.allclose(table["setting"], -0.4 * table["value"].cumsum())
     assert table["high_level_signal"].tolist() == (table["value"] > 2).tolist()
-    assert np.flatnonzero(table["nosuper_signal"]).tolist() == list(range(7, 300, 7))
+    assert np.flatnonzero(table["no_super_signal"]).tolist() == list(range(7, 300, 7))
     assert np.allclose(table["doubled"], spc.Loop(spc.ARIMA(), [CUSUM()]).run(2 * table["z"])["cusum"])
-    after_alarm = np.flatnonzero(table["movingsum_signal"][:-1]) + 1
+    after_alarm = np.flatnonzero(table["moving_sum_signal"][:-1]) + 1
     assert len(after_alarm)
-    assert np.allclose(table["movingsum"][after_alarm], table["z"][after_alarm])
+    assert np.allclose(table["moving_sum"][after_alarm], table["z"][after_alarm])
 
 
 @pytest.mark.parametrize("how", ["state", "pickle"])

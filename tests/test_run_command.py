@@ -67,13 +67,16 @@ def test_the_summary_says_when_which_way_and_how_large(spc_command, write, throu
     data = write(
         "data.csv", "time,x\n" + "".join(f"{time},{x}\n" for time, x in zip(times, values, strict=True))
     )
-    config = write("loop.yaml", WATCH + "input: {interval: 1h}")
+    monitors = "[shewhart, cuscore, {type: cuscore, fault: bump, length: 3, limit: 9}]"
+    config = write(
+        "loop.yaml", f"model: {{mean: 10, sigma: 2}}\nmonitors: {monitors}\ninput: {{interval: 1h}}"
+    )
     done = spc_command("run", config, "-" if through_pipe else data, stdin=data.read_text())
     text = " ".join((done.stderr if through_pipe else done.stdout).split())
     assert "loop: 2 episodes, with alarms at 2 of 70 readings" in text
     assert "Missing 2 (1 'Bad Input', 1 empty) Gaps 1, where 5 readings" in text
     assert (
-        "1 2024-05-01 17:00 2024-05-01 17:00 1 up +4 (2 sigmas) step of +4 ± 0.55 from 2024-05-01 15:00"
+        "1 2024-05-01 17:00 2024-05-01 17:00 1 up +4 (2 sigmas) bump of +4 ± 1.2 from 2024-05-01 15:00"
         in text
     )
     assert "1 down -8 (4 sigmas) spike of -8 ± 2 at 2024-05-03 17:00 shewhart, cuscore" in text

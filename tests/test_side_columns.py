@@ -236,6 +236,6 @@ def test_refusals_in_a_pipe(content, target, message):
 
 
 def test_the_keys_belong_to_a_config_alone(write):
-    config = read_config(write("loop.yaml", "model: {}\ninput: {target: sp, manual: 4}"))
+    config = read_config(write("loop.yaml", "model: {}\ninput: {target: sp, manual: 4}\ncontroller: mmse"))
     assert (config.layout.target, config.layout.manual) == ("sp", "4")
     assert not {"target", "manual"} & set(inspect.signature(spc.read).parameters)

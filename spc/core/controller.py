@@ -47,6 +47,10 @@ class Controller(Part):
         """Whether it steers by the model's forecasts, and not by a fixed rule on the readings."""
         return False
 
+    def _sets_up(self) -> bool:
+        """Whether it is meant for a stable process that starts off target."""
+        return False
+
     def _band(self) -> tuple[float, float, float] | None:
         """A dead band's lower and upper limit, and its reset point."""
         return None

@@ -41,8 +41,8 @@ class Episode:
     >>> loop = spc.Loop(spc.ARIMA(), monitors=[Cuscore(fault="step")])
     >>> table = loop.run([0, 0, 0, 2, 2, 2, 2])
     >>> episode, = loop.episodes
-    >>> episode.start, episode.fault, episode.onset, episode.size, episode.size_se
-    (6, 'step', 4, 2.0, 0.5)
+    >>> episode.start, episode.fault, episode.onset, episode.size, round(episode.size_se, 2)
+    (6, 'step', 4, 2.0, 0.56)
     """
 
     def __init__(self, start: int) -> None:

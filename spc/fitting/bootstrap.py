@@ -70,12 +70,11 @@ def _errors_of(again: Estimate, truth: Estimate, draw: Draw, budget: float) -> D
     from scipy.signal import lfilter
 
     ours, true = again.model()._recursion, truth.model()._recursion
-    # On the unit circle, a filter that has seen so many readings still forgets a little.
-    our_ma, true_ma = (ma * (1 - 1 / len(truth.sample)) ** np.arange(len(ma)) for ma in (ours.ma, true.ma))
+    # On the unit circle a filter's mistakes build up, but only for as long as a fresh loop has run.
+    kept = 1 - 1 / min(len(truth.sample), max(budget / 4, 10))
+    our_ma, true_ma = (ma * kept ** np.arange(len(ma)) for ma in (ours.ma, true.ma))
     numerator, denominator = product(ours.ar, true_ma), product(our_ma, true.ar)
-    # A wrong constant builds up in the errors, but only for as long as a fresh loop has run.
-    memory = 1 / max(float(our_ma.sum()), 2 / max(budget, 20))
-    bias = float(again.regression[0]) * ours.ar.sum() * memory if again.form.constant else 0.0
+    bias = float(again.regression[0]) * ours.ar.sum() / our_ma.sum() if again.form.constant else 0.0
 
     def errors(random: np.random.Generator, count: int) -> Floats:
         filtered: Floats = lfilter(numerator, denominator, draw(random, count + RUN_IN))[RUN_IN:]

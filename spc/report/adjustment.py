@@ -46,7 +46,7 @@ class Adjustment:
             model = f"theta {amount(sum(band.model.theta))}, sigma {amount(band.model.sigma)}"
             model += f", drift {amount(band.model.drift)}" * bool(band.model.drift)
             how = f"one reading in {band.every:,}" + f" (every {span})" * bool(span)
-            facts.append(("  if it takes", f"{how}, whose model has {model}"))
+            facts.append(("", f"if it takes {how}, whose model has {model}"))
         return facts
 
     def data(self) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from spc.phrases import amount
 from spc.readings import Floats
 from spc.report.adjustment import Adjustment
 from spc.report.drawing import ALARM, BLUE, GREY, INK, as_title, draw_legend
@@ -27,7 +28,7 @@ def adjustment_figure(adjustment: Adjustment) -> Figure | None:
     panels[0].set(title="Smaller moves", xlabel="standard deviation of the adjustments")
     panels[0].set_ylabel("root mean square from target")
     if len(rare):
-        _curve(panels[1], adjustment, rare, result.mean_interval, "limit", "a dead band")
+        _curve(panels[1], adjustment, rare, result.mean_interval, "limit", "an even dead band")
         panels[1].set(title="Fewer moves", xlabel="mean readings between adjustments")
     return figure
 
@@ -44,7 +45,9 @@ def _curve(axes: Axes, adjustment: Adjustment, rows: Floats, own: float, key: st
     for setting, x, y in rows[np.unique(np.searchsorted(along, np.linspace(0, along[-1], 6)))]:
         axes.plot(x, y, ".", color=BLUE)
         offset = (4, 4) if key == "alpha" else (4, -10)
-        axes.annotate(f"{key} {setting:.2g}", (x, y), offset, textcoords="offset points", color=INK, size=8)
+        axes.annotate(
+            f"{key} {amount(setting, 2)}", (x, y), offset, textcoords="offset points", color=INK, size=8
+        )
     if math.isfinite(own + deviation):
         axes.plot(own, deviation, "D", color=ALARM, markersize=7, label=as_title(adjustment.name))
     if alone < 1.2 * max(rows[:, 2].max(), deviation):

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from spc.core.plant import Plant
-from spc.models.arima import ARIMA
+from spc.models.arima import ARIMA, MAX_ORDER
 from spc.models.polynomials import lag_polynomial, padded, product
 from spc.readings import Floats
 from spc.tuning.impulses import filtered, impulse_of, variance_of
@@ -65,7 +65,10 @@ def alpha_for(model: ARIMA, plant: Plant, extra: float) -> float:
     So those are left out of the reckoning.
     """
     if model.seasonal_d:
-        model = replace(model, drift=0.0, seasonal_phi=(), seasonal_d=0, seasonal_theta=(), period=0)
+        # What stays is the wandering of the level that a seasonal difference brings with it.
+        level = lag_polynomial([] if model.d else [1 - min(1 - sum(model.seasonal_theta), 2) / model.period])
+        theta = (-product(lag_polynomial(model.theta), level)[1:]).tolist()
+        model = ARIMA(phi=model.phi, d=max(model.d, 1), theta=theta[:MAX_ORDER])
     model = replace(model, d=min(model.d, 2))
     return plant.gain**2 * _weight_for(*without_units(model, plant), extra) if extra else 0.0
 

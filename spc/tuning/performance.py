@@ -89,7 +89,7 @@ class Performance:
         low, high = self.gain_range or (0, 0)
         facts = {
             "Output variance": _sized(self.output_variance),
-            "Offset": abs(self.offset) > 1e-6 * self.output_variance**0.5
+            "Offset": abs(self.offset) > 1e-2 * self.output_variance**0.5
             and amount(self.offset, signed=True),
             "Adjustment variance": _sized(self.adjustment_variance),
             "Adjusts": "never"
@@ -260,7 +260,9 @@ def _warnings(loop: Loop, result: Performance, ratio: float) -> list[str]:
     bounded = math.isfinite(result.mean_squared_deviation)
     doubts = {
         "theta is so near 1 that the process is all but stable: adjusting gains next to nothing, and any "
-        "stronger scheme does harm; consider monitoring alone": steady and not harms,
+        "stronger scheme does harm; consider monitoring alone": steady
+        and not harms
+        and not (loop.controller and loop.controller._sets_up()),
         "this scheme does harm: the readings vary more than if they were left alone"
         + "; theta is near 1, so monitor and do not adjust" * steady: harms and bounded,
         "at this gain the loop is unstable": not low < ratio < high,
