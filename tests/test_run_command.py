@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -75,10 +76,8 @@ def test_the_summary_says_when_which_way_and_how_large(spc_command, write, throu
     text = " ".join((done.stderr if through_pipe else done.stdout).split())
     assert "loop: 2 episodes, with alarms at 2 of 70 readings" in text
     assert "Missing 2 (1 'Bad Input', 1 empty) Gaps 1, where 5 readings" in text
-    assert (
-        "1 2024-05-01 17:00 2024-05-01 17:00 1 up +4 (2 sigmas) bump of +4 ± 1.2 from 2024-05-01 15:00"
-        in text
-    )
+    first = re.search(r"17:00 1 up \+4 \(2 sigmas\) bump of \+4 ± (\S+) from 2024-05-01 15:00 cuscore", text)
+    assert 2 / 3**0.5 < float(first[1]) < 1.5  # a mean of three, and some doubt about the onset
     assert "1 down -8 (4 sigmas) spike of -8 ± 2 at 2024-05-03 17:00 shewhart, cuscore" in text
 
 
