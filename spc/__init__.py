@@ -13,6 +13,7 @@ __all__ = [
     "Chart",
     "Controller",
     "Fit",
+    "Harris",
     "Hotelling",
     "Identification",
     "InputError",
@@ -24,6 +25,7 @@ __all__ = [
     "capability",
     "chart",
     "fit",
+    "harris",
     "identify",
     "load",
     "read",
@@ -41,6 +43,7 @@ _HOMES = {
     "Chart": "spc.charts.chart",
     "Controller": "spc.core.controller",
     "Fit": "spc.fitting.result",
+    "Harris": "spc.fitting.harris",
     "Hotelling": "spc.charts.hotelling",
     "Identification": "spc.fitting.identification",
     "InputError": "spc.errors",
@@ -53,6 +56,7 @@ _HOMES = {
     "capability": "spc.charts.capability",
     "chart": "spc.charts.chart",
     "fit": "spc.fitting.fit",
+    "harris": "spc.fitting.harris",
     "identify": "spc.fitting.identification",
     "load": "spc.files.config",
     "read": "spc.files.frame",
@@ -73,6 +77,7 @@ if _TYPE_CHECKING:
     from spc.files.config import load
     from spc.files.frame import read
     from spc.fitting.fit import fit
+    from spc.fitting.harris import Harris, harris
     from spc.fitting.identification import Identification, identify
     from spc.fitting.intervention import Intervention
     from spc.fitting.result import Fit

@@ -53,6 +53,18 @@ from spc.cli.reading import input_options
     "--criterion", type=click.Choice(["bic", "aicc"], case_sensitive=False), default="bic", show_default=True
 )
 @click.option(
+    "--applied",
+    metavar="COLUMN",
+    help="The column or tag of the setting in force before each reading. The plant is then estimated too.",
+)
+@click.option("--delay", type=int, metavar="N", help="The plant's dead time in readings. By default chosen.")
+@click.option(
+    "--plant-order",
+    metavar="r,s",
+    help="The degrees of delta and omega: 1,0 is a gain with inertia. By default chosen.",
+)
+@click.option("--target", type=float, help="Where the readings should be. By default their median.")
+@click.option(
     "--false-alarms",
     metavar="WAIT",
     help="The mean wait for a false alarm, in readings or as a time such as 30d. By default 500 readings.",
@@ -79,14 +91,21 @@ def fit(
 ) -> None:
     """Fit a model to a file of readings, and say whether to trust it.
 
-    DATA is a CSV file, a workbook or JSON Lines, of a process that nobody adjusted. For example:
+    DATA is a CSV file, a workbook or JSON Lines, of a process that nobody adjusted or, with --applied, of
+    one whose settings were logged. For example:
 
     \b
       spc fit export.xlsx -o loop.yaml --report fit.html
       spc run loop.yaml export.xlsx
+      spc fit log.csv --value thickness --applied valve --target 80 -o loop.yaml
     """
     if as_json and output == "-":
         raise click.UsageError("--json and -o - exclude each other")
+    if (applied := wishes.pop("applied")) is not None:
+        given["applied"] = applied
+    for key in ("delay", "plant_order", "target"):
+        if applied is None and wishes[key] is not None:
+            raise click.UsageError(f"--{key.replace('_', '-')} needs --applied, the column of settings")
     from spc.cli.fit_job import FitOptions, fit_file
     from spc.cli.fit_limits import LimitOptions
 

@@ -11,7 +11,9 @@ from pathlib import Path
 import click
 import numpy as np
 
+from spc import checks
 from spc.cli.fit_limits import Limiting, LimitOptions
+from spc.cli.fit_plant import harris_facts, harris_indices
 from spc.cli.outputs import output_file
 from spc.cli.reading import with_given
 from spc.errors import InputError, brief, refusal
@@ -46,6 +48,9 @@ class FitOptions:
     events: tuple[str, ...]
     method: str
     criterion: str
+    delay: int | None
+    plant_order: str | None
+    target: float | None
 
     def fit(self, baseline: Baseline) -> Fit:
         season = "0,0,0,0" if (self.seasonal_order or "").lower() == "none" else self.seasonal_order
@@ -60,6 +65,9 @@ class FitOptions:
                 transform=self._transform(),
                 criterion=self.criterion,
                 interventions=[_intervention(event, baseline) for event in self.events],
+                applied=baseline.settings(),
+                delay=self.delay,
+                plant_order=_wholes("--plant-order", self.plant_order, "1,0"),
             )
         except InputError as error:
             message = re.sub(r"position (\d+)", lambda found: baseline.label(int(found[1])), str(error))
@@ -104,6 +112,7 @@ def fit_file(
     as_json: bool,
 ) -> None:
     layout = with_given(Layout(), given)
+    target = None if options.target is None else checks.number("--target", options.target)
     config_file = output_file(output, (".yaml", ".yml"), report, [data])
     if str(data) == "-":
         raise InputError("spc fit reads a file, not a pipe; save the readings first")
@@ -130,19 +139,19 @@ def fit_file(
         watching = limiting.watching(result)
         found = watching.found
         notes = found.warnings if found else ()
-        origin = _origin(baseline)
+        origin, indices = _origin(baseline), harris_indices(result, target)
         facts = [
             *reading_facts(batch, source),
             *[("Baseline", origin)] * (not baseline.is_whole),
             chart_fact(result),
             *([("Limits", f"{found._listed()}: {watching.promise()}")] if found else []),
+            *harris_facts(indices, target),
         ]
         column = None if str(source.column).lower() == "value" else source.column
         name = "".join(filter(str.isprintable, column or data.stem)).strip()[:200] or "loop"
         level = float(np.nanquantile(baseline.values, 0.5, method="lower"))
-        config = draft_config(
-            result, name, f"{brief(data.name)}: {origin}", input_section(layout, source), level, watching
-        )
+        section = input_section(layout, source)
+        config = draft_config(result, name, f"{brief(data.name)}: {origin}", section, level, watching, target)
         if config_out:
             config_out.write(config)
         if page_out:
@@ -152,7 +161,7 @@ def fit_file(
     if as_json:
         from spc.report.fit_data import fit_json
 
-        click.echo(fit_json(result, baseline, found, [*notes, *source.warnings]))
+        click.echo(fit_json(result, baseline, found, [*notes, *source.warnings], indices))
         return
     click.echo(fit_text(result, baseline.label, facts, notes), err=output == "-")
     if output == "-":

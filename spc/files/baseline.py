@@ -57,6 +57,15 @@ class Baseline:
             raise refusal(option, f"lie from {self.label(0)} to {self.label(len(self.values) - 1)}", text)
         return int(self.places[row])
 
+    def settings(self) -> Floats | None:
+        """The applied setting at every place. One from before the baseline may still be in force."""
+        if self.batch.applied is None:
+            return None
+        settings, before = self._spread(self.batch.applied), self.batch.applied[: self.first + 1]
+        if len(known := before[np.isfinite(before)]):
+            settings[0] = known[-1]
+        return settings
+
     def along(self, column: Floats) -> Floats:
         """A rising column of the file, such as its times, at every place."""
         rows = column[self.first : self.first + len(self.places)]

@@ -15,8 +15,11 @@ from spc.files.layout import Interval, interval_from
 from spc.fitting.calibrated import Calibrated
 from spc.fitting.error_law import WILD
 from spc.fitting.form import BLOCKS
+from spc.fitting.plant_advice import dither_size, obstacle_in_words, proposed_test, recommendation
+from spc.fitting.plant_fit import PlantFit
 from spc.fitting.result import Fit
 from spc.models.arima import ARIMA
+from spc.phrases import amount, beside
 
 _PLAIN = re.compile(
     r"(?!(?i:null|none|true|false|yes|no|on|off|y|n)$)([A-Za-z_][\w./-]*|\d+[a-z]+)", re.ASCII
@@ -48,9 +51,17 @@ class Watching:
 
 
 def draft_config(
-    fit: Fit, name: str, origin: str, section: Mapping[str, object], level: float, watching: Watching
+    fit: Fit,
+    name: str,
+    origin: str,
+    section: Mapping[str, object],
+    level: float,
+    watching: Watching,
+    target: float | None = None,
 ) -> str:
     """`origin` says what was fitted, `section` is the `input`, and `level` is a typical reading."""
+    if fit.plant is None:  # a loop cannot use the settings without one
+        section = {key: each for key, each in section.items() if key != "applied"}
     remarks = [f"Fitted to {origin}.", fit._verdict.headline]
     top = [*(_comment(remark) for remark in remarks), f"format: {FORMAT}", f"name: {_spelt(name)}"]
     if section:
@@ -65,9 +76,59 @@ def draft_config(
         *(f"  {k}: {_spelt(v)}" for k, v in settings.items()),
     ]
     parts = ["\n".join(top) + "\n", "\n".join(model) + "\n", _monitors(watching, section, bool(fit.model.d))]
-    if fit.verdict == "wandering":
+    if fit.plant:
+        parts.append(_adjustment(fit, level, target))
+    elif fit._plant_fit:
+        parts.append(_test(fit._plant_fit, fit.model.sigma))
+    elif fit.verdict == "wandering":
         parts.append(_ADJUSTMENT.format(target=f"{level:.6g}"))
     return "\n".join(parts)
+
+
+def _adjustment(fit: Fit, level: float, target: float | None) -> str:
+    assert fit._plant_fit is not None
+    assert fit.plant is not None
+    plant, settings, advice = fit.plant, fit._plant_fit.settings, recommendation(fit)
+    if plant.inertia is None:
+        # Rounding must not move the gain, which may be a small difference over another.
+        shape = {key: [float(f"{each:.7g}") for each in getattr(plant, key)] for key in ("omega", "delta")}
+        keys: dict[str, object] = {key: terms for key, terms in shape.items() if terms}
+    else:
+        table = fit.coefficients
+        keys = {"gain": 0, "inertia": 0} | {
+            key: float(beside(*table.loc[key])) for key in ("gain", "inertia") if key in table.index
+        }
+    low, high = (amount(end) for end in fit.gain_interval or ())
+    lowest, highest = float(settings.held.min()), float(settings.held.max())
+    # Only by its range can a loop tell a sentinel from a setting.
+    mark, remark = (
+        ("", "the range in the log, which keeps its sentinels out; widen it to the real limits")
+        if len(settings.sentinels)
+        else ("# ", "the range in the log; give the real limits before adjusting")
+    )
+    lines = [
+        f"target: {_spelt(level)}  # the median reading: put the real target here"
+        if target is None
+        else f"target: {_spelt(target)}",
+        f"# The gain lies from {low} to {high}, with 95% confidence.",
+        f"plant: {_spelt(keys | {'delay': plant.delay})}",
+        "actuator:",
+        f"  initial: {_spelt(fit.initial)}  # the model describes the readings under this setting",
+        f"  {mark}min: {_spelt(lowest)}  # {remark}",
+        f"  {mark}max: {_spelt(highest)}",
+        _comment(f"{'Recommended' if advice.controller else 'No controller'}: {advice.reason}."),
+        *([f"controller: {_spelt(advice.controller)}"] if advice.controller else []),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _test(found: PlantFit, sigma: float) -> str:
+    test = proposed_test(found, sigma)
+    remark = _comment(f"No plant: {obstacle_in_words(found)}. {test[0].upper()}{test[1:]}.")
+    return (
+        f"{remark}\n# actuator: {{initial: {_spelt(float(found.settings.held[-1]))}}}  # as last logged\n"
+        f"# dither: {_spelt(dither_size(found) or 'SIZE')}\n"
+    )
 
 
 def _monitors(watching: Watching, section: Mapping[str, object], wanders: bool) -> str:

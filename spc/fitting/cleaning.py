@@ -48,6 +48,12 @@ def without_gross(sample: Sample) -> Sample:
     return Detector(Form(d=1), [], sigma, GROSS).marked(sample)
 
 
+def without_spikes(sample: Sample) -> Sample:
+    """Of the gross outliers, only the single readings: a lasting one may be the setting's work."""
+    marks = without_gross(without_absurd(sample)).marks
+    return sample.marked(np.where(marks == MISSING, marks, sample.marks))
+
+
 def without_seasons(marked: Sample, plain: Sample, period: int) -> Sample:
     """Takes back the marks that come at the same place in a third of the seasons."""
     if not period:

@@ -1,4 +1,4 @@
-"""The regressors and interventions of a fit, as rows."""
+"""The plant, the regressors and the interventions of a fit, as rows."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,9 +10,10 @@ from spc.errors import InputError, brief, refusal
 from spc.fitting.estimate import Estimate, re_estimate
 from spc.fitting.form import Form
 from spc.fitting.intervention import GRADUAL, Intervention, unit_effect
-from spc.fitting.precision import standard_errors
+from spc.fitting.precision import covariance
 from spc.fitting.problem import Problem
 from spc.fitting.sample import Sample
+from spc.fitting.transfer import Transfer
 from spc.readings import Floats, as_readings, require_same_index
 
 MOST = 100
@@ -32,17 +33,20 @@ class Event:
 class Effects:
     columns: dict[str, Floats]
     events: list[Event]
+    transfer: Transfer | None = None
 
     def names(self) -> list[str]:
-        return [*self.columns, *(event.name for event in self.events)]
+        plant = self.transfer.names() if self.transfer else []
+        return [*plant, *self.columns, *(event.name for event in self.events)]
 
     def rows(self, length: int) -> Floats:
         events = [unit_effect(event.shape, event.place, event.rate, length) for event in self.events]
-        return np.array([*self.columns.values(), *events]).reshape(-1, length)
+        plant = self.transfer.rows(length) if self.transfer else []
+        return np.array([*plant, *self.columns.values(), *events]).reshape(-1, length)
 
     def at_rate(self, index: int, rate: float) -> "Effects":
         events = [replace(each, rate=rate) if i == index else each for i, each in enumerate(self.events)]
-        return Effects(self.columns, events)
+        return replace(self, events=events)
 
     def free(self) -> list[int]:
         return [index for index, event in enumerate(self.events) if event.free]
@@ -145,17 +149,19 @@ def with_best_rates(effects: Effects, estimate: Estimate) -> tuple[Effects, Esti
     return effects, estimate
 
 
-def errors_with_rates(effects: Effects, estimate: Estimate) -> Floats:
-    """As `standard_errors`, followed by those of the free rates.
+def covariance_with_rates(effects: Effects, estimate: Estimate) -> Floats:
+    """As `covariance`, followed by the free rates and then a plant's delta.
 
     Near its best value a rate acts as one more regressor: the slope of its event's effect.
     """
-    if not effects.free():
-        return standard_errors(estimate)
     sample, slopes = estimate.sample, []
     for index in effects.free():
         row, rate = index - len(effects.events), effects.events[index].rate
         change = effects.at_rate(index, rate + 1e-6).rows(len(sample))[row] - sample.regressors[row]
         slopes.append(estimate.regression[row] * change / 1e-6)
+    if effects.transfer:
+        slopes += effects.transfer.slopes(estimate.regression[bool(estimate.form.constant) :])
+    if not slopes:
+        return covariance(estimate)
     wider = replace(sample, regressors=np.vstack([sample.regressors, *slopes]))
-    return standard_errors(re_estimate(estimate, wider))
+    return covariance(re_estimate(estimate, wider))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,13 @@ from spc.fitting.estimate import estimate
 from spc.fitting.form import Form
 from spc.fitting.intervention import Intervention
 from spc.fitting.moments import by_moments
+from spc.fitting.plant_fit import with_plant
 from spc.fitting.power import may_need_transform, needed_transform, power_of, transformed
 from spc.fitting.result import Fit
 from spc.fitting.sample import Sample, sample_of
 from spc.fitting.scoring import CRITERIA
 from spc.fitting.selection import Selection, chosen, fitted
+from spc.fitting.settings import settings_from
 from spc.models.transform import checked_transform
 from spc.readings import Floats
 
@@ -40,6 +43,9 @@ def fit(
     criterion: str = "bic",
     regressors: Any = None,
     interventions: Iterable[Intervention] = (),
+    applied: Iterable[float | None] | None = None,
+    delay: int | None = None,
+    plant_order: Sequence[int] | None = None,
 ) -> Fit:
     """Estimate a model from evenly spaced readings, of which any may be missing.
 
@@ -64,6 +70,11 @@ def fit(
         Known inputs with a row for each reading: a DataFrame, a mapping of names to columns, or an array.
     interventions
         Known events, each an `spc.Intervention`.
+    applied
+        The setting in force before each reading. The plant is then estimated too, if the log can show it.
+    delay, plant_order
+        The plant's dead time, and the degrees (r, s) of its delta and omega: (1, 0) is a gain with inertia.
+        By default they are chosen.
 
     Examples
     --------
@@ -72,6 +83,12 @@ def fit(
     >>> fit = spc.fit(readings)
     >>> fit.order, round(fit.model.theta[0], 1), round(fit.model.sigma, 1)
     ((0, 1, 1), 0.7, 2.0)
+
+    >>> valve = [50 + 5 * (row // 20 % 2) for row in range(2000)]
+    >>> moved = readings + [3 * (setting - 50) for setting in valve]
+    >>> plant = spc.fit(moved, applied=valve).plant
+    >>> round(plant.gain), plant.delay
+    (3, 0)
     """
     checks.choice("family", family, ["arima"])
     checks.choice("method", method, METHODS)
@@ -81,6 +98,10 @@ def fit(
     form = None if order is None else request.form_of(order, wishes.seasonal, drift)
     values = request.checked_values(readings)
     effects = effects_from(readings, values, regressors, interventions)
+    automatic = isinstance(transform, str) and transform == "auto"
+    delay, orders = request.plant_wishes(applied, delay, plant_order, len(values))
+    if applied is not None:
+        request.require_plain(method, None if automatic else transform, effects.names())
     if method != "ml" and robust:
         raise refusal("method", "be ml in a robust fit", method)
     if method == "moments" and effects.names():
@@ -91,11 +112,18 @@ def fit(
     fewest = least.reach + least.unknowns * bool(least.period) + 2 * (least.count + len(effects.names()))
     purpose = "choosing a model" if form is None else str(form)
     request.require_variation(values, fewest + (10 if form else request.FEWEST - 1), purpose, robust)
+    if applied is not None:
+        request.require_variation(values, request.FEWEST_FOR_PLANT + 3 * sum(orders or ()), "a plant", robust)
+        versions = settings_from(readings, values, applied)
+        disturbance = partial(_select, form=form, wishes=wishes, robust=robust)
+        selection, final, found = with_plant(
+            values, effects, versions, delay, orders, form, robust, disturbance
+        )
+        return Fit(readings, values, selection, final, None, wishes.criterion, found)
 
     def select(transform: str | float | None) -> tuple[Selection, Effects]:
         return _select(_scaled(values, transform, robust), effects, form, wishes, robust)
 
-    automatic = isinstance(transform, str) and transform == "auto"
     transform = None if automatic else checked_transform(transform)
     selection, final = select(transform)
     if automatic and may_need_transform(selection.estimate.sample, robust):

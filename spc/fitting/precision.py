@@ -12,9 +12,16 @@ from spc.readings import Floats
 
 def standard_errors(estimate: Estimate) -> Floats:
     """Of the form's coefficients, then the regression's. NaN on the unit circle, or on a flat peak."""
+    errors: Floats = np.sqrt(covariance(estimate).diagonal())
+    return errors
+
+
+def covariance(estimate: Estimate) -> Floats:
+    """Of the same coefficients."""
     form, count = estimate.form, estimate.form.count
+    size = count + len(estimate.regression)
     if estimate.method == "moments":
-        return np.full(count + len(estimate.regression), np.nan)
+        return np.full((size, size), np.nan)
     problem = estimate.problem if estimate.method == "ml" else Problem(estimate.sample, form, estimate.method)
     places = form.split(range(count))
     on_edge = [place for name in estimate.edges() if name.endswith("theta") for place in places[name]]
@@ -25,16 +32,16 @@ def standard_errors(estimate: Estimate) -> Floats:
     ]
     curvature, slopes = _curvature(problem, np.array(estimate.angles), free)
     try:
-        variances = (np.linalg.solve(np.linalg.cholesky(curvature), slopes) ** 2).sum(axis=0)
+        root = np.linalg.solve(np.linalg.cholesky(curvature), slopes)
+        matrix: Floats = root.T @ root
     except np.linalg.LinAlgError:
-        variances = np.append(np.full(count, np.nan), 0 * estimate.regression)
-    variances[on_edge] = np.nan
+        matrix, on_edge = np.zeros((size, size)), list(range(count))
+    matrix[on_edge] = matrix[:, on_edge] = np.nan
     problem.objective.at(estimate.angles)
     unscaling = problem.unscaling()
     noise = problem.objective.squares / problem.objective.used
-    variances[count:] += noise * (unscaling @ problem.regression()[1] * unscaling).sum(axis=1)
-    errors: Floats = np.sqrt(variances)
-    return errors
+    matrix[count:, count:] += noise * unscaling @ problem.regression()[1] @ unscaling.T
+    return matrix
 
 
 def _curvature(problem: Problem, angles: Floats, free: list[int]) -> tuple[Floats, Floats]:

@@ -1,11 +1,13 @@
 """Checks what `spc.fit` and `spc.identify` are given."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from spc import checks
+from spc.core.plant import MAX_DELAY
 from spc.errors import InputError, refusal
 from spc.fitting.form import Form
 from spc.fitting.problem import ROUNDING
@@ -15,6 +17,7 @@ from spc.readings import Floats, as_readings
 
 MAX_ORDER = 30
 FEWEST = 20  # readings
+FEWEST_FOR_PLANT = 50
 
 
 def checked_values(readings: Any) -> Floats:
@@ -71,6 +74,32 @@ def season_of(seasonal_order: Any) -> Form | None:
     if period < 2:
         raise refusal("seasonal_order", "have a period of at least 2", seasonal_order)
     return form_of((0, 0, 0), Form(0, 0, 0, p, d, q, period), False)
+
+
+def plant_wishes(
+    applied: Any, delay: Any, orders: Any, length: int
+) -> tuple[int | None, tuple[int, int] | None]:
+    for key, given in (("delay", delay), ("plant_order", orders)):
+        if applied is None and given is not None:
+            raise refusal(key, "be left out unless the applied settings are given", given)
+    if delay is not None and (delay := checks.whole("delay", delay, 0, MAX_DELAY)) > length // 2:
+        raise refusal("delay", f"be at most half of the {length:,} readings", delay)
+    if orders is None:
+        return delay, None
+    degree, extra = _wholes("plant_order", orders, "(r, s)", (3, 10))
+    return delay, (degree, extra)
+
+
+def require_plain(method: str, transform: Any, names: list[str]) -> None:
+    """Of a fit with applied settings."""
+    if method != "ml":
+        raise refusal("method", "be ml with applied settings", method)
+    if transform is not None:
+        advice = "a plant's effect adds to the readings in their own units"
+        raise refusal("transform", "be left out with applied settings", transform, advice)
+    for name in names:
+        if re.fullmatch(r"gain|inertia|(omega|delta|start)_\d+", name):
+            raise refusal("each regressor and intervention", "have a name that is not the plant's", name)
 
 
 def _wholes(key: str, given: Any, shape: str, highest: tuple[int, ...]) -> list[int]:

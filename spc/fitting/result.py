@@ -3,6 +3,7 @@
 import html
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -14,8 +15,9 @@ from spc.errors import InputError, brief
 from spc.fitting import findings
 from spc.fitting.calibrated import Calibrated, calibrated
 from spc.fitting.diagnostics import outcome_table, residual_checks, usual_lags
-from spc.fitting.effects import Effects, errors_with_rates, regressor_columns
+from spc.fitting.effects import Effects, covariance_with_rates, regressor_columns
 from spc.fitting.marks import SHIFT
+from spc.fitting.plant_fit import PlantFit
 from spc.fitting.power import power_of
 from spc.fitting.selection import Selection
 from spc.fitting.summary import fit_text
@@ -39,6 +41,9 @@ class Fit:
     ----------
     model
         The `spc.ARIMA`, ready for a `Loop`. After level shifts, its mean is the latest level that has lasted.
+    plant, gain_interval, initial
+        The `spc.Plant`, the ends of its gain's 95% interval, and the setting under which the model describes
+        the readings. None without `applied`, or if the log cannot show the gain: `warnings` then says why.
     order, seasonal_order, method
         As given or chosen.
     loglik, n_used, aicc, bic
@@ -65,6 +70,7 @@ class Fit:
         effects: Effects,
         transform: str | float | None,
         criterion: str,
+        plant_fit: PlantFit | None = None,
     ) -> None:
         self._labels = readings.index if hasattr(readings, "iloc") else None
         self._name = getattr(readings, "name", None)
@@ -73,12 +79,18 @@ class Fit:
         self._outliers = findings.outliers_of(estimate)
         form = estimate.form
         self.model = estimate.model(transform, findings.latest_shift(self._shifts(), len(values)))
+        self._plant_fit = plant_fit
+        self._measured = plant_fit.measured if plant_fit else None
+        self.plant = self._measured.plant() if self._measured else None
+        self.gain_interval = plant_fit.interval if plant_fit else None
+        self.initial = float(plant_fit.settings.held[0]) if plant_fit and self.plant else None
         self.order = (form.p, form.d, form.q)
         self.seasonal_order = (form.seasonal_p, form.seasonal_d, form.seasonal_q, form.period)
         self.method, self.converged = estimate.method, estimate.converged
         self.on_boundary = bool(estimate.edges())
         self.loglik, self.n_used = estimate.likelihood()
         count = form.count + len(estimate.regression) + len(effects.free()) + 1
+        count += len(effects.transfer.delta) if effects.transfer else 0
         self.aicc = -2 * self.loglik + 2 * count * self.n_used / max(self.n_used - count - 1, 1)
         self.bic = -2 * self.loglik + count * math.log(self.n_used)
 
@@ -92,8 +104,14 @@ class Fit:
         names = [*form.names(), *filter(None, [form.constant]), *effects.names()]
         values = [each for block in form.split([]) for each in getattr(self.model, block)]
         values += [*estimate.regression, *(event.rate for event in rates)]
-        table = np.column_stack([values, errors_with_rates(effects, estimate)])
-        return pd.DataFrame(table, names + [f"{event.name} rate" for event in rates], ["estimate", "se"])
+        names += [f"{event.name} rate" for event in rates]
+        errors = np.sqrt(covariance_with_rates(effects, estimate).diagonal())
+        rows = list(zip(names, values, errors, strict=False))
+        if self._measured:  # as a user gives a plant, in place of its regressors
+            hidden = self._measured.transfer.names()
+            plant = [(name, *pair) for name, pair in self._measured.rows().items()]
+            rows = plant + [row for row in rows if row[0] not in hidden]
+        return pd.DataFrame([row[1:] for row in rows], [row[0] for row in rows], ["estimate", "se"], float)
 
     @cached_property
     def residuals(self) -> "pd.DataFrame":
@@ -152,14 +170,18 @@ class Fit:
         return outcome_table(residual_checks(errors, lags, wide, form.count))
 
     def forecast(self, steps: int, level: float = 0.95, *, regressors: Any = None) -> "pd.DataFrame":
-        """The columns `forecast`, `se`, `lower` and `upper`, by lead. `regressors` are the coming ones."""
+        """The columns `forecast`, `se`, `lower` and `upper`, by lead.
+
+        `regressors` are the coming ones. With a plant, the last applied setting stays.
+        """
         steps, known = checks.whole("steps", steps, 1, MAX_STEPS), self._effects.columns
         coming = {} if regressors is None else regressor_columns(regressors, steps)
         if set(coming) != set(known):
             raise InputError(
                 f"regressors must give the coming values of {brief(list(known))}, got {brief(list(coming))}"
             )
-        longer = Effects({name: np.append(known[name], coming[name]) for name in known}, self._effects.events)
+        columns = {name: np.append(known[name], coming[name]) for name in known}
+        longer = replace(self._effects, columns=columns)
         centres, errors = findings.extended(self._estimate, longer.rows(len(self._values) + steps))
         return forecast_table(centres, errors, level, self._transform())
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spc.fitting.findings import KIND_NAMES
+from spc.fitting.plant_advice import recommendation
+from spc.fitting.plant_fit import PlantFit
 from spc.phrases import Table, amount, beside, chance, counted, laid_out, short_time
 
 if TYPE_CHECKING:
@@ -35,6 +37,7 @@ def fit_facts(fit: "Fit") -> list[tuple[str, str]]:
     )
     moved = fit._estimate.form.constant == "mean" and model.mean != fit._estimate.regression[0]
     facts = {
+        **_plant_facts(fit),
         "Model": f"{fit._estimate.form}{scale}, by {METHOD_NAMES[fit.method]}",
         "Sigma": amount(model.sigma) + f", the standard deviation of the one-step errors{scale}",
         "Mean": moved and f"{amount(model.mean, 6)}{scale} in the model: the latest level that lasted",
@@ -43,6 +46,38 @@ def fit_facts(fit: "Fit") -> list[tuple[str, str]]:
         f"AICc {fit.aicc:.2f}, BIC {fit.bic:.2f}",
     }
     return [(label, text) for label, text in facts.items() if text]
+
+
+def _plant_facts(fit: "Fit") -> dict[str, str]:
+    found, plant, facts = fit._plant_fit, fit.plant, {}
+    if found and found.feedback:
+        steered = "answers the readings" if found.feedback.closed else "does not answer the readings"
+        facts["Setting"] = f"{steered}; {found.feedback.share:.0%} of its moves' variance is unexplained"
+    if not (found and plant and fit.gain_interval):
+        return facts
+    low, high = (beside(end, (fit.gain_interval[1] - fit.gain_interval[0]) * 5) for end in fit.gain_interval)
+    lag = (
+        f"inertia {amount(plant.inertia or 0, 3)}"
+        if plant.inertia is not None
+        else "omega and delta as below"
+    )
+    advice = recommendation(fit)
+    return facts | {
+        "Plant": f"gain {amount(plant.gain)} (95%: {low} to {high}), {lag}, delay {plant.delay:,}",
+        "Delay": _delay_evidence(found),
+        "Controller": f"{advice.controller['type'] if advice.controller else 'none'}: {advice.reason}",
+    }
+
+
+def _delay_evidence(found: PlantFit) -> str:
+    text = "by the likelihood" if found.given_delay is None else "as given"
+    if found.correlations is None:
+        return text
+    correlations, errors = found.correlations
+    clear = np.flatnonzero(np.abs(correlations) > 3.3 * errors)
+    if not len(clear):
+        return f"{text}; no cross-correlation stands out"
+    return f"{text}; the first clear cross-correlation is {correlations[clear[0]]:+.2f}, at lag {clear[0]}"
 
 
 def fit_tables(fit: "Fit", most_outliers: int, label: Callable[[int], str]) -> list[Table]:

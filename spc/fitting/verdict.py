@@ -4,7 +4,7 @@ With thousands of readings every test rejects, so a failure counts only if it is
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +15,7 @@ from spc.fitting.correlations import autocorrelations, chance_variances
 from spc.fitting.detection import robust_sigma
 from spc.fitting.diagnostics import ljung_box, usual_lags
 from spc.fitting.marks import SHIFT
+from spc.fitting.plant_advice import WORTHWHILE, plant_doubts
 from spc.models.polynomials import lag_polynomial
 from spc.phrases import amount, counted
 
@@ -39,6 +40,22 @@ class Verdict:
 
 
 def verdict_on(fit: "Fit") -> Verdict:
+    verdict, found = _on_disturbance(fit), fit._plant_fit
+    if found is None:
+        return verdict
+    headline = verdict.headline
+    if found.obstacle and found.feedback and found.feedback.closed and verdict.kind != "misfit":
+        headline = "The model describes the readings as they were adjusted, and serves only to monitor them."
+    elif fit.plant and verdict.kind == "stable" and verdict.cut >= WORTHWHILE:
+        headline = headline.replace("Stable: monitor it.", "Stable.")  # the config has a controller
+    return replace(
+        verdict,
+        headline="This log cannot show the gain. " * bool(found.obstacle) + headline,
+        warnings=[*plant_doubts(found, fit.model.sigma), *verdict.warnings],
+    )
+
+
+def _on_disturbance(fit: "Fit") -> Verdict:
     p_values = fit.checks()["p_value"].to_dict()
     # Closing the gaps smears a season over several lags.
     p_values["ljung_box_by_lag"] = ljung_box(fit._z, _lags(fit), fit._estimate.form.count).p_value
@@ -50,12 +67,12 @@ def verdict_on(fit: "Fit") -> Verdict:
     if faults := _faults(fit, failed):
         return Verdict("misfit", "The model does not fit: " + "; and ".join(faults) + ".", warnings, cut)
     gain, period = f"would cut the variance by {_percent(cut)}", fit.model.period
-    if _wanders(fit) and cut >= 0.1:
+    if _wanders(fit) and cut >= WORTHWHILE:
         moves = "follows a long cycle" if fit._selection.long_period else "drifts"
         return Verdict("wandering", f"Wandering: the level {moves}, and adjusting {gain}.", warnings, cut)
     if fit.model.d:
         text = f"The level drifts so little that adjusting {gain}."
-    elif cut >= 0.1:
+    elif cut >= WORTHWHILE:
         keeps = (
             "its level"
             + f" and a cycle of {period:,} readings" * bool(period)
@@ -84,9 +101,10 @@ def _wanders(fit: "Fit") -> bool:
 
 
 def _possible_cut(fit: "Fit") -> float:
-    """From the variance of the history, without what was set aside, down to that of the shocks."""
+    """From the variance of the history, without what was set aside, down to that of the forecast errors."""
     values = findings.undisturbed(fit._estimate, fit._outliers)
-    return max(0.0, 1 - 1 / float(np.nanvar(values / fit.model.sigma)))
+    least = float((fit.model.psi(fit.plant.delay + 1)[:-1] ** 2).sum()) if fit.plant else 1.0
+    return max(0.0, 1 - least / float(np.nanvar(values / fit.model.sigma)))
 
 
 def _faults(fit: "Fit", failed: set[str]) -> list[str]:

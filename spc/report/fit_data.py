@@ -1,17 +1,28 @@
 """A fit as JSON."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from spc.files.baseline import Baseline
 from spc.fitting.calibrated import Calibrated
+from spc.fitting.harris import Harris
+from spc.fitting.plant_advice import TEST_LENGTH, dither_size, obstacle_in_words, recommendation
+from spc.fitting.plant_fit import PlantFit
 from spc.fitting.result import Fit
+from spc.readings import Floats
 from spc.report.charts import individuals_chart, residual_chart
 from spc.report.json_text import json_text
 
 
-def fit_json(fit: Fit, baseline: Baseline, found: Calibrated | None, warnings: Sequence[str]) -> str:
+def fit_json(
+    fit: Fit,
+    baseline: Baseline,
+    found: Calibrated | None,
+    warnings: Sequence[str],
+    indices: Sequence[Harris] = (),
+) -> str:
     """`warnings` are those that are not the fit's own."""
     present = int(np.isfinite(baseline.values).sum())
     rows = fit.missing[fit.missing.index.isin(baseline.places)]  # a gap in time has no row to name
@@ -43,4 +54,29 @@ def fit_json(fit: Fit, baseline: Baseline, found: Calibrated | None, warnings: S
             for key, table in (("outliers", fit.outliers), ("missing", rows))
         },
     }
+    if fit._plant_fit:
+        keys = ("delay", "index", "variance", "least_variance", "removable", "target")
+        data |= _plant(fit, fit._plant_fit)
+        data["harris"] = [{key: getattr(each, key) for key in keys} for each in indices]
     return json_text(data)
+
+
+def _plant(fit: Fit, found: PlantFit) -> dict[str, Any]:
+    plant, feedback = fit.plant, found.feedback
+    return {
+        "plant": plant and {"gain": plant.gain, "inertia": plant.inertia} | plant._settings(),
+        "gain_interval": fit.gain_interval,
+        "initial": fit.initial,
+        "controller": recommendation(fit).controller if plant else None,
+        "no_gain": None
+        if plant
+        else {"reason": obstacle_in_words(found), "dither": dither_size(found), "readings": TEST_LENGTH},
+        "feedback": feedback
+        and {"closed_loop": feedback.closed, "unexplained": feedback.share, "shifted": feedback.shifted},
+        "cross_correlations": found.correlations and _by_lag(*found.correlations),
+        "step_response": found.measured and _by_lag(*found.measured.step_response()),
+    }
+
+
+def _by_lag(estimates: Floats, errors: Floats) -> dict[str, list[float]]:
+    return {"estimate": estimates.tolist(), "se": errors.tolist()}

@@ -24,6 +24,7 @@ from spc.report.drawing import (
     set_range,
     within_reach,
 )
+from spc.report.fit_plant_figure import draw_plant, plant_rows
 
 MARKERS = dict(zip(KIND_NAMES, "osD^", strict=True))
 MOST_POINTS = 300
@@ -32,8 +33,11 @@ MOST_POINTS = 300
 def fit_figure(fit: Fit, axis: Axis | None = None, title: str | None = None) -> Figure:
     axis = axis or index_axis(fit._labels, len(fit._values))
     with house_style():
-        figure = Figure(figsize=(11, 8), layout="constrained")
-        top, middle, bottom = figure.subfigures(3)  # type: ignore[misc]
+        heights = [1, *([0.9 * plant_rows(fit._plant_fit)] if fit._plant_fit else []), 1, 1]
+        figure = Figure(figsize=(11, 8 * sum(heights) / 3), layout="constrained")
+        top, *plant, middle, bottom = figure.subfigures(len(heights), height_ratios=heights)  # type: ignore[misc]
+        if fit._plant_fit:
+            draw_plant(plant[0], fit._plant_fit, axis)
         _history(top.subplots(), fit, axis, title or str(fit._name or "Readings"))
         left, right = middle.subplots(1, 2)
         _chart(left, individuals_chart(fit), axis, "Ordinary individuals chart", of_readings=True)

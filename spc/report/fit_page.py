@@ -36,6 +36,8 @@ def fit_page(
         [*fit.warnings, *warnings],
         [*facts, *fit_facts(fit)],
         image=as_image(fit_figure(fit, axis, baseline.source.column)),
+        applied=fit._plant_fit is not None,
+        plant=fit.plant,
         tables=fit_tables(fit, MOST_OUTLIERS, baseline.label),
         looks=[(heading, as_image(look.plot())) for heading, look in looks],
         tests=looks and looks[0][1]._test_table(with_power=fit.model.transform is None),
