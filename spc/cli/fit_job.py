@@ -151,7 +151,9 @@ def fit_file(
         name = "".join(filter(str.isprintable, column or data.stem)).strip()[:200] or "loop"
         level = float(np.nanquantile(baseline.values, 0.5, method="lower"))
         section = input_section(layout, source)
-        config = draft_config(result, name, f"{brief(data.name)}: {origin}", section, level, watching, target)
+        config = draft_config(
+            result, name, f"{brief(data.name)}: {origin}", section, level, watching, target, batch.applied
+        )
         if config_out:
             config_out.write(config)
         if page_out:

@@ -16,10 +16,12 @@ from spc.fitting.calibrated import Calibrated
 from spc.fitting.error_law import WILD
 from spc.fitting.form import BLOCKS
 from spc.fitting.plant_advice import dither_size, obstacle_in_words, proposed_test, recommendation
-from spc.fitting.plant_fit import PlantFit
+from spc.fitting.plant_evidence import PlantFit
 from spc.fitting.result import Fit
+from spc.fitting.settings import has_codes
 from spc.models.arima import ARIMA
 from spc.phrases import amount, beside
+from spc.readings import Floats
 
 _PLAIN = re.compile(
     r"(?!(?i:null|none|true|false|yes|no|on|off|y|n)$)([A-Za-z_][\w./-]*|\d+[a-z]+)", re.ASCII
@@ -58,8 +60,12 @@ def draft_config(
     level: float,
     watching: Watching,
     target: float | None = None,
+    logged: Floats | None = None,
 ) -> str:
-    """`origin` says what was fitted, `section` is the `input`, and `level` is a typical reading."""
+    """`origin` says what was fitted, `section` is the `input`, and `level` is a typical reading.
+
+    `logged` are the settings of the whole file, which the config must be able to run on.
+    """
     if fit.plant is None:  # a loop cannot use the settings without one
         section = {key: each for key, each in section.items() if key != "applied"}
     remarks = [f"Fitted to {origin}.", fit._verdict.headline]
@@ -77,7 +83,7 @@ def draft_config(
     ]
     parts = ["\n".join(top) + "\n", "\n".join(model) + "\n", _monitors(watching, section, bool(fit.model.d))]
     if fit.plant:
-        parts.append(_adjustment(fit, level, target))
+        parts.append(_adjustment(fit, level, target, logged))
     elif fit._plant_fit:
         parts.append(_test(fit._plant_fit, fit.model.sigma))
     elif fit.verdict == "wandering":
@@ -85,7 +91,7 @@ def draft_config(
     return "\n".join(parts)
 
 
-def _adjustment(fit: Fit, level: float, target: float | None) -> str:
+def _adjustment(fit: Fit, level: float, target: float | None, logged: Floats | None) -> str:
     assert fit._plant_fit is not None
     assert fit.plant is not None
     plant, settings, advice = fit.plant, fit._plant_fit.settings, recommendation(fit)
@@ -103,7 +109,7 @@ def _adjustment(fit: Fit, level: float, target: float | None) -> str:
     # Only by its range can a loop tell a sentinel from a setting.
     mark, remark = (
         ("", "the range in the log, which keeps its sentinels out; widen it to the real limits")
-        if len(settings.sentinels)
+        if len(settings.sentinels) or (logged is not None and has_codes(logged))
         else ("# ", "the range in the log; give the real limits before adjusting")
     )
     lines = [

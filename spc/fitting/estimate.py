@@ -73,6 +73,12 @@ def estimate(sample: Sample, form: Form, method: str = "ml", hints: Iterable[Ang
     return at_peak(problem, highest_peak(problem, hints))
 
 
+def roughly(sample: Sample, form: Form, *hints: Angles) -> Estimate:
+    """By a shorter search, for a model that only serves as a yardstick."""
+    problem = Problem(sample, form)
+    return at_peak(problem, highest_peak(problem, hints, thorough=False))
+
+
 def re_estimate(before: Estimate, sample: Sample) -> Estimate:
     """For a sample that differs so little that the nearest peak will do."""
     problem = Problem(sample, before.form, before.method)

@@ -9,6 +9,7 @@ from spc.fitting.lagged import Regression, complete_rows, earlier, regressed
 from spc.readings import Floats
 
 LAGS = (11, 5, 2, 1)  # the most that the gaps allow
+RECENT = 3  # readings, to one of which a controller is sure to answer
 ROWS = 3  # for each coefficient
 LEAST_SHARE = 0.05
 CLEAR = 3.0  # standard errors
@@ -24,7 +25,8 @@ class Feedback:
     resolution: float  # of the settings, or 0
     closed: bool  # whether the setting answers the readings
     shifted: bool  # whether it answers the reading of its own row
-    mirrored: bool  # whether that reading gives it away, so that either could be the cause
+    within: float  # the link between a move and that reading, in standard errors
+    mirrored: bool  # whether each is a multiple of the other, so that either could be the cause
 
 
 def feedback_in(values: Floats, settings: Floats) -> Feedback | None:
@@ -39,18 +41,22 @@ def feedback_in(values: Floats, settings: Floats) -> Feedback | None:
     else:
         return None
     after, beside = regressed(moves, [*past, *own]), regressed(moves, [values, *past, *own])
-    shifted = _pushes_along(after, beside) or (beside.share < LEAST_SHARE and _fades(values, settings, after))
+    shifted = after.share >= LEAST_SHARE and (
+        _pushes_along(after, beside) or (beside.share < LEAST_SHARE and _fades(values, settings, lags))
+    )
     best = beside if shifted else after
-    alone = regressed(np.where(np.isnan(best.residuals), np.nan, moves), own)
+    # Older readings stay in, since they also stand for older settings, as in a regular step test.
+    deaf = regressed(np.where(np.isnan(after.residuals), np.nan, moves), [*past[RECENT:], *own])
     resolution = _resolution(moves)
     return Feedback(
         best.residuals,
         best.share,
         resolution**2 / 12 / (float(np.nanvar(moves)) or math.inf),
         resolution,
-        shifted or _explains_more(best, alone) or bool(abs(after.scores[0]) > CLEAR),
+        shifted or _explains_more(after, deaf),
         shifted,
-        beside.share < LEAST_SHARE / 5,
+        float(beside.scores[0]),
+        _mirrors(values, settings, moves),
     )
 
 
@@ -60,11 +66,16 @@ def _pushes_along(after: Regression, beside: Regression) -> bool:
     return bool(within * later > 0 and min(abs(within), abs(later)) > CLEAR)
 
 
-def _fades(values: Floats, settings: Floats, after: Regression) -> bool:
+def _fades(values: Floats, settings: Floats, lags: int) -> bool:
     """Read backwards, a controller that sums the deviations is a plant whose effect does not last."""
-    lags = len(after.coefficients) // 2 + 1
-    weights = regressed(values, [earlier(settings, lag) for lag in range(lags + 1)]).coefficients
-    return bool(after.share >= LEAST_SHARE and weights.sum() * weights[0] < 0.3 * weights[0] ** 2)
+    weights = regressed(values, [earlier(settings, lag) for lag in range(lags + 2)]).coefficients
+    return bool(weights.sum() * weights[0] < 0.3 * weights[0] ** 2)
+
+
+def _mirrors(values: Floats, settings: Floats, moves: Floats) -> bool:
+    """A test takes a few levels, and a proportional controller any."""
+    restless = len(np.unique(settings)) > 10 and np.mean(np.abs(moves[np.isfinite(moves)]) > 0) > 0.5
+    return bool(restless and regressed(values, [settings]).share < LEAST_SHARE / 5)
 
 
 def _explains_more(wider: Regression, narrower: Regression) -> bool:

@@ -20,11 +20,8 @@ Z = 1.96  # standard errors, for 95%
 class Measured:
     transfer: Transfer
     omega: Floats
+    gain: float
     covariance: Floats  # of omega and then delta
-
-    @property
-    def gain(self) -> float:
-        return float((self.omega[0] - self.omega[1:].sum()) / (1 - sum(self.transfer.delta)))
 
     @property
     def se(self) -> float:
@@ -80,4 +77,4 @@ def measured(trial: Trial, joint: Floats | None = None) -> Measured:
     joint = covariance(TransferSearch.widened(trial)) if joint is None else joint
     first = form.count + bool(form.constant)
     places = [*range(first, first + transfer.terms), *range(len(joint) - len(transfer.delta), len(joint))]
-    return Measured(transfer, trial.coefficients[: transfer.terms], joint[np.ix_(places, places)])
+    return Measured(transfer, trial.coefficients[: transfer.terms], trial.gain, joint[np.ix_(places, places)])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spc.fitting.feedback import LEAST_SHARE
-from spc.fitting.plant_fit import PlantFit
+from spc.fitting.plant_evidence import PlantFit
 from spc.models.polynomials import lag_polynomial, smallest_root
 from spc.phrases import amount, counted
 
@@ -69,7 +69,7 @@ def proposed_test(found: PlantFit, sigma: float) -> str:
     return (
         f"to find the gain, log {TEST_LENGTH} readings with {dither}. Or, and better for a slow plant, step "
         f"the setting up and down by {step} in turn, {TEST_LENGTH // HOLD} times, and hold each step for "
-        f"{HOLD} readings or until the reading has settled. Then fit that log"
+        f"an uneven time of about {HOLD} readings, or until the reading has settled. Then fit that log"
     )
 
 
@@ -90,11 +90,14 @@ def obstacle_in_words(found: PlantFit) -> str:
         "rounded": "the moves follow from the readings but for steps of "
         f"{amount(feedback.resolution)}, which may be no more than the log's rounding",
         "shifted": "at a delay of 0, the controller's answer to each reading would pass for the plant",
+        "mirrored": "each reading is nearly a multiple of the setting beside it, which a proportional "
+        "controller may have worked out from it. If so, move the column down one row; if not, give a delay "
+        "of 0",
         "faint": "the moves have no effect that stands out from the disturbance"
         + ("" if found.given_delay is None else f" at a delay of {found.given_delay:,}")
         + ", so the gain could be 0",
         "vague": "the moves have an effect, but where it settles is so unsure that the gain's interval "
-        "includes 0 or spans a factor of four; hold each setting for longer",
+        "includes 0 or spans a factor of four; hold the settings for longer, and for uneven times",
     }[found.obstacle]
 
 
@@ -105,23 +108,12 @@ def plant_doubts(found: PlantFit, sigma: float) -> list[str]:
 
 
 def _timing_doubts(found: PlantFit) -> list[str]:
-    feedback, measured = found.feedback, found.measured
-    if feedback is None:
-        return []
-    doubts = {
+    doubt = (
         "the log looks shifted by a row: each setting answers the reading beside it, so it is the advice "
         "after that reading and not the setting in force before. Move the column down one row and fit again"
-        + ". The delay given here suits this file, and is one too long for a live loop"
-        * bool(measured): (feedback.shifted),
-        "each reading follows the setting beside it almost exactly. If a proportional controller worked that "
-        "setting out from that reading, this gain is false: move the column down one row and fit again": (
-            feedback.mirrored
-            and measured
-            and not measured.transfer.delay
-            and sum(measured.transfer.delta) < 0.1
-        ),
-    }
-    return [doubt for doubt, applies in doubts.items() if applies]
+    )
+    delay = ". The delay given here suits this file, and is one too long for a live loop"
+    return [doubt + delay * bool(found.measured)] if found.feedback and found.feedback.shifted else []
 
 
 def _gain_doubts(found: PlantFit) -> list[str]:
@@ -129,7 +121,7 @@ def _gain_doubts(found: PlantFit) -> list[str]:
     if not (feedback and measured and found.interval):
         return []
     near, far = sorted(map(abs, found.interval))
-    blur = feedback.rounding / feedback.share
+    blur = min(feedback.rounding / feedback.share, 1)
     doubts = {
         f"the delay is unsure: {' and '.join(map(str, found.delays))} fit about as well": len(found.delays)
         > 1,
@@ -147,7 +139,7 @@ def _setting_doubts(found: PlantFit) -> list[str]:
     settings, sentinels = found.settings, found.settings.sentinels
     example = f"{sentinels[0]:.10g}" if len(sentinels) else ""
     doubts = {
-        f"{counted(len(sentinels), 'setting')} far from the others, such as {example}, did not count": example,
+        f"left out {counted(len(sentinels), 'setting')} far from the others, such as {example}": example,
         f"no setting is known at {counted(settings.empty, 'reading')}, so the last known one was held"
         + (
             ", and the readings that it may have misled were left out"

@@ -2,50 +2,33 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
 from spc.fitting.cleaning import without_spikes
 from spc.fitting.effects import Effects, covariance_with_rates
-from spc.fitting.estimate import Estimate, at_peak
-from spc.fitting.feedback import LEAST_SHARE, Feedback, cross_correlations, feedback_in
+from spc.fitting.estimate import Estimate, at_peak, roughly
+from spc.fitting.feedback import LEAST_SHARE, cross_correlations, feedback_in
 from spc.fitting.form import Form
-from spc.fitting.gain import Measured, measured
+from spc.fitting.gain import measured
 from spc.fitting.lagged import earlier
+from spc.fitting.plant_evidence import PlantFit, judged
 from spc.fitting.problem import ROUNDING, Problem
 from spc.fitting.sample import Sample, sample_of
-from spc.fitting.search import Peak, highest_peak
+from spc.fitting.search import Peak
 from spc.fitting.selection import CHOSEN_ON, Selection
 from spc.fitting.settings import Settings
 from spc.fitting.transfer import Transfer
-from spc.fitting.transfer_search import Orders, TransferSearch, Trial
+from spc.fitting.transfer_search import USUAL_DELAY, Orders, TransferSearch
 from spc.models.polynomials import lag_polynomial, smallest_root
 from spc.readings import Floats
 
 Select = Callable[[Floats, Effects], tuple[Selection, Effects]]
 
-SCANNED = 20  # delays up to this are all tried; longer ones if the cross-correlations point there
 LONGEST = 200
 NEUTRAL = Form(1, 1, 1)  # near enough to most disturbances to find the delay under
 ROUNDS = 3
-FALSE_FINDS = 0.01  # at most this share of settings without an effect is given one
-WIDEST = 4.0  # ratio of the ends of a gain's interval
-CLOSE = 4.0  # in deviance: another delay that fits about as well
-
-
-@dataclass(frozen=True)
-class PlantFit:
-    """Without `measured`, `obstacle` is one of still, gaps, steered, rounded, shifted, faint and vague."""
-
-    settings: Settings
-    given_delay: int | None
-    feedback: Feedback | None = None
-    correlations: tuple[Floats, Floats] | None = None  # by lag from 0, and their standard errors
-    obstacle: str = ""
-    measured: Measured | None = None
-    interval: tuple[float, float] | None = None
-    delays: list[int] = field(default_factory=list)  # that fit about as well as the best, and that one
 
 
 def with_plant(
@@ -82,7 +65,7 @@ def _likeliest(versions: list[Settings], start: Estimate, delay: int | None) -> 
     """Far settings are believed only if the readings clearly followed them."""
     if len(versions) == 1:
         return versions[0]
-    delays = range(min(SCANNED, len(start.sample) // 4) + 1) if delay is None else [delay]
+    delays = range(min(USUAL_DELAY, len(start.sample) // 4) + 1) if delay is None else [delay]
     without, with_far = (TransferSearch(start, each.moves).scan(delays)[0].deviance for each in versions)
     return versions[with_far < without - 20]
 
@@ -100,11 +83,12 @@ def _examined(found: PlantFit, calm: Sample) -> PlantFit:
         # The error of rounding enters a move twice.
         "rounded": feedback.closed and feedback.share - 2 * feedback.rounding < LEAST_SHARE,
         "shifted": feedback.shifted and found.given_delay == 0,
+        "mirrored": feedback.mirrored and found.given_delay is None,
     }
     found = replace(found, feedback=feedback, obstacle=next(filter(obstacles.get, obstacles), ""))
     if feedback.share < LEAST_SHARE or not np.nanstd(feedback.surprises):
         return found
-    errors = _quickly(calm, Form(3, 1, 1)).evidence().shocks()
+    errors = roughly(calm, Form(3, 1, 1)).evidence().shocks()
     lags = min(LONGEST, len(calm) // 4)
     return replace(found, correlations=cross_correlations(feedback.surprises, errors, lags))
 
@@ -124,7 +108,7 @@ def _estimated(
         near = replace(start, sample=start.sample.part(window.start, window.stop))
         search = TransferSearch(near, moves[window] - moves[window.start])
         scanned = search.scan(leads)
-        ranking = search.ranking(scanned[:3], allowed, orders)
+        ranking = search.ranking(scanned[:5], allowed, orders)
         transfer = TransferSearch(start, moves).started(replace(ranking[0].transfer, moves=moves)).transfer
         if shape == (shape := (transfer.delay, transfer.terms, len(transfer.delta), transfer.unsettled)):
             break
@@ -137,25 +121,13 @@ def _estimated(
     best = search.tuned(transfer)
     final = replace(final, transfer=best.transfer)
     own = measured(best, covariance_with_rates(final, best.estimate))
-    close = {each.transfer.delay for each in ranking if each.merit < ranking[0].merit + CLOSE}
-    evidence, loose = _under_looser_form(search, best)
-    rivals = [own]
-    if orders is None and not transfer.delta and transfer.is_first_order:  # a little may have gone unseen
-        rivals.append(measured(search.tuned(replace(transfer, delta=(0.1,)))))
-    if not own.interval()[0] <= loose.gain <= own.interval()[1]:
-        rivals.append(loose)
-    low, high = min(each.interval()[0] for each in rivals), max(each.interval()[1] for each in rivals)
-    if evidence < _needed(transfer, max(len(delays), 0 if given is not None else 2 * transfer.delay)):
-        found = replace(found, obstacle="faint")
-    elif not (low * high > 0 and 1 / WIDEST < low / high < WIDEST):
-        found = replace(found, obstacle="vague")
-    else:
-        found = replace(found, measured=own, interval=(low, high), delays=sorted(close))
+    found = judged(found, search, best, own, ranking, orders is None, len(delays))
     return replace(selection, estimate=best.estimate), final, found
 
 
 def _suggested(found: PlantFit) -> list[int]:
-    delays = set(range(SCANNED + 1))
+    """Every usual delay, and those to which the cross-correlations point."""
+    delays = set(range(USUAL_DELAY + 1))
     if found.correlations is not None:
         scores = np.abs(np.divide(*found.correlations))
         for peak in np.argsort(-scores)[:3].tolist():
@@ -177,34 +149,10 @@ def _blanked(values: Floats, settings: Settings, transfer: Transfer) -> Floats:
     """Without the readings that an unknown setting acted on, which would make the gain look smaller."""
     fading = math.ceil(1.2 / math.log(smallest_root(lag_polynomial(transfer.delta))))
     unknown, present = np.zeros(len(values), np.bool_), np.isfinite(values)
-    unknown[: transfer.reach] = transfer.moves[:10].any()
+    unknown[: transfer.reach] = True
     for lag in range(transfer.delay, transfer.reach + max(min(fading, 10), 1)):
         wider = unknown | (earlier(settings.unsure.astype(float), lag, 0) > 0)
         if lag > transfer.delay and (wider & present).sum() > present.sum() / 2:
             break
         unknown = wider
     return np.where(unknown, np.nan, values)
-
-
-def _under_looser_form(search: TransferSearch, best: Trial) -> tuple[float, Measured]:
-    """The deviance that the plant explains, and the plant, where the disturbance is freer to mimic it."""
-    tight = best.estimate
-    form = replace(tight.form, p=tight.form.p + 2, q=max(tight.form.q, 1))
-    blocks = tight.form.split(tight.angles)
-    hint = [a for block, size in zip(blocks.values(), form.sizes, strict=True) for a in [*block, 0, 0][:size]]
-    loose = search.tuned(best.transfer, _quickly(tight.sample, form, hint), 0.02)
-    # Any start-up stays in, since it is no evidence of a gain.
-    without = replace(tight.sample, regressors=loose.estimate.sample.regressors[best.transfer.terms :])
-    return -2 * _quickly(without, form, hint).likelihood()[0] - loose.deviance, measured(loose)
-
-
-def _quickly(sample: Sample, form: Form, *hints: list[float]) -> Estimate:
-    problem = Problem(sample, form)
-    return at_peak(problem, highest_peak(problem, hints, thorough=False))
-
-
-def _needed(transfer: Transfer, delays: int) -> float:
-    """Bonferroni's bound, since one delay among many may fit by chance."""
-    from scipy.special import chdtri
-
-    return float(chdtri(transfer.terms + len(transfer.delta), FALSE_FINDS / delays))

@@ -17,7 +17,7 @@ from spc.fitting.calibrated import Calibrated, calibrated
 from spc.fitting.diagnostics import outcome_table, residual_checks, usual_lags
 from spc.fitting.effects import Effects, covariance_with_rates, regressor_columns
 from spc.fitting.marks import SHIFT
-from spc.fitting.plant_fit import PlantFit
+from spc.fitting.plant_evidence import PlantFit
 from spc.fitting.power import power_of
 from spc.fitting.selection import Selection
 from spc.fitting.summary import fit_text

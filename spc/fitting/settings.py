@@ -51,6 +51,12 @@ def settings_from(readings: Any, values: Floats, applied: Any) -> list[Settings]
     ]
 
 
+def has_codes(logged: Floats) -> bool:
+    """Whether any setting is plainly a historian's mark for a lost signal."""
+    usable = np.abs(logged) < HUGE
+    return bool((_is_code(logged, usable) | (np.isfinite(logged) & ~usable)).any())
+
+
 def _is_code(logged: Floats, usable: Flags) -> Flags:
     coded = np.isin(np.abs(logged), CODES)
     others = logged[usable & ~coded]

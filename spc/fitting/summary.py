@@ -8,7 +8,7 @@ import numpy as np
 
 from spc.fitting.findings import KIND_NAMES
 from spc.fitting.plant_advice import recommendation
-from spc.fitting.plant_fit import PlantFit
+from spc.fitting.plant_evidence import PlantFit
 from spc.phrases import Table, amount, beside, chance, counted, laid_out, short_time
 
 if TYPE_CHECKING:

@@ -37,6 +37,9 @@ class Transfer:
         if self.unsettled:
             fading = self._lagged(np.eye(1, length)[0])
             rows += [earlier(fading, self.reach + lag, 0) for lag in range(len(self.delta))]
+            if len(self.delta) == 1 and self.delta[0] > 0:  # it was fading during the dead time too
+                lags = np.arange(min(self.reach, length)) - self.reach
+                rows[-1][: self.reach] = np.exp(np.minimum(lags * np.log(self.delta[0]), 5))
         return rows
 
     def slopes(self, coefficients: Floats) -> list[Floats]:

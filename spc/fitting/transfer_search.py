@@ -19,8 +19,12 @@ INERTIAS = (0.2, 0.6, 0.85, 0.96)
 SLOWEST = 0.998  # inertia
 INERTIA_PRICE = 2.7  # in deviance: a one-sided test at 5%, since most plants have some
 MARGIN = 4.0  # by which a general plant must win
+USUAL_DELAY = 20
+LONG_PRICE = 6.0  # of a longer one: regular steps fit as well a step later, with the opposite gain
+NEAR = 20.0  # in deviance: a delay that is worth a closer look
 START_PRICE = 10.0
 STEPS = 30
+ROUGH = 0.02  # in deviance
 
 
 @dataclass(frozen=True)
@@ -35,13 +39,19 @@ class Trial:
         return self.estimate.regression[bool(self.estimate.form.constant) :]
 
     @property
+    def gain(self) -> float:
+        omega = self.coefficients[: self.transfer.terms]
+        return float(omega[0] - omega[1:].sum()) / (1 - sum(self.transfer.delta))
+
+    @property
     def merit(self) -> float:
         """Lower is better."""
         transfer = self.transfer
+        merit = self.deviance + LONG_PRICE * (transfer.delay > USUAL_DELAY)
         if transfer.is_first_order:
-            return self.deviance + INERTIA_PRICE * len(transfer.delta)
+            return merit + INERTIA_PRICE * len(transfer.delta)
         further = transfer.terms + len(transfer.delta) - 2
-        return self.deviance + INERTIA_PRICE + MARGIN + math.log(len(transfer.moves)) * max(further, 0.5)
+        return merit + INERTIA_PRICE + MARGIN + math.log(len(transfer.moves)) * max(further, 0.5)
 
 
 class TransferSearch:
@@ -52,23 +62,27 @@ class TransferSearch:
 
     def scan(self, delays: Iterable[int]) -> list[Trial]:
         """A rough first-order plant at each delay, the best first."""
-        return sorted((self._rough(delay) for delay in delays), key=lambda trial: trial.deviance)
+        return sorted((self._rough(delay) for delay in delays), key=lambda trial: trial.merit)
 
     def ranking(self, leads: list[Trial], allowed: range, orders: Orders | None) -> list[Trial]:
         """The plants around these, and around any that beats them, the best first."""
-        leader = min((self.tuned(each.transfer) for each in leads), key=lambda trial: trial.deviance)
-        leader = self.started(leader.transfer)
+        leads = sorted(
+            (self.tuned(each.transfer, None, ROUGH) for each in leads), key=lambda each: each.merit
+        )
+        leader = self.started(leads[0].transfer)
+        rivals = [each.transfer.delay for each in leads if each.merit < leads[0].merit + NEAR]
         tried: dict[tuple[int, Orders], Trial] = {}
         centres = [leader.transfer.delay]
         while True:
             for degree, extra in [orders] if orders else FIRST_ORDER + GENERAL:
                 # A plant of higher order sets in gently, so it starts before the first-order one.
                 earliest = centres[-1] - max(extra + (degree > 1), 2)
-                for delay in range(earliest, centres[-1] + 3 - bool(extra or degree > 1)):
+                around = range(earliest, centres[-1] + 3 - bool(extra or degree > 1))
+                for delay in [*around, *rivals * (orders is not None or (degree, extra) in FIRST_ORDER)]:
                     if delay in allowed and (delay, (degree, extra)) not in tried:
                         delta = (*leader.transfer.delta[:1], *[0.0] * degree)[:degree]
                         shape = replace(leader.transfer, delay=delay, terms=extra + 1, delta=delta)
-                        tried[delay, (degree, extra)] = self.tuned(shape, leader.estimate, 0.02)
+                        tried[delay, (degree, extra)] = self.tuned(shape, leader.estimate, ROUGH)
             ranked = sorted(tried.values(), key=lambda trial: trial.merit)
             if ranked[0].transfer.delay in centres:
                 return ranked

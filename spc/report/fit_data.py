@@ -9,7 +9,7 @@ from spc.files.baseline import Baseline
 from spc.fitting.calibrated import Calibrated
 from spc.fitting.harris import Harris
 from spc.fitting.plant_advice import TEST_LENGTH, dither_size, obstacle_in_words, recommendation
-from spc.fitting.plant_fit import PlantFit
+from spc.fitting.plant_evidence import PlantFit
 from spc.fitting.result import Fit
 from spc.readings import Floats
 from spc.report.charts import individuals_chart, residual_chart

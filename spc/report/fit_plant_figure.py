@@ -6,7 +6,8 @@ from matplotlib.figure import FigureBase
 from matplotlib.ticker import MaxNLocator
 
 from spc.fitting.gain import Measured, Z
-from spc.fitting.plant_fit import SCANNED, PlantFit
+from spc.fitting.plant_evidence import PlantFit
+from spc.fitting.transfer_search import USUAL_DELAY
 from spc.readings import Floats
 from spc.report.axis import Axis
 from spc.report.drawing import ALARM, BLUE, GREY, NO_BREAKS, ORANGE, draw_line, set_range
@@ -24,7 +25,7 @@ def draw_plant(figure: FigureBase, found: PlantFit, axis: Axis) -> None:
     top.set_title("The setting in force")
     axis.mark(top)
     if found.correlations is not None:
-        shown = max(SCANNED, 2 * found.measured.transfer.delay if found.measured else 0) + 1
+        shown = max(USUAL_DELAY, 2 * found.measured.transfer.delay if found.measured else 0) + 1
         _correlations(figure.add_subplot(grid[1, 0]), *(each[:shown] for each in found.correlations))
     if found.measured:
         _response(figure.add_subplot(grid[1, 1]), found.measured)
