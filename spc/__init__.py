@@ -14,6 +14,7 @@ __all__ = [
     "Controller",
     "Costs",
     "Fit",
+    "Harris",
     "Hotelling",
     "Identification",
     "Input",
@@ -27,6 +28,7 @@ __all__ = [
     "capability",
     "chart",
     "fit",
+    "harris",
     "identify",
     "load",
     "performance",
@@ -46,6 +48,7 @@ _HOMES = {
     "Controller": "spc.core.controller",
     "Costs": "spc.core.costs",
     "Fit": "spc.fitting.result",
+    "Harris": "spc.fitting.harris",
     "Hotelling": "spc.charts.hotelling",
     "Identification": "spc.fitting.identification",
     "Input": "spc.core.measured",
@@ -60,6 +63,7 @@ _HOMES = {
     "capability": "spc.charts.capability",
     "chart": "spc.charts.chart",
     "fit": "spc.fitting.fit",
+    "harris": "spc.fitting.harris",
     "identify": "spc.fitting.identification",
     "load": "spc.files.config",
     "performance": "spc.tuning.performance",
@@ -83,6 +87,7 @@ if _TYPE_CHECKING:
     from spc.files.config import load
     from spc.files.frame import read
     from spc.fitting.fit import fit
+    from spc.fitting.harris import Harris, harris
     from spc.fitting.identification import Identification, identify
     from spc.fitting.intervention import Intervention
     from spc.fitting.result import Fit
