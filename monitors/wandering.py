@@ -98,7 +98,7 @@ def _following(model: ARIMA, watched: Watched) -> Floats:
     """How far what is watched has followed a step, reading by reading."""
     if watched.forecast:
         mark = step_mark(model, 1)
-        return 1 - np.array(mark[1:] or mark)
+        return np.subtract(1, mark[1:] or mark, dtype=float)
     return np.asarray(1 - (1 - watched.smoothing) ** np.arange(1.0, 2 + 25 * (1 / watched.smoothing - 1)))
 
 

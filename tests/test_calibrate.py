@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -136,7 +137,19 @@ def test_fit_writes_the_budget_with_its_limits_and_says_what_they_rest_on(spc_co
     assert "the limits were found for 720" in edited("false_alarms: 30d", "false_alarms: 90d", 2)
     assert "cannot join them" in edited("\nmonitors:\n", "\nmonitors:\n  - cuscore\n", 2)
     assert "may not hold" in edited("\nmonitors:\n", "\nmonitors:\n  - {type: cuscore, limit: 3}\n", 0)
+    for old, new in [
+        (r"limit: [\d.]+", "limit: 2.5"),
+        (r"sigma: [\d.]+", "sigma: 1"),
+        ("interval: 1h", "interval: 30min"),
+    ]:
+        assert "may not hold" in edited(old, new, 0)
+    assert "as spc fit found" not in spc_command("design", "edited.yaml").stdout
     assert "Warning" not in edited("\nmonitors:\n", "\nmonitors:\n  - stuck\n", 0)
+
+
+def test_a_stored_calibration_still_stands(spc_command):
+    stored = Path(__file__).with_name("stored") / "calibrated_1.yaml"
+    assert json.loads(spc_command("design", stored, "--json").stdout)["warnings"] == []
 
 
 def test_fit_gives_its_limits_as_json(spc_command, export):
@@ -167,6 +180,7 @@ def test_fit_gives_its_limits_as_json(spc_command, export):
         (["--false-alarms", "30d", "--time", "none"], "give --interval"),
         (["--monitors", "shewart"], "did you mean 'shewhart'"),
         (["--monitors", "{type: ewma, smoothing: 2}"], "--monitors: smoothing must be at most 1"),
+        (["--monitors", "{type: limits, arl0: 500}"], "--monitors: a process that wanders"),
         (["--monitors", "stuck", "--false-alarms", 100], "needs a built-in monitor"),
     ],
 )

@@ -368,7 +368,6 @@ def test_a_slow_plant_gets_constrained_adjustment(spc_command, write, tmp_path):
     config = (tmp_path / "loop.yaml").read_text()
     for line in ("controller: {type: constrained, extra_variance: 0.1}\n", "target: 81.5\n", "  # min: 50"):
         assert line in config
-    pytest.importorskip("spc.controllers.constrained")
     assert_allclose(errors_of_a_run(spc_command), [1, 0], atol=0.12)
 
 

@@ -1,5 +1,6 @@
 """The monitors that `spc fit` writes, and their limits."""
 
+import copy
 import math
 import re
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from spc.core.budget import KEY, covered
+from spc.core.loop import Loop
 from spc.core.monitor import Monitor
 from spc.errors import InputError
 from spc.files.budget import budget_from
@@ -45,6 +47,14 @@ class Limiting:
 
     def watching(self, fit: Fit) -> Watching:
         options = self.options
+        try:  # what spc run would refuse
+            Loop(
+                fit.model,
+                [copy.deepcopy(each) for each in self.monitors if not covered([each])],
+                plant=fit.plant,
+            )
+        except InputError as error:
+            raise InputError(f"--monitors: {error}") from None
         written = [
             keys | _natural_limits(fit, each) | _natural_length(fit, keys)
             for keys, each in zip(self.written, self.monitors, strict=True)

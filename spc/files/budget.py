@@ -1,21 +1,26 @@
 """A config's `false_alarms`, and the record of what `spc fit` found its limits for."""
 
+import json
+import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from spc import checks
 from spc.core.budget import KEY, checked_budget, covered
 from spc.core.loop import Loop
+from spc.core.monitor import Monitor
 from spc.errors import InputError, refusal
 from spc.files.document import Entry
 from spc.files.layout import Interval, interval_from
 
-RECORD_KEYS = (KEY, "monitors", "errors", "confidence")
+RECORD_KEYS = (KEY, "errors", "checksum", "confidence")
 
 
 @dataclass(frozen=True)
 class Record:
     readings: float
-    monitors: list[str]
+    checksum: str
     errors: str
     confidence: float | None
 
@@ -54,15 +59,27 @@ def read_record(entry: Entry, interval: Interval | None) -> Record:
     for key in RECORD_KEYS[:3]:
         if key not in keys:
             raise entry.mistake(f"{entry.path} needs the key {key!r}; spc fit writes this line")
-    readings, names = (
-        read_budget(entry, keys[KEY], interval),
-        [item.text() for item in keys["monitors"].items()],
-    )
+    readings, checksum = read_budget(entry, keys[KEY], interval), keys["checksum"].text()
     errors, confidence = keys["errors"].text(), keys["confidence"].value() if "confidence" in keys else None
     with entry.blamed():
         checks.choice("errors", errors, ("normal", "resampled"))
         confidence = None if confidence is None else checks.number("confidence", confidence, above=0, below=1)
-    return Record(readings, names, errors, confidence)
+    return Record(readings, checksum, errors, confidence)
+
+
+def checksum_of(model: Any, written: Sequence[Any], monitors: Sequence[Monitor], readings: float) -> str:
+    """Of all that the promise rests on, as a config spells it. Configs store it, so it must not change."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: plain(each) for key, each in value.items() if key != "name"}
+        if isinstance(value, list):
+            return [plain(each) for each in value]
+        return value.lower() if isinstance(value, str) else value if value is None else f"{value + 0.0:.9g}"
+
+    charts = [plain(keys) for keys, each in zip(written, monitors, strict=True) if covered([each])]
+    text = json.dumps([plain(model), charts, f"{readings:.6g}"], sort_keys=True)
+    return f"x{zlib.crc32(text.encode()):08x}"
 
 
 def stands(record: Record, readings: float, loop: Loop) -> bool:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 from spc import checks
 from spc.core.actuator import Actuator
 from spc.core.arguments import REQUIRED, arguments
-from spc.core.budget import KEY, covered
+from spc.core.budget import KEY
 from spc.core.controller import Controller
 from spc.core.costs import Costs
 from spc.core.loop import Loop
@@ -20,7 +20,7 @@ from spc.core.part import is_built_in
 from spc.core.plant import Plant
 from spc.core.steering import Resting
 from spc.errors import InputError
-from spc.files.budget import Record, read_budget, read_record, stands
+from spc.files.budget import Record, checksum_of, read_budget, read_record, stands
 from spc.files.document import Entry, parsed, read_document
 from spc.files.layout import Layout
 from spc.files.options import OPTIONS, with_options
@@ -95,9 +95,17 @@ def read_config(path: Path) -> Config:
             "input.manual needs a controller, which it switches off"
         )
     layout = replace(layout, measured=tuple(each.name for each in loop.feed_forward))
+    edited = record is not None and record.checksum != checksum_of(
+        keys["model"].value(), keys["monitors"].value(), loop.monitors, record.readings
+    )
     timed = loop.false_alarms is not None and isinstance(keys[KEY].value(), str)
     return Config(
-        path, loop, layout, record, timed, _warnings(loop, keys["model"], record, bool(layout.target))
+        path,
+        loop,
+        layout,
+        None if edited else record,
+        timed,
+        _warnings(loop, keys["model"], edited, bool(layout.target)),
     )
 
 
@@ -216,16 +224,15 @@ def _layout(section: Entry) -> Layout:
         return with_options(Layout(file), given)
 
 
-def _warnings(loop: Loop, model: Entry, record: Record | None, aimed: bool) -> tuple[str, ...]:
+def _warnings(loop: Loop, model: Entry, edited: bool, aimed: bool) -> tuple[str, ...]:
     stated = model.content if isinstance(model.content, dict) else {}
     integrated = loop.model.d + loop.model.seasonal_d > 0
     controlled = loop.controller is not None and not isinstance(loop.controller, Resting)
-    charts = covered(loop.monitors)
     named = dict(zip(loop._names, loop.monitors, strict=True))
     bare = [name for name, each in named.items() if each._lacks_limits()]
     doubts = {
-        "the monitors are not those that the limits were found for, so false_alarms may not hold": record
-        and sorted(record.monitors) != sorted(name for name, each in named.items() if each in charts),
+        "the model, the monitors or the interval have changed since spc fit found the limits, so "
+        "false_alarms may not hold": edited,
         f"{', '.join(bare)} has no low or high, so it alarms once the process has wandered three sigmas": bare
         and integrated,
         "the model has no sigma, so it is taken as 1": "sigma" not in stated,

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from spc.errors import InputError
-from spc.files.budget import budget_in_words
+from spc.files.budget import budget_in_words, checksum_of
 from spc.files.config import FORMAT
 from spc.files.layout import Interval, interval_from
 from spc.fitting.calibrated import Calibrated
@@ -81,7 +81,7 @@ def draft_config(
         "model:",
         *(f"  {k}: {_spelt(v)}" for k, v in settings.items()),
     ]
-    parts = ["\n".join(top) + "\n", "\n".join(model) + "\n", _monitors(watching, section, bool(fit.model.d))]
+    parts = ["\n".join(top) + "\n", "\n".join(model) + "\n", _monitors(watching, section, settings)]
     if fit.plant:
         parts.append(_adjustment(fit, level, target, logged))
     elif fit._plant_fit:
@@ -137,17 +137,18 @@ def _test(found: PlantFit, sigma: float) -> str:
     )
 
 
-def _monitors(watching: Watching, section: Mapping[str, object], wanders: bool) -> str:
+def _monitors(watching: Watching, section: Mapping[str, object], model: dict[str, object]) -> str:
     listed = "".join(f"  - {_spelt(keys)}\n" for keys in watching.monitors)
-    drifts_unseen = wanders and all(str(keys["type"]).lower() != "limits" for keys in watching.monitors)
+    drifts_unseen = "d" in model and all(str(keys["type"]).lower() != "limits" for keys in watching.monitors)
     text, found = f"monitors:\n{listed}{_DRIFT * drifts_unseen}", watching.found
     if found is None:
         return text
     # A time needs the interval beside it.
     timed = section.get("interval", "none") != "none" and interval_from(watching.budget).timed
     budget = "".join(watching.budget.lower().split()) if timed else float(f"{found.false_alarms:.9g}")
-    record = {"false_alarms": budget, "monitors": list(found._limits()), "errors": found.errors}
+    record: dict[str, object] = {"false_alarms": budget, "errors": found.errors}
     record |= {"confidence": found.confidence} if found.confidence else {}
+    record["checksum"] = checksum_of(model, watching.monitors, found.monitors, found.false_alarms)
     remark = f"The limits give {watching.promise()}. For others, fit again with --false-alarms or --monitors."
     guard = f"guard: {found.guard:g}  # smaller errors are usual here\n" * (found.guard > WILD)
     return f"{_comment(remark)}\nfalse_alarms: {_spelt(budget)}\n{text}calibrated: {_spelt(record)}\n{guard}"

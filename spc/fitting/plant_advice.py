@@ -35,6 +35,8 @@ def recommendation(fit: "Fit") -> Recommendation:
         return Recommendation(None, "adjusting would gain next to nothing, so only monitor")
     if (root := smallest_root(plant._numerator())) <= 1:
         reason = "MMSE cannot invert this plant"
+    elif fit.model.seasonal_d:
+        return Recommendation({"type": "mmse"}, "no gentler scheme cancels a season that wanders")
     elif root < 1 / BRISK:
         reason = "MMSE would swing the setting to and fro"
     elif smallest_root(lag_polynomial(plant.delta)) < 1 / BRISK:
