@@ -114,9 +114,10 @@ class DeadBand(Controller):
         sigma = model.sigma
         if model.transform is not None:
             transform = Transform(model.transform)
-            sigma = transform.width(
-                sigma, transform.forward(checks.number("target", process.target, above=0))
-            )
+            level = model.mean
+            if model._recursion.unknowns:
+                level = transform.forward(checks.number("target", process.target, above=0))
+            sigma = transform.width(sigma, level)
         self._place(-sigma, sigma, 0.0)
 
     def update(self, step: Step, process: Process) -> float:

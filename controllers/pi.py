@@ -14,8 +14,8 @@ class PI(PID):
     Parameters
     ----------
     kp, ki
-        In units of setting for one unit of reading. `ki` must have the sign of the plant's gain. One that is
-        left out is 0; without either, the loop finds the best.
+        In units of setting for one unit of reading. `ki` must have the sign of the plant's gain. Another that
+        is left out is 0; without either, the loop finds the best.
     alpha
         For that search, which minimises var(deviation) + alpha var(adjustment). By default 0.
 

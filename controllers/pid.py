@@ -28,8 +28,8 @@ class PID(Controller):
     Parameters
     ----------
     kp, ki, kd
-        In units of setting for one unit of reading. `ki` must have the sign of the plant's gain. One that is
-        left out is 0; without any, the loop finds the best.
+        In units of setting for one unit of reading. `ki` must have the sign of the plant's gain. Another that
+        is left out is 0; without any, the loop finds the best.
     alpha
         For that search, which minimises var(deviation) + alpha var(adjustment). By default 0.
 
@@ -62,6 +62,9 @@ class PID(Controller):
         self.kp, self.ki, self.kd = [
             NAN if self._seeks else self._given.get(key) or 0.0 for key in ("kp", "ki", "kd")
         ]
+        if self.ki == 0:
+            advice = "without it a move that the actuator cuts short is never made up"
+            raise refusal("ki", "be given and not be 0", gains["ki"], advice)
         self._last = self._before = 0.0
 
     def attach(self, process: Process) -> None:
@@ -77,8 +80,6 @@ class PID(Controller):
                 "the loop would run away from the target",
                 "controller",
             )
-        if not self.ki and process.model._recursion.unknowns:
-            raise InputError("ki must not be 0 for a process that wanders", "controller")
         if not is_stable(closed_loop(plant, (self.kp, self.ki, self.kd))[1]):
             raise InputError(
                 f"{self!r} is unstable on {plant!r}: the readings would swing without bound. Lower the "

@@ -261,6 +261,37 @@ def test_a_wrong_gain_does_what_the_formulas_say(scheme, form):
     assert np.abs(on_true_gain(make(), 1.03 * highest, readings[:3000])[0]).max() > 1e6
 
 
+def test_the_best_pi_allows_for_a_drift():
+    model = spc.ARIMA(d=1, theta=[0.98], drift=0.3)
+    best, other = (spc.performance(spc.Loop(model, controller=each)) for each in (PI(), PI(0, 0.55)))
+    assert best.mean_squared_deviation <= other.mean_squared_deviation
+
+
+def test_a_bending_trend_leaves_an_offset():
+    loop = spc.Loop(spc.ARIMA(d=2, theta=[1.2, -0.3], drift=0.05), controller=DoubleEWMA(0.3, 0.05))
+    assert spc.performance(loop).offset == pytest.approx(0.05 / 0.05, abs=0.05)
+
+
+def test_a_simulated_wide_band_agrees_with_the_formula():
+    model = spc.ARIMA(d=1, theta=[0.7])
+    exact, rough = (
+        spc.performance(spc.Loop(model, controller=DeadBand(12), plant=spc.Plant(1, each)))
+        for each in (0, 0.01)
+    )
+    assert rough.mean_interval == pytest.approx(
+        exact.mean_interval, rel=4 / np.sqrt(500_000 / exact.mean_interval)
+    )
+
+
+def test_the_cheapest_band_under_a_drift_that_dwarfs_the_wandering():
+    model, costs = spc.ARIMA(d=1, theta=[0.99], drift=0.05), spc.Costs(adjustment=50)
+    loop = spc.Loop(model, controller=DeadBand(), costs=costs, target=0)
+    found = replayed(loop)
+    spent = found["mean_squared_deviation"] + 50 / found["mean_interval"]
+    assert DeadBand.cheapest(model, costs).cost == pytest.approx(spent, rel=0.01)
+    assert spent < 2.55  # a band found by hand costs 2.52
+
+
 def test_pid_follows_its_difference_equation():
     deviations = np.random.default_rng(3).normal(size=50)
     loop = spc.Loop(spc.ARIMA(d=1), controller=PID(0.2, 0.1, 0.05), target=7, guard=None)
@@ -366,6 +397,8 @@ def test_adjusting_a_stable_process_gets_a_warning():
     assert "cannot hold" in warned(spc.ARIMA(d=2), PI(0.5, 0.5))
     assert "close to instability" in warned(spc.ARIMA(d=1), PI(0, 1.5))
     assert not warned(FILM, MMSE())
+    late = spc.Loop(spc.ARIMA(d=1, theta=[0.6]), controller=MMSE(), plant=spc.Plant(1, delay=60))
+    assert "does harm" not in " ".join(spc.performance(late).warnings)
 
 
 def test_what_has_no_formula_is_simulated():
@@ -381,7 +414,7 @@ def test_what_has_no_formula_is_simulated():
         (lambda: spc.Loop(FILM, controller=PI(0, 2.1)), "unstable"),
         (lambda: spc.Loop(FILM, controller=PI(0, 0.7), plant=spc.Plant(1, delay=2)), "unstable"),
         (lambda: spc.Loop(FILM, controller=PI(0.1, 0.1), plant=spc.Plant(-1)), "sign of the plant's gain"),
-        (lambda: spc.Loop(FILM, controller=PI(kp=0.5)), "ki must not be 0"),
+        (lambda: spc.Loop(FILM, controller=PI(kp=0.5)), "ki must be given and not be 0"),
         (lambda: PI(ki=0.1, alpha=1), "alpha must be left out"),
         (lambda: Constrained(1, extra_variance=0.1), "not both"),
         (lambda: Constrained(extra_variance=10), "at most 5"),

@@ -177,6 +177,47 @@ def test_with_inputs_one_at_a_time_equals_batch_and_survives_saving(scheme):
         )
 
 
+@pytest.mark.parametrize("gap", [5, 200, 5000])
+@pytest.mark.parametrize("source", [spc.ARIMA(phi=[0.8], mean=20), spc.ARIMA(d=1, drift=0.01)], ids=repr)
+def test_a_gap_is_so_many_missing_inputs(source, gap):
+    skipped, stepped = (
+        spc.Loop(IMA, feed_forward=[spc.Input("u", spc.Plant(2, 0.8), source)]) for _ in range(2)
+    )
+    for loop in (skipped, stepped):
+        loop.run([0] * 20, inputs={"u": [20] * 19 + [24]})
+    skipped.skip(gap)
+    stepped.run([None] * gap, inputs={"u": [None] * gap})
+    assert skipped.update(0).prediction == pytest.approx(stepped.update(0).prediction, abs=1e-9)
+
+
+def test_a_readback_that_the_reading_belies_does_not_shut_the_valve():
+    loop = make(MMSE, plant=spc.Plant(1.5), actuator=spc.Actuator(initial=50, min=0, max=100, max_step=2))
+    assert loop.run([10] * 4, [50, 50, -99, 50])["setting"].tolist() == [50] * 4
+
+
+@pytest.mark.parametrize(("ki", "dither"), [(0.6, 1.4), (0.2, 4), (0.2, 0.4)])
+def test_a_dithered_run_gives_the_gain(ki, dither):
+    loop = spc.Loop(IMA, controller=PI(0, ki), plant=spc.Plant(1.5), target=0, dither=dither)
+    table = loop.replay(IMA.sample(400, seed=8))
+    fit = spc.fit(table["value"], applied=table["applied"])
+    assert fit.plant.delay == 0
+    assert fit.plant.gain == pytest.approx(1.5, abs=4 * fit.coefficients["se"]["gain"])
+
+
+def test_the_command_doubts_what_comes_beside_the_readings(spc_command, write):
+    config = write("loop.yaml", CONFIG + "actuator: {initial: 50, min: 0, max: 100}")
+    lines = [{"y": 10, "valve": valve, "aim": aim} for valve, aim in [(50, 10), (50, -9999), (-9, 10)]]
+    done = spc_command("run", config, "-", stdin="".join(json.dumps(line) + "\n" for line in lines))
+    assert json.loads(done.stdout.splitlines()[1])["setting"] == 50
+    for words in (
+        "'mode' has no valid value",
+        "'heat' has no valid value",
+        "like sentinels",
+        "outside the actuator's",
+    ):
+        assert words in done.stderr
+
+
 def test_a_forecast_includes_what_the_inputs_have_yet_to_do():
     loop = spc.Loop(IMA, feed_forward=[spc.Input("feed", spc.Plant(2, 0.5, 1), initial=0)])
     loop.update(10, inputs={"feed": 1})

@@ -12,9 +12,9 @@ import numpy as np
 
 from spc.cli.outputs import output_file
 from spc.cli.reading import with_given
+from spc.cli.sides import doubt_settings, sides_of
 from spc.cli.stopping import until_stopped
 from spc.core.kernel import EPISODES_KEPT
-from spc.core.sides import stacked
 from spc.errors import InputError
 from spc.files.batch import Batch, Source
 from spc.files.config import read_config
@@ -23,7 +23,6 @@ from spc.files.stream import Skipped, StreamReader, arrivals
 from spc.files.table import read_table
 from spc.files.writers import CsvWriter, JsonWriter, Writer
 from spc.phrases import counted
-from spc.readings import Floats
 from spc.report.history import History, history_of, joined
 from spc.report.json_text import json_text
 from spc.report.summary import Summary, summarise
@@ -145,11 +144,12 @@ class Job:
                 self._warn("the recorded settings were ignored, since the config has no plant")
             if self.replaying or not (self.loop.plant or self.loop.controller):
                 batch.applied = None
+        doubt_settings(batch, self.loop, self._warn)
         trace = self.loop._trace(
             batch.values,
             batch.applied,
             batch.gaps,
-            self._sides(batch),
+            sides_of(batch, self.layout, self.loop, self._warn),
             replaying=self.replaying,
             with_limits=self.report is not None,
         )
@@ -159,10 +159,6 @@ class Job:
         if self.keeps_history:
             self.history.append(history_of(batch, trace, self.loop._count))
         self.tally.add(batch, trace)
-
-    def _sides(self, batch: Batch) -> Floats | None:
-        columns = [batch.target, batch.manual, *([] if batch.measured is None else batch.measured)]
-        return None if all(each is None for each in columns) else stacked(len(batch.values), columns)
 
     def _blank_sentinels(self, batch: Batch) -> None:
         """The loop has passed over them, and they must not flatten the report's chart of the setting."""

@@ -12,6 +12,7 @@ from spc.readings import Floats
 from spc.saved import Saved, nan_as_none
 
 NAN = float("nan")
+STEPPED = 1000
 
 
 class Feed:
@@ -49,8 +50,15 @@ class Feed:
         return 0.0 if self.filter._integrated else self.filter._mean - self.initial
 
     def skip(self, count: int) -> None:
-        self.response.skip(count, self.move)
-        self.filter._skip(count)
+        """As so many missing inputs. Only the last of a long gap are stepped through."""
+        stepped = min(count, self.response.delay + STEPPED)
+        if count > stepped:
+            self.filter._skip(count - stepped)
+            if math.isfinite(self.filter._prediction):
+                self.move = self.filter._x[0] + self.offset()
+            self.response.skip(count - stepped, self.move)
+        for _ in range(stepped):
+            self.advance()
 
     def weights_for(self, lead: int, shares: Floats) -> "array[float]":
         return array("d", input_weights(self.given.plant, self.given._model(), lead, shares))

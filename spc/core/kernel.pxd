@@ -36,7 +36,7 @@ cdef class Kernel:
     @cython.locals(reading=double, setting=double, step=Step)
     cpdef Step update(self, value, applied=*, inputs=*)
     cpdef double _as_setting(self, applied) except? -1
-    @cython.locals(effect=double, expected=double, disturbance=double, z=double, fed=double, alarmed=bint)
+    @cython.locals(effect=double, expected=double, disturbance=double, z=double, fed=double, advised=double, alarmed=bint)
     cdef _advance(self, Step step, double value, double applied, bint replaying)
     cdef double _apply(self, double applied) noexcept
     @cython.locals(advised=bint, follows=bint)

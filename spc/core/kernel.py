@@ -138,10 +138,14 @@ class Kernel:
             self._blind += 1
         process._restarted, process._recorded = self._guard.restarted, value
         alarmed = self._first_watch is not None and self._watch(step)
-        self._advice = process.setting
+        advised, self._advice = self._advice, process.setting
         step.held = False
         if self._steering is not None:
             self._steering.advise(step, self._blind <= COAST and (self._guard.restarted or not step.wild))
+            if step.wild and not self._limiter.low <= process.setting <= self._limiter.high:
+                # The reading belies a setting that is out of range, so the edge is no place to go.
+                step.setting = self._limiter.limit(NAN, advised)
+                step.adjustment = step.setting - process.setting
             if not self._steering.manual:
                 self._advice = step.setting
         # Last, so that a guest that raises leaves no trace here.

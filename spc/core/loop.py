@@ -275,7 +275,9 @@ class Loop(Kernel):
         parts = [Saved(part, "state.parts").data for part in saved.items("parts")]
         labels = [{"name": part.get("name"), "type": part.get("type")} for part in parts]
         if labels != self._labels():
-            then, now = ([label["name"] for label in each] for each in (labels, self._labels()))
+            then, now = (
+                [f"{label['name']} ({label['type']})" for label in each] for each in (labels, self._labels())
+            )
             raise InputError(
                 f"the state was saved with the parts {brief(then)}, but this loop has {brief(now)}; "
                 "names, types and order must be the same"
@@ -326,6 +328,7 @@ class Loop(Kernel):
             raise ValueError("sides must have the target, the mode and each input at every reading")
         controlled, holds = self.controller is not None, bool(self.hold_on)
         trace = Trace(len(values), self._names, controlled, holds, with_limits, sides is not None)
+        trace.dithers = bool(self.dither)
         self._fill(
             trace,
             np.ascontiguousarray(values, np.float64).data,

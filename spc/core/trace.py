@@ -24,6 +24,7 @@ class Trace:
         with_targets: bool,
     ) -> None:
         self.holds = holds  # whether the table says where the setting was held
+        self.dithers = False
         self.targets = np.empty(length * with_targets)
         self.names = names
         self.readings = np.empty((4, length))  # value, prediction, error, z
@@ -43,6 +44,8 @@ class Trace:
         )
         columns["alarm"] = self.flags[0].view(np.bool_)
         columns.update(zip(("adjustment", "setting"), self.control, strict=False))
+        if self.dithers:  # for the fit that the test is made for
+            columns["applied"] = self.control[1] - self.control[0]
         if self.holds:
             columns["held"] = self.flags[2].view(np.bool_)
         for name, statistic, signal in zip(self.names, self.statistics, self.signals, strict=True):

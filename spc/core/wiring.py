@@ -27,6 +27,7 @@ COLUMNS = (
     "adjustment",
     "setting",
     "held",
+    "applied",
     "skipped",
 )
 

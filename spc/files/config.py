@@ -105,7 +105,7 @@ def read_config(path: Path) -> Config:
         layout,
         None if edited else record,
         timed,
-        _warnings(loop, keys["model"], edited, bool(layout.target)),
+        _warnings(loop, keys["model"], edited, layout),
     )
 
 
@@ -224,22 +224,31 @@ def _layout(section: Entry) -> Layout:
         return with_options(Layout(file), given)
 
 
-def _warnings(loop: Loop, model: Entry, edited: bool, aimed: bool) -> tuple[str, ...]:
+def _warnings(loop: Loop, model: Entry, edited: bool, layout: Layout) -> tuple[str, ...]:
     stated = model.content if isinstance(model.content, dict) else {}
     integrated = loop.model.d + loop.model.seasonal_d > 0
     controlled = loop.controller is not None and not isinstance(loop.controller, Resting)
     named = dict(zip(loop._names, loop.monitors, strict=True))
     bare = [name for name, each in named.items() if each._lacks_limits()]
+    knob = loop.actuator
+    from_zero = loop.controller and not layout.applied and (knob is None or knob.initial is None)
     doubts = {
         "the model, the monitors or the interval have changed since spc fit found the limits, so "
         "false_alarms may not hold": edited,
         f"{', '.join(bare)} has no low or high, so it alarms once the process has wandered three sigmas": bare
         and integrated,
+        "dither has no plant, so the monitors take the gain as 1 and may alarm at its effect": loop.dither
+        and not controlled
+        and loop.plant is None,
+        "the actuator has no initial setting, so the advice counts from 0": from_zero
+        and (loop.dither or (knob and not knob._range()[0] <= 0 <= knob._range()[1])),
+        "PI and PID use no feed-forward; the inputs serve only the monitors": loop.feed_forward
+        and hasattr(loop.controller, "ki"),
         "the model has no sigma, so it is taken as 1": "sigma" not in stated,
         "the model has no mean, so it is taken as 0": "mean" not in stated and not integrated,
         "the controller has no plant, so its gain is taken as 1": controlled and loop.plant is None,
         f"the controller has no target, so it steers to {loop.model._home():g}": controlled
         and loop.target is None
-        and not aimed,
+        and not layout.target,
     }
     return tuple(doubt for doubt, applies in doubts.items() if applies)

@@ -29,6 +29,10 @@ _PLAIN = re.compile(
 _DRIFT = (
     "  # - {type: limits, low: ..., high: ...}  # for a slow drift, which the forecast follows unnoticed\n"
 )
+_ALONE = (
+    "Without a controller beside it, dither leaves the loop open; and without a plant, the monitors will take "
+    "its effect for faults."
+)
 _ADJUSTMENT = """\
 # To adjust, say where the readings should be and how far one unit of the setting moves them:
 # target: {target}
@@ -120,6 +124,7 @@ def _adjustment(fit: Fit, level: float, target: float | None, logged: Floats | N
         f"plant: {_spelt(keys | {'delay': plant.delay})}",
         "actuator:",
         f"  initial: {_spelt(fit.initial)}  # the model describes the readings under this setting",
+        *["  # Before a live start, put the setting that is then in force here."] * bool(fit.model.d),
         f"  {mark}min: {_spelt(lowest)}  # {remark}",
         f"  {mark}max: {_spelt(highest)}",
         _comment(f"{'Recommended' if advice.controller else 'No controller'}: {advice.reason}."),
@@ -130,7 +135,7 @@ def _adjustment(fit: Fit, level: float, target: float | None, logged: Floats | N
 
 def _test(found: PlantFit, sigma: float) -> str:
     test = proposed_test(found, sigma)
-    remark = _comment(f"No plant: {obstacle_in_words(found)}. {test[0].upper()}{test[1:]}.")
+    remark = _comment(f"No plant: {obstacle_in_words(found)}. {test[0].upper()}{test[1:]}. {_ALONE}")
     return (
         f"{remark}\n# actuator: {{initial: {_spelt(float(found.settings.held[-1]))}}}  # as last logged\n"
         f"# dither: {_spelt(dither_size(found) or 'SIZE')}\n"

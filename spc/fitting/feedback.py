@@ -42,7 +42,8 @@ def feedback_in(values: Floats, settings: Floats) -> Feedback | None:
         return None
     after, beside = regressed(moves, [*past, *own]), regressed(moves, [values, *past, *own])
     shifted = after.share >= LEAST_SHARE and (
-        _pushes_along(after, beside) or (beside.share < LEAST_SHARE and _fades(values, settings, lags))
+        _pushes_along(after, beside)
+        or (beside.share < LEAST_SHARE and not _is_coin(after.residuals) and _fades(values, settings, lags))
     )
     best = beside if shifted else after
     # Older readings stay in, since they also stand for older settings, as in a regular step test.
@@ -64,6 +65,11 @@ def _pushes_along(after: Regression, beside: Regression) -> bool:
     """A controller opposes the plant. If the link within a row has the controller's sign, it is its work."""
     within, later = beside.scores[0], after.scores[0]
     return bool(within * later > 0 and min(abs(within), abs(later)) > CLEAR)
+
+
+def _is_coin(surprises: Floats) -> bool:
+    """A strong dither also shows in its own row's reading. But it takes two values, and an error any."""
+    return bool(np.nanmean(surprises**4) < 2 * np.nanmean(surprises**2) ** 2)
 
 
 def _fades(values: Floats, settings: Floats, lags: int) -> bool:

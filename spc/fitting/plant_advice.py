@@ -65,7 +65,8 @@ def proposed_test(found: PlantFit, sigma: float) -> str:
         f"`dither: SIZE` in the config, where SIZE is a change of setting that you expect to move the "
         f"reading by about {effect}"
         if size is None
-        else f"`dither: {size:g}` in the config, or another size that moves the reading by about {effect}"
+        else f"`dither: {size:g}` in the config. That size is a guess from the logged moves: choose "
+        f"one that you expect to move the reading by about {effect}"
     )
     step = "four times that size" if size is None else f"{4 * size:g}"
     return (

@@ -28,6 +28,8 @@ cdef class Filter:
     cdef _miss(self)
     cdef _widened(self)
     cdef void _publish(self) noexcept
+    @cython.locals(i=Py_ssize_t)
+    cpdef tuple _snapshot(self)
     cdef double _ahead(self, Py_ssize_t lead) except? -1
     @cython.locals(total=double)
     cdef double _along(self, double[::1] weights) except? -1

@@ -246,13 +246,14 @@ class Filter:
         self._steady = False
         self._publish()
 
-    def _snapshot(self) -> tuple[bytes, bytes, bytes, int]:
-        """As `_save`, by copying buffers: lists are too slow for a long season."""
+    def _snapshot(self) -> tuple[list[float], bytes, bytes, int]:
+        """As `_save`, but with the uncertainty as bytes: lists of it are too slow for a long season."""
+        x = [self._x[i] for i in range(self._size)]
         if self._settled:
-            return bytes(self._x), b"", b"", self._taken
-        return bytes(self._x), bytes(self._uncertainty.kinds), bytes(self._uncertainty.columns), self._taken
+            return x, b"", b"", self._taken
+        return x, bytes(self._uncertainty.kinds), bytes(self._uncertainty.columns), self._taken
 
-    def _rewind(self, snapshot: tuple[bytes, bytes, bytes, int]) -> None:
+    def _rewind(self, snapshot: tuple[list[float], bytes, bytes, int]) -> None:
         x, kinds, columns, self._taken = snapshot
         self._x = array("d", x)
         self._settled, self._steady = not kinds, False

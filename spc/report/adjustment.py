@@ -6,6 +6,7 @@ from typing import Any
 
 from spc.core.loop import Loop
 from spc.core.part import is_built_in
+from spc.core.steering import Resting
 from spc.files.layout import Interval
 from spc.phrases import amount
 from spc.run_lengths.lengths import NoFormula
@@ -17,7 +18,7 @@ class Adjustment:
     def __init__(self, loop: Loop, interval: Interval | None) -> None:
         assert loop.controller is not None
         self.loop, self.interval = loop, interval
-        self.name = type(loop.controller).__name__
+        self.name = "Dither" if isinstance(loop.controller, Resting) else type(loop.controller).__name__
         self.tuning = loop.controller._tuning() if is_built_in(type(loop.controller)) else {}
         self.performance = performance(loop)
         self.cheapest: Band | None = None
@@ -41,6 +42,9 @@ class Adjustment:
         facts = [
             ("Cheapest dead band", f"{limits}, at a cost of {amount(band.cost)} for each present reading")
         ]
+        plant = self.loop._process.plant
+        if plant.delta or len(plant.omega) > 1:
+            facts.append(("", "were the plant without inertia, which adds to that cost"))
         if band.every > 1:
             span = self.interval and Interval(band.every * self.interval.length, self.interval.timed)
             model = f"theta {amount(sum(band.model.theta))}, sigma {amount(band.model.sigma)}"

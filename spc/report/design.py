@@ -3,6 +3,7 @@
 from typing import Any
 
 from spc.core.design import Outlook, design_of
+from spc.core.steering import Resting
 from spc.files.budget import budget_in_words
 from spc.files.config import Config
 from spc.phrases import Table, amount, laid_out
@@ -18,8 +19,9 @@ class DesignSummary:
         self.config, self.loop = config, config.loop
         self.title = self.loop.name or config.path.stem
         self.design = design_of(self.loop)
+        unknown = isinstance(self.loop.controller, Resting) and self.loop.plant is None  # a test for the gain
         self.adjustment = (
-            None if self.loop.controller is None else Adjustment(self.loop, config.layout.interval)
+            None if self.loop.controller is None or unknown else Adjustment(self.loop, config.layout.interval)
         )
         self.notes = self.adjustment.performance.warnings if self.adjustment else ()
         self.outlooks = dict(self.design.alone)

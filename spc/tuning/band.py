@@ -94,6 +94,15 @@ def cheapest_band(model: ARIMA, costs: Costs, delay: int, every: int | None) -> 
     return at(low)
 
 
+def _sawtooth(price: float, drift: float) -> tuple[float, float, tuple[float, float, float]]:
+    """Where a drift dwarfs the walk: the length of a cycle, its cost and its limits, all in steps."""
+    count = max(round((6 * price / drift**2) ** (1 / 3)), 1)
+    reset, ahead = -drift * (count - 1) / 2, drift * count / 2
+    behind = reset - math.copysign(abs(ahead), drift)
+    cost = price / count + drift**2 * (count**2 - 1) / 12 + (count - 1) / 6
+    return float(count), cost, (min(behind, ahead), max(behind, ahead), reset)
+
+
 def _cheapest_at(model: ARIMA, costs: Costs, delay: int, every: int) -> Band:
     from scipy.optimize import minimize, minimize_scalar
 
@@ -116,7 +125,12 @@ def _cheapest_at(model: ARIMA, costs: Costs, delay: int, every: int) -> Band:
     drift = seen.drift / step
     guess = max((6 * price) ** 0.25, (1.5 * price * abs(drift)) ** (1 / 3))
     if guess > WIDEST / 2:
-        raise NoFormula
+        if abs(drift) * guess < WIDEST / 10:
+            raise NoFormula
+        count, excess_cost, limits = _sawtooth(price, drift)
+        lower, upper, reset = (each * step + centre for each in limits)
+        cost = costs.off_target * (floor + excess_cost * step**2) + costs.reading / every
+        return Band(every, lower, upper, reset, cost, count, seen)
     limits = (0.0, 0.0, 0.0)
     if price and not drift:
         found = minimize_scalar(

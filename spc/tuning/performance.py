@@ -5,7 +5,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from spc.errors import InputError, refusal
 from spc.models.arima import ARIMA
 from spc.models.transform import Transform
 from spc.phrases import amount, laid_out
+from spc.readings import Floats
 from spc.run_lengths.lengths import NoFormula
 from spc.tuning.band import cycle_of, walk_step
 from spc.tuning.impulses import effects, impulse_of, variance_of
@@ -27,7 +28,7 @@ from spc.tuning.sensitivity import Sensitivity
 ALONE = 100  # readings over which the process is left alone, for comparison
 NEAR_ONE = 0.95  # of an IMA's theta
 TIGHT = 1.5  # of the true gain over the stated one
-RUNS, WARM_UP, READINGS = 50, 500, 4000
+WARM_UP, READINGS = 1000, 500_000
 
 
 class Figures(NamedTuple):
@@ -152,7 +153,7 @@ def performance(loop: Loop, gain_ratio: float = 1.0) -> Performance:
         if costs is None
         else costs.off_target * square + costs.adjustment / figures.mean_interval + costs.reading,
         gain_range=None if sensitivity is None else sensitivity.gain_range(),
-        left_alone=_left_alone(loop, model),
+        left_alone=_left_alone(loop, model, ALONE),
         method=method,
         warnings=(),
     )
@@ -184,7 +185,8 @@ def _by_formula(
         cycle = cycle_of(model, *band)
         variance = model.sigma**2 + plant.delay * walk_step(model) ** 2 + cycle.square - cycle.mean**2
         return Figures(variance, cycle.mean, (cycle.moved - model.drift**2) / plant.gain**2, cycle.length)
-    if loop.feed_forward and ratio != 1:
+    bends = (model.d > 1 and model.drift) or any(each._model().drift for each in inputs)
+    if bends or (loop.feed_forward and ratio != 1):
         raise NoFormula
     low, high = sensitivity.gain_range()
     if not low < ratio < high:
@@ -216,47 +218,51 @@ def _offset(loop: Loop, model: ARIMA, sensitivity: Sensitivity, ratio: float, fo
 
 
 def _simulated(loop: Loop, controller: Controller, model: ARIMA) -> Figures:
-    random, target, count = np.random.default_rng(SEED), loop._process.target, WARM_UP + READINGS
-    parts = {key: loop._arguments[key] for key in ("plant", "feed_forward", "dither", "costs")}
-    deviations, adjustments = [], []
-    runs = max(RUNS // (1 + model._recursion.size // 20), 2)  # a long season is slow
-    for _ in range(runs):
-        readings, inputs = model.sample(count, random) + target * bool(model._recursion.unknowns), {}
-        for each in loop.feed_forward:
-            moves = each.model.sample(count, random) - each.model.mean if each.model else np.zeros(count)
-            inputs[each.name] = moves + (each._model().mean if each.initial is None else each.initial)
-            readings += effects(each.plant, moves)
-        fresh = Loop(model, controller=controller, target=target, guard=None, **parts)
-        table = fresh.replay(readings, inputs=inputs or None)[WARM_UP:]
-        deviations.append(table["value"].to_numpy() - target)
-        adjustments.append(table["adjustment"].to_numpy())
+    random, target = np.random.default_rng(SEED), loop._process.target
+    count = WARM_UP + READINGS // (1 + model._recursion.size // 10) ** 2  # a long season is slow
+    count = max(count, 4 * WARM_UP + 20 * model.period)
+    readings, inputs = model.sample(count, random) + target * bool(model._recursion.unknowns), {}
+    for each in loop.feed_forward:
+        moves = each.model.sample(count, random) - each.model.mean if each.model else np.zeros(count)
+        inputs[each.name] = moves + (each._model().mean if each.initial is None else each.initial)
+        readings += effects(each.plant, moves)
+    if (band := controller._band()) and is_built_in(type(controller)):  # as placed under the loop's own model
+        limits: dict[str, Any] = dict(zip(("lower", "upper", "reset"), band, strict=True))
+        controller = type(controller)(**limits)
+    parts = {key: loop._arguments[key] for key in ("plant", "feed_forward", "dither")}
+    fresh = Loop(model, controller=controller, target=target, guard=None, **parts)
+    table = fresh.replay(readings, inputs=inputs or None)[WARM_UP:]
+    deviations, adjustments = table["value"].to_numpy() - target, table["adjustment"].to_numpy()
     moved = np.count_nonzero(adjustments)
-    interval = runs * READINGS / moved if moved else math.inf
+    interval = len(table) / moved if moved else math.inf
     return Figures(
         float(np.var(deviations)), float(np.mean(deviations)), float(np.var(adjustments)), interval
     )
 
 
-def _left_alone(loop: Loop, model: ARIMA) -> float:
+def _left_alone(loop: Loop, model: ARIMA, count: int) -> float:
+    def paths(source: ARIMA) -> tuple[Floats, Floats]:
+        """The response to one shock, and what the drift alone does."""
+        sums = ARIMA(d=source.d, seasonal_d=source.seasonal_d, period=source.period)
+        return source.sigma * source.psi(count - 1), source.drift * np.cumsum(sums.psi(count - 1))
+
+    shock, trend = paths(model)
+    variances = np.cumsum(shock**2)
     if not model._recursion.unknowns:
-        square = float(model.autocovariance(0)[0]) + (model.mean - loop._process.target) ** 2
-    else:
-        trend = model.drift * np.cumsum(
-            ARIMA(d=model.d, seasonal_d=model.seasonal_d, period=model.period).psi(ALONE - 1)
-        )
-        square = float(np.mean(model.sigma**2 * np.cumsum(model.psi(ALONE - 1) ** 2) + trend**2))
+        variances, trend = model.autocovariance(0), trend + model.mean - loop._process.target
     for each in loop.feed_forward:
         if each.model:
-            square += each.model.sigma**2 * float(
-                np.cumsum(effects(each.plant, each.model.psi(ALONE - 1)) ** 2).mean()
-            )
-    return square
+            shock, moved = (effects(each.plant, path) for path in paths(each.model))
+            variances, trend = variances + np.cumsum(shock**2), trend + moved
+    return float(np.mean(variances + trend**2))
 
 
 def _warnings(loop: Loop, result: Performance, ratio: float) -> list[str]:
     model, (low, high) = loop.model, result.gain_range or (0.0, math.inf)
     steady = model.d == 1 and not (model.phi or model.period or model.drift) and sum(model.theta) >= NEAR_ONE
-    harms = result.mean_squared_deviation > 1.001 * result.left_alone
+    # Over a span that is long beside the dead time, in which no scheme can do anything.
+    alone = _left_alone(loop, near_target(loop), ALONE + 20 * loop._process.plant.delay)
+    harms = result.mean_squared_deviation > 1.001 * alone
     bounded = math.isfinite(result.mean_squared_deviation)
     doubts = {
         "theta is so near 1 that the process is all but stable: adjusting gains next to nothing, and any "
@@ -265,6 +271,8 @@ def _warnings(loop: Loop, result: Performance, ratio: float) -> list[str]:
         and not (loop.controller and loop.controller._sets_up()),
         "this scheme does harm: the readings vary more than if they were left alone"
         + "; theta is near 1, so monitor and do not adjust" * steady: harms and bounded,
+        "it moves so seldom that these simulated figures are rough": result.method == "simulation"
+        and READINGS / 200 < result.mean_interval < math.inf,
         "at this gain the loop is unstable": not low < ratio < high,
         "this scheme cannot hold the process on target: it leaves a share of a season or a slope that "
         "wanders, which mmse would cancel": not bounded and low < ratio < high,

@@ -23,10 +23,9 @@ DAMPING = 0.99  # for unit roots that no PID can cancel
 def closed_loop(plant: Plant, gains: Gains) -> tuple[Floats, Floats]:
     """The settings are minus the first polynomial over the second, times the disturbance."""
     kp, ki, kd = gains
-    # Without ki the velocity form has a difference on both sides.
-    control = np.array([kp + ki + kd, -kp - 2 * kd, kd] if ki else [kp + kd, -kd])
+    control = np.array([kp + ki + kd, -kp - 2 * kd, kd])
     delta = lag_polynomial(plant.delta)
-    own = product(lag_polynomial([1] if ki else []), delta)
+    own = product(lag_polynomial([1]), delta)
     fed_back = np.append(np.zeros(plant.delay + 1), product(plant._numerator(), control))
     size = max(len(own), len(fed_back))
     return product(control, delta), padded(own, size) + padded(fed_back, size)
@@ -36,12 +35,14 @@ def best_gains(model: ARIMA, plant: Plant, alpha: float, with_kd: bool) -> Gains
     """Those that minimise var(deviation) + alpha var(adjustment)."""
     if plant.delay > LONGEST_DELAY:
         raise InputError(f"gains are found only up to a delay of {LONGEST_DELAY}; give them", "controller")
-    kp, ki, kd = _best(*without_units(model, plant), float(f"{alpha / plant.gain**2:.12g}"), with_kd)
+    slope = model.drift / model.sigma / (model.period if model.seasonal_d else 1)  # it leaves an offset
+    weight, slope = (float(f"{each:.12g}") for each in (alpha / plant.gain**2, slope))
+    kp, ki, kd = _best(*without_units(model, plant), weight, slope, with_kd)
     return kp / plant.gain, ki / plant.gain, kd / plant.gain
 
 
 @lru_cache(maxsize=256)
-def _best(model: ARIMA, plant: Plant, alpha: float, with_kd: bool) -> Gains:
+def _best(model: ARIMA, plant: Plant, alpha: float, slope: float, with_kd: bool) -> Gains:
     from scipy.optimize import minimize
 
     ar, ma = _changes(model)
@@ -53,13 +54,14 @@ def _best(model: ARIMA, plant: Plant, alpha: float, with_kd: bool) -> Gains:
         return float(point[0]), usual * (LEAST_KI + float(point[1]) ** 2), float(point[2]) if with_kd else 0.0
 
     def cost(point: Floats) -> float:
-        control, loop = closed_loop(plant, gains_at(point))
+        gains = gains_at(point)
+        (control, loop), offset = closed_loop(plant, gains), slope / gains[1]
         if not is_stable(loop):
             return math.inf
         deviations, moves = (
             autocovariances(product(ar, loop), product(ma, each), 1)[0] for each in (delta, control)
         )
-        return math.log(deviations + alpha * moves) if min(deviations, moves) > 0 else math.inf
+        return math.log(deviations + offset**2 + alpha * moves) if min(deviations, moves) > 0 else math.inf
 
     found = []
     for kp in (0.0, 0.3 * usual * lag):

@@ -1,0 +1,55 @@
+"""Checks the columns that come beside the readings, since a loop acts on whatever they say."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from spc.core.loop import Loop
+from spc.core.sides import stacked
+from spc.errors import brief
+from spc.files.batch import Batch
+from spc.files.layout import Layout
+from spc.readings import Floats
+
+SENTINELS = (-999, -9999, -99999, -32767, -32768)
+
+
+def sides_of(batch: Batch, layout: Layout, loop: Loop, warn: Callable[[str], None]) -> Floats | None:
+    """Call it before the loop takes this batch."""
+    if batch.target is not None:
+        low, high = layout.valid or (-np.inf, np.inf)
+        absurd = (
+            (batch.target < low)
+            | (batch.target > high)
+            | (np.isin(batch.target, SENTINELS) & (not layout.valid))
+        )
+        if absurd.any():
+            warn("some targets look like sentinels or lie outside input.valid; the last one was held")
+            batch.target = np.where(absurd, np.nan, batch.target)
+    columns = [batch.target, batch.manual, *([] if batch.measured is None else batch.measured)]
+    if all(each is None for each in columns):
+        return None
+    ranges = [None, None, *(each.valid for each in loop.feed_forward)]
+    for name, column, valid in zip(
+        (layout.target, layout.manual, *layout.measured), columns, ranges, strict=True
+    ):
+        low, high = valid or (-np.inf, np.inf)
+        if loop._count == 0 and column is not None and not ((column >= low) & (column <= high)).any():
+            warn(f"{brief(name)} has no valid value so far, so the loop goes on without it")
+    return stacked(len(batch.values), columns)
+
+
+def doubt_settings(batch: Batch, loop: Loop, warn: Callable[[str], None]) -> None:
+    if batch.applied is None or (knob := loop.actuator) is None:
+        return
+    (low, high), (least, most), applied = knob._range(), knob._believable(), batch.applied
+    if (((applied < low) | (applied > high)) & (applied >= least) & (applied <= most)).any():
+        warn("some recorded settings lie outside the actuator's range, and were taken as real")
+    plant = loop._process.plant
+    lags = plant.delta or plant.delay or len(plant.omega) > 1
+    away = knob.initial is not None and abs(plant.gain * (applied[0] - knob.initial)) > 3 * loop.model.sigma
+    if loop._count == 0 and lags and away:
+        warn(
+            f"the first setting, {applied[0]:g}, is taken as a fresh move from actuator.initial. If the plant "
+            "had settled there, expect false alarms and needless moves at the start"
+        )
