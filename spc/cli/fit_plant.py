@@ -30,7 +30,7 @@ def harris_facts(indices: list[Harris], target: float | None) -> list[tuple[str,
     return [
         (
             "" if number else "Harris index",
-            f"{amount(each.index, 3)} at a delay of {each.delay:,}: better control could remove at most "
+            f"{each.index:,.2f} at a delay of {each.delay:,}: better control could remove about "
             f"{each.removable:.0%}" + f" of the variance around {around}" * (not number),
         )
         for number, each in enumerate(indices)

@@ -65,8 +65,8 @@ class Harris:
 
     def __repr__(self) -> str:
         headline = (
-            f"Harris index {amount(self.index, 3)}: with a delay of {self.delay:,}, better control could "
-            f"remove at most {self.removable:.0%} of the variance."
+            f"Harris index {self.index:,.2f}: with a delay of {self.delay:,}, better control could "
+            f"remove about {self.removable:.0%} of the variance."
         )
         facts = [
             ("Variance", f"{amount(self.variance)}, around {amount(self.target, 6)}"),

@@ -67,7 +67,7 @@ def proposed_test(found: PlantFit, sigma: float) -> str:
     )
     step = "four times that size" if size is None else f"{4 * size:g}"
     return (
-        f"to find the gain, log {TEST_LENGTH} readings with {dither}. Or, and better for a slow plant, step "
+        f"to find the gain, log {TEST_LENGTH} readings with {dither}. For a slow plant, rather step "
         f"the setting up and down by {step} in turn, {TEST_LENGTH // HOLD} times, and hold each step for "
         f"an uneven time of about {HOLD} readings, or until the reading has settled. Then fit that log"
     )

@@ -9,7 +9,6 @@ from spc.fitting.estimate import Estimate, roughly
 from spc.fitting.feedback import CLEAR, Feedback
 from spc.fitting.gain import Measured, measured
 from spc.fitting.settings import Settings
-from spc.fitting.transfer import Transfer
 from spc.fitting.transfer_search import NEAR, ROUGH, TransferSearch, Trial
 from spc.models.polynomials import quotient
 from spc.readings import Floats

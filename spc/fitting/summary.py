@@ -51,7 +51,7 @@ def fit_facts(fit: "Fit") -> list[tuple[str, str]]:
 def _plant_facts(fit: "Fit") -> dict[str, str]:
     found, plant, facts = fit._plant_fit, fit.plant, {}
     if found and found.feedback:
-        steered = "answers the readings" if found.feedback.closed else "does not answer the readings"
+        steered = "answers the readings" if found.feedback.closed else "shows no clear feedback"
         facts["Setting"] = f"{steered}; {found.feedback.share:.0%} of its moves' variance is unexplained"
     if not (found and plant and fit.gain_interval):
         return facts

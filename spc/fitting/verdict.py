@@ -68,8 +68,11 @@ def _on_disturbance(fit: "Fit") -> Verdict:
         return Verdict("misfit", "The model does not fit: " + "; and ".join(faults) + ".", warnings, cut)
     gain, period = f"would cut the variance by {_percent(cut)}", fit.model.period
     if _wanders(fit) and cut >= WORTHWHILE:
+        alone = "left alone, " * bool(fit.plant)  # the log itself may have been adjusted well
         moves = "follows a long cycle" if fit._selection.long_period else "drifts"
-        return Verdict("wandering", f"Wandering: the level {moves}, and adjusting {gain}.", warnings, cut)
+        return Verdict(
+            "wandering", f"Wandering: {alone}the level {moves}, and adjusting {gain}.", warnings, cut
+        )
     if fit.model.d:
         text = f"The level drifts so little that adjusting {gain}."
     elif cut >= WORTHWHILE:
