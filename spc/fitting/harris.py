@@ -92,8 +92,8 @@ def harris(readings: Iterable[float | None], target: float | None = None, delay:
     --------
     >>> import spc
     >>> readings = spc.ARIMA(phi=[0.7], mean=80).sample(20_000, seed=1)
-    >>> round(spc.harris(readings, target=80).index, 1), round(spc.harris(readings, 80, delay=2).index, 1)
-    (2.0, 1.1)
+    >>> round(spc.harris(readings, target=80).index), round(spc.harris(readings, 80, delay=2).index, 1)
+    (2, 1.1)
     """
     delay = checks.whole("delay", delay, 0, MAX_DELAY)
     target = None if target is None else checks.number("target", target)

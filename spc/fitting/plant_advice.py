@@ -96,7 +96,7 @@ def obstacle_in_words(found: PlantFit) -> str:
         "faint": "the moves have no effect that stands out from the disturbance"
         + ("" if found.given_delay is None else f" at a delay of {found.given_delay:,}")
         + ", so the gain could be 0",
-        "vague": "the moves have an effect, but where it settles is so unsure that the gain's interval "
+        "vague": "the moves may have an effect, but where it settles is so unsure that the gain's interval "
         "includes 0 or spans a factor of four; hold the settings for longer, and for uneven times",
     }[found.obstacle]
 

@@ -13,7 +13,7 @@ from spc.fitting.transfer_search import NEAR, ROUGH, TransferSearch, Trial
 from spc.models.polynomials import quotient
 from spc.readings import Floats
 
-FALSE_FINDS = 0.01  # at most this share of settings without an effect is given one
+FALSE_FINDS = 0.01  # the nominal chance that a setting without an effect passes for one with
 WIDEST = 4.0  # ratio of the ends of a gain's interval
 CLOSE = 4.0  # in deviance: another delay that fits about as well
 
