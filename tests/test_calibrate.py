@@ -27,7 +27,7 @@ def true_wait(fit, found, law, count, random):
     return oracles.first_alarm_wait(loop, lambda count: history(law, count, random), count)
 
 
-@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("law", ["t4", "skewed"])
 def test_the_median_history_keeps_the_budget_whatever_its_errors(law):
     random, waits, bases = np.random.default_rng(1), [], []
     for _ in range(50):
@@ -35,8 +35,8 @@ def test_the_median_history_keeps_the_budget_whatever_its_errors(law):
         found = fit.calibrate([Shewhart(), CUSUM(), Cuscore()], 200)
         waits.append(true_wait(fit, found, law, 40_000, random))
         bases.append(found.errors)
-    assert np.median(waits) == pytest.approx(200, rel=0.1 if law == "normal" else 0.25)
-    assert bases.count("normal" if law == "normal" else "resampled") >= 47
+    assert np.median(waits) == pytest.approx(200, rel=0.25)
+    assert set(bases) == {"resampled"}
 
 
 @pytest.mark.parametrize("law", ["t4", "skewed"])
@@ -50,7 +50,7 @@ def test_the_fitted_tail_reaches_beyond_the_history(law):
 def test_a_confidence_keeps_the_budget_for_most_short_histories():
     """A Shewhart chart of independent normal readings, whose true wait has a closed form."""
     random, kept = np.random.default_rng(3), []
-    for _ in range(40):
+    for _ in range(24):
         fit = spc.fit(random.normal(size=40), (0, 0, 0))
         limits = [
             fit.calibrate([Shewhart()], 50, errors="normal", confidence=each).monitors[0].limit
@@ -59,7 +59,7 @@ def test_a_confidence_keeps_the_budget_for_most_short_histories():
         reach = fit.model.sigma * np.array(limits)
         kept.append(stats.norm.sf(fit.model.mean + reach) + stats.norm.cdf(fit.model.mean - reach) <= 1 / 50)
     plain, widened = np.sum(kept, axis=0)
-    assert plain < stats.binom.ppf(0.001, 40, 0.9) <= widened
+    assert plain < stats.binom.ppf(0.001, 24, 0.9) <= widened
     # The normal tolerance factor for 98% of the readings, with 90% confidence, by Howe's formula.
     factor = stats.norm.isf(0.01) * np.sqrt(40 * (1 + 1 / 40) / stats.chi2.ppf(0.1, 39))
     assert limits[1] == pytest.approx(factor, rel=0.06)

@@ -50,6 +50,6 @@ def doubt_settings(batch: Batch, loop: Loop, warn: Callable[[str], None]) -> Non
     away = knob.initial is not None and abs(plant.gain * (applied[0] - knob.initial)) > 3 * loop.model.sigma
     if loop._count == 0 and lags and away:
         warn(
-            f"the first setting, {applied[0]:g}, is taken as a fresh move from actuator.initial. If the plant "
-            "had settled there, expect false alarms and needless moves at the start"
+            f"the first setting, {applied[0]:g}, is taken as a fresh move from actuator.initial. If the "
+            "plant had settled there, expect false alarms and needless moves at the start"
         )

@@ -77,7 +77,10 @@ def limit_alone(monitor: ErrorMonitor, wait: float, key: str) -> float:
 
 def usual_limit(monitor: ErrorMonitor) -> float:
     """The default of a monitor for which no one number would suit all settings."""
-    return float(f"{limit_for(monitor._lengths, USUAL_WAIT, 0.0, 2.0):.5g}")
+    case = repr(monitor._lengths(1.0))
+    if case not in _found:
+        _found[case] = [float(f"{limit_for(monitor._lengths, USUAL_WAIT, 0.0, 2.0):.5g}")]
+    return _found[case][0]
 
 
 @contextmanager

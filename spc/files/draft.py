@@ -30,8 +30,8 @@ _DRIFT = (
     "  # - {type: limits, low: ..., high: ...}  # for a slow drift, which the forecast follows unnoticed\n"
 )
 _ALONE = (
-    "Without a controller beside it, dither leaves the loop open; and without a plant, the monitors will take "
-    "its effect for faults."
+    "Without a controller beside it, dither leaves the loop open; and without a plant, the monitors will "
+    "take its effect for faults."
 )
 _ADJUSTMENT = """\
 # To adjust, say where the readings should be and how far one unit of the setting moves them:

@@ -65,8 +65,8 @@ class Harris:
 
     def __repr__(self) -> str:
         headline = (
-            f"Harris index {amount(self.index, 3)}: with a delay of {self.delay:,}, better control could "
-            f"remove at most {self.removable:.0%} of the variance."
+            f"Harris index {self.index:,.2f}: with a delay of {self.delay:,}, better control could "
+            f"remove about {self.removable:.0%} of the variance."
         )
         facts = [
             ("Variance", f"{amount(self.variance)}, around {amount(self.target, 6)}"),
@@ -92,8 +92,8 @@ def harris(readings: Iterable[float | None], target: float | None = None, delay:
     --------
     >>> import spc
     >>> readings = spc.ARIMA(phi=[0.7], mean=80).sample(20_000, seed=1)
-    >>> round(spc.harris(readings, target=80).index, 1), round(spc.harris(readings, 80, delay=2).index, 1)
-    (2.0, 1.1)
+    >>> round(spc.harris(readings, target=80).index), round(spc.harris(readings, 80, delay=2).index, 1)
+    (2, 1.1)
     """
     delay = checks.whole("delay", delay, 0, MAX_DELAY)
     target = None if target is None else checks.number("target", target)

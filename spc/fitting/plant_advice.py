@@ -70,7 +70,7 @@ def proposed_test(found: PlantFit, sigma: float) -> str:
     )
     step = "four times that size" if size is None else f"{4 * size:g}"
     return (
-        f"to find the gain, log {TEST_LENGTH} readings with {dither}. Or, and better for a slow plant, step "
+        f"to find the gain, log {TEST_LENGTH} readings with {dither}. For a slow plant, rather step "
         f"the setting up and down by {step} in turn, {TEST_LENGTH // HOLD} times, and hold each step for "
         f"an uneven time of about {HOLD} readings, or until the reading has settled. Then fit that log"
     )
@@ -99,7 +99,7 @@ def obstacle_in_words(found: PlantFit) -> str:
         "faint": "the moves have no effect that stands out from the disturbance"
         + ("" if found.given_delay is None else f" at a delay of {found.given_delay:,}")
         + ", so the gain could be 0",
-        "vague": "the moves have an effect, but where it settles is so unsure that the gain's interval "
+        "vague": "the moves may have an effect, but where it settles is so unsure that the gain's interval "
         "includes 0 or spans a factor of four; hold the settings for longer, and for uneven times",
     }[found.obstacle]
 
