@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 DECLARATIONS := $(wildcard spc/*/*.pxd monitors/*.pxd controllers/*.pxd)
 
-.PHONY: build demo test lint bench install-check clean
+.PHONY: build demo test test-long lint bench install-check clean
 
 build: .venv/built
 
@@ -10,8 +12,10 @@ demo: build
 	$(BIN)/spc demo
 
 test: build
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
-		$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+	$(PYTEST) -m "not long"
+
+test-long: build
+	$(PYTEST) -m long
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """Compiles each module that has a .pxd beside it. Without a C compiler the same files run interpreted."""
 
+import multiprocessing
 import os
 import shutil
 import sys
@@ -61,8 +62,14 @@ class BuildIfPossible(build_ext):
         staged = [
             Extension(e.name, [str(STAGING / installed_path(Path(e.sources[0])))]) for e in self.extensions
         ]
+        # Only a forked worker starts without running this file again.
+        workers = (os.cpu_count() or 0) if multiprocessing.get_start_method() == "fork" else 0
         results = cythonize(
-            staged, include_path=[str(STAGING)], build_dir="build/c", compiler_directives=DIRECTIVES
+            staged,
+            include_path=[str(STAGING)],
+            build_dir="build/c",
+            compiler_directives=DIRECTIVES,
+            nthreads=workers,
         )
         for extension, translated in zip(self.extensions, results, strict=True):
             extension.sources = translated.sources

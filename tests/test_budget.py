@@ -129,6 +129,7 @@ def test_a_step_cuscore_gets_the_published_limit():
     )
 
 
+@pytest.mark.long
 def test_very_long_waits_and_no_allowance():
     assert Shewhart(arl0=1e5).limit == pytest.approx(4.417173, abs=1e-6)
     # Siegmund's approximation is all but exact for so wide a limit: each sum's wait is (h + 1.165)².

@@ -28,6 +28,7 @@ def true_wait(fit, found, law, count, random):
 
 
 @pytest.mark.parametrize("law", ["t4", "skewed"])
+@pytest.mark.long
 def test_the_median_history_keeps_the_budget_whatever_its_errors(law):
     random, waits, bases = np.random.default_rng(1), [], []
     for _ in range(50):
@@ -47,6 +48,7 @@ def test_the_fitted_tail_reaches_beyond_the_history(law):
     assert np.median(farthest) == pytest.approx(LAWS[law].isf(1e-4) / scale, rel=0.2)
 
 
+@pytest.mark.long
 def test_a_confidence_keeps_the_budget_for_most_short_histories():
     """A Shewhart chart of independent normal readings, whose true wait has a closed form."""
     random, kept = np.random.default_rng(3), []

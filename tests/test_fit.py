@@ -98,6 +98,7 @@ def test_a_boundary_is_reached_and_named():
     ],
     ids=lambda each: each if isinstance(each, str) else "",
 )
+@pytest.mark.long
 def test_the_true_form_is_mostly_chosen_and_clean_series_stay_whole(model, name, verdict, robust):
     fits = [spc.fit(model.sample(500, seed=seed), robust=robust) for seed in range(20)]
     assert Counter(fit.candidates.index[0] for fit in fits)[name] >= 15
@@ -124,11 +125,13 @@ def test_a_regular_change_of_level_is_a_season():
     assert (fit.model.period, len(fit.outliers)) == (56, 0)
 
 
+@pytest.mark.long
 def test_a_smooth_process_is_given_no_season():
     fits = [spc.fit(spc.ARIMA(d=2, theta=[0.5]).sample(300, seed=seed)) for seed in range(30)]
     assert sum(fit.model.period > 0 for fit in fits) <= 1
 
 
+@pytest.mark.long
 def test_a_season_is_found_through_nights_and_weekends_and_a_long_one_is_named():
     places = np.arange(1200)
     readings = 5 * np.sin(2 * np.pi * places / 24) + spc.ARIMA(phi=[0.6]).sample(1200, seed=9)

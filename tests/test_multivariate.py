@@ -130,6 +130,7 @@ def test_a_loop_that_is_down_leaves_the_chart_of_the_others(kind):
 
 
 @pytest.mark.parametrize(("kind", "tolerance"), [(spc.Hotelling, 0.07), (spc.MEWMA, 0.2)])
+@pytest.mark.long
 def test_false_alarms_keep_their_rate_when_errors_are_missing(kind, tolerance):
     table = kind(MATRIX, arl0=30).run(errors(60_000, missing=0.2)).dropna(subset="statistic")
     assert 1 / table["alarm"].mean() == pytest.approx(30, rel=tolerance)

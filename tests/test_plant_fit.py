@@ -197,6 +197,7 @@ def test_events_regressors_forecasts_and_pickles():
     assert coming.iloc[-1] - coming.iloc[0] == pytest.approx(-5 * fit.plant.gain, abs=0.01)
 
 
+@pytest.mark.long
 def test_intervals_under_dither_and_feedback():
     """Gain 2 under MMSE with a dither of 0.25: a separate simulation of 200 such logs gave 1.76 to 2.23."""
     logs = [logged(seed, ki=0.15, dither=0.25) for seed in range(200)]
@@ -208,6 +209,7 @@ def test_intervals_under_dither_and_feedback():
     assert np.mean([np.mean((y - 80) ** 2) for y, _, _ in logs]) == pytest.approx(1.29, abs=0.02)
 
 
+@pytest.mark.long
 def test_intervals_where_the_plant_is_chosen():
     logs = (logged(seed, 300, inertia=0.7, delay=2, step=3) for seed in range(40))
     ends = np.array([spc.fit(y, (0, 1, 1), applied=x).gain_interval or (0, 0) for y, x, _ in logs])
@@ -282,6 +284,7 @@ def test_an_effect_that_never_settles_gives_no_gain():
     assert said(fit, "where it settles")
 
 
+@pytest.mark.long
 def test_regular_steps_never_give_the_opposite_gain():
     logs = (logged(seed, inertia=0.5, delay=2, step=2, hold=15) for seed in range(10))
     plants = [spc.fit(y, (0, 1, 1), applied=x).plant for y, x, _ in logs]
