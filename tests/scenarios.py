@@ -20,7 +20,7 @@ VARIANTS = {
     "grubbs": [{"pause": 5}],
     "limits": [
         {"watch": "forecast", "low": -4, "high": 12},
-        {"smoothing": 0.5, "low": -4.5},
+        {"smoothing": 0.5, "low": -4.5, "high": 30},
         {"watch": "reading", "low": -4, "high": 14},
     ],
     "nelson": [{"rules": [3, 5, 8], "limit": 2, "restart": False}],
