@@ -44,5 +44,5 @@ clean:
 	touch $@
 
 .venv/peers: .venv/installed
-	$(BIN)/pip install --quiet river simple-pid statsforecast statsmodels
+	$(BIN)/pip install --quiet control river simple-pid statsforecast statsmodels
 	touch $@

@@ -1,0 +1,1 @@
+"""Example studies for `spc simulate`."""

@@ -1,0 +1,1 @@
+"""Studies: loops run against a true process, and what they achieve."""
