@@ -7,7 +7,7 @@ from spc.core.controller import Controller
 from spc.core.plant import Plant
 from spc.core.process import Process
 from spc.core.step import Step
-from spc.errors import InputError
+from spc.errors import UnstableError
 from spc.models.polynomials import is_stable, smallest_root
 from spc.readings import Floats
 from spc.tuning.constrained import best_moves
@@ -36,7 +36,7 @@ class MMSE(Controller):
     def attach(self, process: Process) -> None:
         omega = process.plant._numerator()
         if not is_stable(omega):
-            raise InputError(
+            raise UnstableError(
                 f"MMSE cannot invert this plant: omega {list(process.plant.omega)} has a root of size "
                 f"{smallest_root(omega):.4g}, not outside the unit circle, so the settings would swing "
                 "without bound. Its later effects outweigh the first: describe it with more delay, "

@@ -9,7 +9,7 @@ from spc.core.controller import Controller
 from spc.core.plant import Plant
 from spc.core.process import Process
 from spc.core.step import Step
-from spc.errors import InputError, refusal
+from spc.errors import UnstableError, refusal
 from spc.models.polynomials import is_stable
 from spc.readings import Floats
 from spc.saved import Saved
@@ -75,13 +75,13 @@ class PID(Controller):
                 process.model, plant, self.alpha or 0.0, "kd" in self._given
             )
         if self.ki * plant.gain < 0:
-            raise InputError(
+            raise UnstableError(
                 f"ki must have the sign of the plant's gain ({plant.gain:g}), got {self.ki:g}; "
                 "the loop would run away from the target",
                 "controller",
             )
         if not is_stable(closed_loop(plant, (self.kp, self.ki, self.kd))[1]):
-            raise InputError(
+            raise UnstableError(
                 f"{self!r} is unstable on {plant!r}: the readings would swing without bound. Lower the "
                 "gains, or leave them out to have the best ones found",
                 "controller",

@@ -22,6 +22,10 @@ class InputError(ValueError):
         self.key = key  # the argument at fault, by which a config finds the line
 
 
+class UnstableError(InputError):
+    """A controller that would run away on its own plant. A study reports it, and goes on."""
+
+
 def refusal(key: str, rule: str, value: object, advice: str = "") -> InputError:
     return InputError(f"{key} must {rule}, got {brief(value)}" + (f"; {advice}" if advice else ""), key)
 

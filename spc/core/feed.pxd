@@ -12,9 +12,10 @@ cdef class Feed:
     cdef readonly object given
     cdef Response response
     cdef Filter filter
-    cdef double low, high, widest, initial, move
+    cdef double low, high, widest, first_initial, initial, move
     cdef public double pending
 
+    cdef reset(self)
     @cython.locals(effect=double, value=double)
     cdef double advance(self) except? -1
     cdef double offset(self) noexcept

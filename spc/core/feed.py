@@ -26,7 +26,13 @@ class Feed:
         self.low, self.high = given.valid or (-checks.LARGEST, checks.LARGEST)
         self.widest = sigma * 2.0**53 / abs(given.plant.gain)
         usual = NAN if model._recursion.unknowns else model.mean
-        self.initial = usual if given.initial is None else given.initial
+        self.first_initial = usual if given.initial is None else given.initial
+        self.reset()
+
+    def reset(self) -> None:
+        self.response.reset()
+        self.filter._forget()
+        self.initial = self.first_initial
         self.move = 0.0  # the latest input, less the initial one
         self.pending = NAN  # the input that comes with the next reading
 

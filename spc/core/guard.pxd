@@ -16,6 +16,7 @@ cdef class Guard:
     cdef Py_ssize_t probation, period
     cdef double[::1] season_numbers, season_errors
 
+    cdef reset(self)
     cdef bint admit(self, double value, double z, long long number) except -1
     @cython.locals(shifted=bint)
     cdef bint _judge(self, double value, long long number) except -1

@@ -25,16 +25,22 @@ class Guard:
         # Where floats lie further apart than sigma, a reading says nothing about the level.
         self.ceiling = min(model.sigma * 2.0**53, checks.LARGEST) if limit else checks.LARGEST
         self.home = HOME * self.filter._se  # NaN for an integrated model, which has no home
-        self.displaced = False
-        self.restarted = False  # by the latest reading
-        self.streak = self.same_errors = self.same_values = 0
-        self.last_error = self.last_value = 0.0
-        self.releases = 0  # restarts of the level alone since the last tame reading
         self.probation = 2 * model._recursion.unknowns
         # For each place in the season, the number and the error of its latest wild reading.
         self.period = model.period if model.seasonal_d else 0
         self.season_numbers = array("d", [0.0] * max(self.period, 1))
         self.season_errors = array("d", [0.0] * max(self.period, 1))
+        self.reset()
+
+    def reset(self) -> None:
+        self.displaced = False
+        self.restarted = False  # by the latest reading
+        self.streak = self.same_errors = self.same_values = 0
+        self.last_error = self.last_value = 0.0
+        self.releases = 0  # restarts of the level alone since the last tame reading
+        self.hunting.reset()
+        for place in range(self.period):
+            self.season_numbers[place] = self.season_errors[place] = 0.0
 
     def admit(self, value: float, z: float, number: int) -> bool:
         """Step the filter with the reading or without it. Return whether it was wild."""

@@ -20,6 +20,9 @@ MISMATCH = 100  # the most that the real plant is taken to outdo the described o
 class Hunting:
     def __init__(self, process: Process, controlled: bool) -> None:
         self.process, self.controlled = process, controlled
+        self.reset()
+
+    def reset(self) -> None:
         self.restarts = self.last_restart = self.last_wild = 0
         self.origin = self.swing = 0.0  # the setting at the first restart, and its furthest distance since
         self.first_error = 0.0  # the size of the one that began the hunting

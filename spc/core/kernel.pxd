@@ -33,6 +33,7 @@ cdef class Kernel:
     cdef readonly object _episodes
     cdef Episode _episode
 
+    cpdef _reset(self, double chance)
     @cython.locals(reading=double, setting=double, step=Step)
     cpdef Step update(self, value, applied=*, inputs=*)
     cpdef double _as_setting(self, applied) except? -1

@@ -63,6 +63,19 @@ class Kernel:
         self._episodes: deque[Episode] = deque(maxlen=EPISODES_KEPT)
         self._episode: Episode | None = None
 
+    def _reset(self, chance: float) -> None:
+        """Become a new loop, but for the memories of the parts. `chance` picks the dither."""
+        self._process._reset()
+        self._guard.reset()
+        if self._steering is not None:
+            self._steering.reset(chance)
+        if self._first_watch is not None:
+            self._recorder.reset()
+            self._episodes.clear()
+            self._episode = None
+        self._advice = self._process.setting
+        self._count = self._blind = 0
+
     def update(self, value: float | None, applied: float | None = None, inputs: Any = None) -> Step:
         """Take one reading. NaN, infinity, None and status text count as a missing one.
 

@@ -10,12 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spc import checks
-from spc.core import attributes, budget, guests, wiring
+from spc.core import budget, guests, memory, wiring
 from spc.core.actuator import Actuator
 from spc.core.controller import Controller
 from spc.core.costs import Costs
-from spc.core.episode import Episode, episode_from
-from spc.core.error_monitor import ErrorMonitor
+from spc.core.episode import Episode
 from spc.core.kernel import Kernel
 from spc.core.limiter import Limiter
 from spc.core.measured import Input
@@ -27,7 +26,7 @@ from spc.core.recorder import Recorder
 from spc.core.sides import FIRST_INPUT, column_beside, sides_of
 from spc.core.steering import Resting, Steering
 from spc.core.trace import Trace
-from spc.errors import InputError, brief, refusal
+from spc.errors import InputError, refusal
 from spc.models.arima import ARIMA
 from spc.readings import Floats, as_readings
 from spc.saved import Saved
@@ -35,7 +34,6 @@ from spc.saved import Saved
 if TYPE_CHECKING:
     import pandas as pd
 
-STATE_FORMAT = 1
 MAX_GAP = 10**15
 
 
@@ -252,61 +250,15 @@ class Loop(Kernel):
 
     def state(self) -> dict[str, Any]:
         """All that the loop has learnt, as JSON data with a format number."""
-        return {
-            "format": STATE_FORMAT,
-            "model": self.model._settings(),
-            "plant": self._process.plant._settings(),
-            **self._whole(),
-            "parts": [
-                {**label, "state": part.state()}
-                for label, part in zip(self._labels(), self._parts, strict=True)
-            ],
-            "episode": self._episodes[-1]._save() if self._episodes else None,
-            "recent": self._recorder.state() if self.monitors else None,
-        }
+        return memory.state_of(self)
 
     def restore(self, state: dict[str, Any]) -> None:
         """Go on from a `state()` of a loop with the same model, plant, monitors and controller."""
-        saved = Saved(state)
-        if type(state.get("format")) is not int or state["format"] != STATE_FORMAT:
-            raise saved.damaged("format", f"be {STATE_FORMAT} (a higher one needs a newer spc-adjust)")
-        saved.require_same("model", self.model._settings())
-        saved.require_same("plant", self._process.plant._settings())
-        parts = [Saved(part, "state.parts").data for part in saved.items("parts")]
-        labels = [{"name": part.get("name"), "type": part.get("type")} for part in parts]
-        if labels != self._labels():
-            then, now = (
-                [f"{label['name']} ({label['type']})" for label in each] for each in (labels, self._labels())
-            )
-            raise InputError(
-                f"the state was saved with the parts {brief(then)}, but this loop has {brief(now)}; "
-                "names, types and order must be the same"
-            )
-        with self._all_or_nothing():
-            self._load_whole(saved)
-            for part, data in zip(self._parts, parts, strict=True):
-                part.restore(data.get("state"))  # type: ignore[arg-type]
-            episodes = [] if state.get("episode") is None else [episode_from(saved.part("episode"))]
-            self._resume(episodes, saved)
+        memory.restore(self, state)
 
-    def _resume(self, episodes: list[Episode], saved: Saved) -> None:
-        self._set_episodes(episodes)
-        if self.monitors:
-            self._recorder.restore(saved.part("recent"), self._count, episodes[-1] if episodes else None)
-
-    def _whole(self) -> dict[str, Any]:
-        return {**self._save(), "process": self._process._save()}
-
-    def _load_whole(self, saved: Saved) -> None:
-        self._load(saved)
-        self._process._load(saved.part("process"))
-
-    def _labels(self) -> list[dict[str, str]]:
-        names = (*self._names, "controller")
-        return [
-            {"name": name, "type": type(part).__name__}
-            for name, part in zip(names, self._parts, strict=False)
-        ]
+    def _vouch(self, false_alarms: float | None) -> None:
+        """The monitors' limits have already been found for this budget."""
+        self._arguments["false_alarms"] = false_alarms
 
     def _trace(
         self,
@@ -326,9 +278,8 @@ class Loop(Kernel):
             raise ValueError("values, applied and gaps differ in length")
         if sides is not None and beside.shape != (FIRST_INPUT + len(self.feed_forward), len(values)):
             raise ValueError("sides must have the target, the mode and each input at every reading")
-        controlled, holds = self.controller is not None, bool(self.hold_on)
-        trace = Trace(len(values), self._names, controlled, holds, with_limits, sides is not None)
-        trace.dithers = bool(self.dither)
+        controlled, holds, dithers = self.controller is not None, bool(self.hold_on), bool(self.dither)
+        trace = Trace(len(values), self._names, controlled, holds, dithers, with_limits, sides is not None)
         self._fill(
             trace,
             np.ascontiguousarray(values, np.float64).data,
@@ -381,16 +332,7 @@ class Loop(Kernel):
             raise
 
     def __reduce__(self) -> tuple[Any, ...]:
-        memories = [
-            (
-                part._save(),
-                {k: v for k, v in part._added().items() if not isinstance(v, Process)},
-                part._fresh,
-            )
-            for part in self._parts
-        ]
-        fields = {**self._whole(), "recent": self._recorder.state()}
-        return _unpickle, (self._arguments, fields, memories, self.episodes)
+        return memory.reduced(self)
 
     def __copy__(self) -> "Loop":
         return copy.deepcopy(self)
@@ -398,23 +340,3 @@ class Loop(Kernel):
     def __repr__(self) -> str:
         shown = [f"{key}={value!r}" for key, value in self._arguments.items() if value not in (None, ())]
         return "Loop(\n    " + ",\n    ".join(shown) + ",\n)"
-
-
-def _unpickle(
-    arguments: dict[str, Any], fields: dict[str, Any], memories: list[Any], episodes: tuple[Episode, ...]
-) -> Loop:
-    # A new loop starts its parts afresh, so their memories are copied first and put back after.
-    memories = [(saved, attributes.copied(added), fresh) for saved, added, fresh in memories]
-    limits = [monitor._limit if isinstance(monitor, ErrorMonitor) else 0 for monitor in arguments["monitors"]]
-    loop = Loop(**{key: value for key, value in arguments.items() if key != "false_alarms"})
-    loop._arguments["false_alarms"] = arguments["false_alarms"]
-    for monitor, limit in zip(loop.monitors, limits, strict=True):
-        if isinstance(monitor, ErrorMonitor):
-            monitor._set_limit(limit)
-    loop._load_whole(Saved(fields))
-    for part, (saved, added, fresh) in zip(loop._parts, memories, strict=True):
-        part._load(Saved(saved))
-        part._set_added({k: v for k, v in part._added().items() if isinstance(v, Process)} | added)
-        part._fresh = fresh
-    loop._resume(list(episodes), Saved(fields))
-    return loop

@@ -16,13 +16,15 @@ cdef class Process:
     cdef readonly Filter _filter
     cdef Response _response
     cdef readonly double _first_target
-    cdef readonly object _costs
+    cdef readonly object _costs, _first_setting
     cdef readonly list _feeds
     cdef list _on_feeds
     cdef double _widest, _disturbance, _recorded
     cdef long long _count
     cdef bint _restarted
 
+    @cython.locals(feed=Feed)
+    cdef _reset(self)
     cpdef double deviation(self) except? -1
     cdef double _level(self) except? -1
     cdef double _forecast_alone(self) except? -1

@@ -45,17 +45,25 @@ class Process:
     ) -> None:
         self.model = model
         self.plant = plant or Plant(gain=1)
-        self.target = model._home() if target is None else target
+        self._first_target = model._home() if target is None else target
+        self._first_setting, self._costs = initial, costs
         self._has_target, self._has_plant = target is not None, plant is not None
-        self.setting = self.initial = initial or 0.0
-        self._anchored = initial is not None
         self._filter = model.filter()
         self._response = Response(self.plant)
-        self._first_target, self._costs = self.target, costs
         # A larger setting would drown the readings in rounding errors.
         self._widest = min(model.sigma * 2.0**53 / abs(self.plant.gain), 1e100)
         self._feeds = [Feed(each, model.sigma) for each in inputs]
         self._on_feeds = [feed.weights_for(self.plant.delay + 1, np.ones(1)) for feed in self._feeds]
+        self._reset()
+
+    def _reset(self) -> None:
+        self.target = self._first_target
+        self.setting = self.initial = self._first_setting or 0.0
+        self._anchored = self._first_setting is not None
+        self._filter._forget()
+        self._response.reset()
+        for feed in self._feeds:
+            feed.reset()
         self._count = 0  # readings so far, missing and skipped ones included
         self._disturbance = NAN  # the latest reading without the effects of settings and inputs
         self._recorded = NAN  # that reading as it came, before a replay added its effect

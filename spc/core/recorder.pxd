@@ -18,6 +18,7 @@ cdef class Recorder:
     cdef long long first, calm_from, anchor, latest
     cdef Episode episode
 
+    cdef reset(self)
     cdef clear(self, long long number)
     cdef add(self, double value)
     cdef skip(self, long long count)

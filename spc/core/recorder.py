@@ -25,6 +25,9 @@ class Recorder:
         self.filter = running
         self.scene = scene
         self.values = array("d", bytes(8 * ROOM))
+        self.reset()
+
+    def reset(self) -> None:
         self.episode: Episode | None = None  # while its diagnosis takes more readings
         self.anchor = self.latest = 0  # the alarm that the diagnosis is about, and the latest since
         self.calm_from = 1  # the first reading after the episode before

@@ -7,5 +7,6 @@ cdef class Response:
     cdef double first
     cdef double[::1] omega, delta, memory, queue
 
+    cdef void reset(self) noexcept
     cpdef double advance(self, double move) noexcept
     cdef double coming(self, double move) noexcept

@@ -23,6 +23,13 @@ class Response:
         self.queue = array("d", [0.0] * (self.delay + 1))
         self.head = 0
 
+    def reset(self) -> None:
+        for i in range(self.order):
+            self.memory[i] = 0.0
+        for i in range(self.delay):
+            self.queue[i] = 0.0
+        self.head = 0
+
     def advance(self, move: float) -> float:
         """Take the setting in force, less the initial one, and return the effect on this reading."""
         effect = self.coming(move)

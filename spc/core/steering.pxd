@@ -7,7 +7,7 @@ from spc.core.process cimport Process
 from spc.core.step cimport Step
 
 cdef double NAN
-cdef long long MODULUS, MULTIPLIER
+cdef long long MODULUS, MULTIPLIER, FIRST_DRAW
 
 
 @cython.final
@@ -19,6 +19,7 @@ cdef class Steering:
     cdef public bint manual
     cdef long long held_until, draw
 
+    cdef reset(self, double chance)
     @cython.locals(process=Process, current=double, wanted=double, sensible=bint)
     cdef void advise(self, Step step, bint steers) except *
     @cython.locals(setting=double, reach=double)

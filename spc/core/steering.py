@@ -17,10 +17,14 @@ MODULUS, MULTIPLIER, FIRST_DRAW = 2_147_483_647, 48_271, 1_234_567_891
 class Steering:
     def __init__(self, process: Process, controller: Controller, limiter: Limiter, dither: float) -> None:
         self.process, self.controller, self.limiter, self.dither = process, controller, limiter, dither
+        self.reset(0.0)
+
+    def reset(self, chance: float) -> None:
+        """A `chance` from 0 to below 1 picks another sequence of dither."""
         self.manual = False
         self.held_until = 0
         self.dithered = 0.0  # how much of the setting is dither
-        self.draw = FIRST_DRAW
+        self.draw = 1 + (FIRST_DRAW - 1 + int(chance * MODULUS)) % (MODULUS - 1)
 
     def advise(self, step: Step, steers: bool) -> None:
         process = self.process

@@ -20,11 +20,12 @@ class Trace:
         names: tuple[str, ...],
         controlled: bool,
         holds: bool,
+        dithers: bool,
         with_limits: bool,
         with_targets: bool,
     ) -> None:
         self.holds = holds  # whether the table says where the setting was held
-        self.dithers = False
+        self.dithers = dithers
         self.targets = np.empty(length * with_targets)
         self.names = names
         self.readings = np.empty((4, length))  # value, prediction, error, z

@@ -115,7 +115,7 @@ def _loop(root: Entry, given: dict[str, Any], layout: Layout) -> tuple[Loop, Rec
     record = read_record(keys["calibrated"], layout.interval) if "calibrated" in keys else None
     with root.blamed():
         if budget is not None and record is not None and stands(record, budget, loop := Loop(**given)):
-            loop._arguments[KEY] = budget
+            loop._vouch(budget)
             return loop, record
         return Loop(**given, false_alarms=budget), None
 

@@ -27,6 +27,8 @@ cdef class Filter:
     cdef void _learn(self) noexcept
     cdef _miss(self)
     cdef _widened(self)
+    cdef _forget(self)
+    cpdef _restart(self)
     cdef void _publish(self) noexcept
     @cython.locals(i=Py_ssize_t)
     cpdef tuple _snapshot(self)

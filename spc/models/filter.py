@@ -179,6 +179,11 @@ class Filter:
         self._se = self._sigma * self._spread
         self._prediction = NAN if kind == DIFFUSE else self._mean + self._x[0]
 
+    def _forget(self) -> None:
+        """As `_restart`, which under a long season is too slow to do without need."""
+        if self._taken:
+            self._restart()
+
     def _restart(self) -> None:
         """Forget every reading."""
         recursion = self._recursion
