@@ -1,0 +1,224 @@
+"""A loop wired to the true process. It steps the loop's own kernel, as `update` does."""
+
+import math
+from array import array
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from spc.core import guests
+from spc.core.actuator import Actuator
+from spc.core.limiter import Limiter
+from spc.core.loop import Loop
+from spc.core.part import is_built_in
+from spc.core.response import Response
+from spc.core.step import Step
+from spc.errors import hear_interrupt
+from spc.simulation.cause import Cause
+from spc.simulation.draws import CHUNK, Draws
+from spc.simulation.scene import Scene
+from spc.simulation.source import Source
+from spc.simulation.sums import (
+    CALM,
+    COUNT,
+    DELAYS,
+    DETECTED,
+    DEVIATIONS,
+    FALSE_ALARMS,
+    LONGEST_DELAY,
+    MOVED,
+    MOVED_SQUARES,
+    MOVES,
+    OUTSIDE,
+    REPAIRS,
+    SATURATED,
+    SQUARES,
+    TAKEN,
+)
+from spc.simulation.upsets import Upsets
+
+NAN = float("nan")
+RUNAWAY = 1e6  # times the furthest that the process went by itself
+
+
+class Rig:
+    """The loop, which must be a new one, sees one reading in `every`."""
+
+    def __init__(self, loop: Loop, every: int, scene: Scene, draws: Draws) -> None:
+        truth = scene.truth
+        self.loop, self.every, self.draws = loop, every, draws
+        self.rewinds = [
+            guests.checkpoint(part) for part in loop._parts if part._save() or not is_built_in(type(part))
+        ]
+        self.dithers = bool(loop.dither)
+        self.step = Step()
+        self.last_alarms = array("q", [0] * len(loop.monitors))
+        reach = max([len(fault.theta) for fault in scene.faults], default=0) + truth.model._recursion.size
+        self.source = Source(truth.model, truth.level, reach)
+        self.recorded = truth.record is not None
+        self.record = np.zeros(0) if truth.record is None else np.array(truth.record)
+        feeds = {feed.given.name: feed for feed in loop._process._feeds}
+        self.causes = [Cause(each, feeds.get(each.name)) for each in truth.inputs]
+        self.upsets = Upsets(scene, self.source, every)
+        self.response = Response(truth.plant)
+        self.target, self.noise, self.lost = truth.target, truth.noise, truth.lost
+        self.low, self.high = scene.limits
+        self.least_reach = truth.sigma + truth.noise + abs(loop._process.target - truth.target)
+        self.shocks, self.noises, self.losses = draws.shocks, draws.noise, draws.losses
+        self.input_shocks = draws.inputs
+        self.cursor = CHUNK
+        self.find_edges(loop.actuator or Actuator(), loop.controller is not None)
+        self.sums = array("d", [0.0] * COUNT)
+        self.delays = array("d", [0.0] * LONGEST_DELAY)
+        self.reset()
+
+    def find_edges(self, knob: Actuator, controlled: bool) -> None:
+        """The furthest settings and the longest move that the knob's notches allow."""
+        free = Limiter(replace(knob, max_step=None))
+        self.lowest = free.limit(free.low, 0.0) if controlled else NAN
+        self.highest = free.limit(free.high, 0.0) if controlled else NAN
+        longest = Limiter(Actuator(max_step=knob.max_step, resolution=knob.resolution)).limit(1e100, 0.0)
+        self.longest = longest * (1 - 1e-9)
+
+    def reset(self) -> None:
+        self.loop._reset(self.draws.dither() if self.dithers else 0.0)
+        for rewind in self.rewinds:
+            rewind()
+        for i in range(len(self.last_alarms)):
+            self.last_alarms[i] = -1
+        if not self.recorded:
+            self.source.reset(self.draws)
+        for cause in self.causes:
+            cause.reset(self.draws)
+        self.upsets.reset()
+        self.response.reset()
+        self.now, self.due = 0, self.every
+        self.move = 0.0  # the setting, less the initial one
+        self.shown = NAN  # the sensor's latest reading
+        self.reach = self.least_reach
+        self.saturated = False
+        self.last_seen = 0  # the number of the latest reading that was not missing
+
+    def score(self, warm_up: int, readings: int, stretches: int, rows: Any) -> bool:
+        """Fill a row with the sums of each stretch, run after run. Return False if the loop ran away."""
+        for row in range(rows.shape[0]):
+            stretch = row % stretches
+            if stretch == 0:
+                if row:
+                    self.reset()
+                if not self.advance_to(warm_up):
+                    return False
+            for i in range(rows.shape[1]):
+                self.sums[i] = 0.0
+            if not self.advance_to(warm_up + (readings - warm_up) * (stretch + 1) // stretches):
+                return False
+            for i in range(rows.shape[1]):
+                rows[row, i] = self.sums[i]
+        return True
+
+    def watch(self, first: int, last: int) -> Any:
+        """The true value, the setting and the alarm after each of these readings; NaN once it has run away."""
+        path = np.full((3, last - first + 1), NAN)
+        going = self.advance_to(first - 1)
+        for column in range(last - first + 1):
+            going = going and self.advance_to(first + column)
+            if going:
+                alarmed = self.due == self.every and len(self.step._alarms) > 0
+                path[:, column] = self.value, self.loop._advice, alarmed
+        return path
+
+    def advance_to(self, last: int) -> bool:
+        upsets = self.upsets
+        while self.now < last:
+            if self.cursor == CHUNK:
+                self.draws.refill()
+                self.cursor = 0
+                hear_interrupt()
+            self.now = now = self.now + 1
+            if now == upsets.next_turn and upsets.turn(now):
+                self.sums[REPAIRS] += 1
+            if self.recorded:
+                alone = self.record[now - 1]
+            else:
+                alone = self.source.advance(self.shocks[self.cursor] * upsets.spread)
+            if upsets.active:
+                alone += upsets.added(now)
+            if self.causes:
+                alone += self.advance_causes()
+            self.value = value = alone + self.response.advance(self.move * upsets.gain)
+            deviation = value - self.target
+            if not math.isnan(alone):
+                self.reach = max(math.fabs(alone - self.target), self.reach)
+                if not math.fabs(deviation) <= RUNAWAY * self.reach:
+                    return False
+                self.sums[SQUARES] += deviation * deviation
+                self.sums[DEVIATIONS] += deviation
+                self.sums[OUTSIDE] += (value < self.low) | (value > self.high)
+            self.due -= 1
+            if self.due == 0:
+                self.due = self.every
+                self.read(value)
+            self.sums[SATURATED] += self.saturated
+            self.sums[CALM] += now >= upsets.calm_from
+            self.cursor += 1
+        return True
+
+    def advance_causes(self) -> float:
+        total = 0.0
+        for index in range(len(self.causes)):
+            cause = self.causes[index]
+            total += cause.advance(self.input_shocks[index, self.cursor])
+        return total
+
+    def read(self, value: float) -> None:
+        loop = self.loop
+        if not self.upsets.stuck or math.isnan(self.shown):
+            reading = value + self.noise * self.noises[self.cursor] if self.noise else value
+            if not math.isnan(reading):
+                self.shown = reading
+        else:
+            reading = NAN if math.isnan(value) else self.shown
+        if self.losses[self.cursor] < self.lost:
+            reading = NAN
+        if loop._has_guests:
+            self.step = Step()  # a guest may keep the one that it was shown
+        step = self.step
+        loop._advance(step, reading, NAN, False)
+        setting, adjustment = loop._advice, step.adjustment
+        self.move = setting - loop._process.initial
+        self.saturated = (
+            (setting <= self.lowest) | (setting >= self.highest) | (math.fabs(adjustment) >= self.longest)
+        )
+        self.sums[TAKEN] += 1
+        self.sums[MOVES] += adjustment != 0.0
+        self.sums[MOVED] += adjustment
+        self.sums[MOVED_SQUARES] += adjustment * adjustment
+        if len(step._alarms) and self.is_news():
+            self.count_alarm()
+        if not math.isnan(reading):
+            self.last_seen = loop._count
+
+    def is_news(self) -> bool:
+        """An alarm that merely stands, as one on a level beyond its limits does, counts once."""
+        news = False
+        count, index = self.loop._count, 0
+        watch = self.loop._first_watch
+        while watch is not None:
+            if watch.signal:
+                can_stand = watch.monitor._in_units or not watch.monitor.restart
+                news = news or not (can_stand and self.last_alarms[index] == self.last_seen)
+                self.last_alarms[index] = count
+            watch = watch.following
+            index += 1
+        return news
+
+    def count_alarm(self) -> None:
+        delay = self.upsets.hear_alarm(self.now)
+        if delay:
+            self.sums[DETECTED] += 1
+            self.sums[DELAYS] += delay
+            if delay <= len(self.delays):
+                self.delays[delay - 1] += 1
+        elif self.now >= self.upsets.calm_from:
+            self.sums[FALSE_ALARMS] += 1

@@ -1,0 +1,94 @@
+"""All that the policies of a study have in common: the truth, its faults, the prices and the runs."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from spc.core.measured import Input
+from spc.core.plant import Plant
+from spc.models.arima import ARIMA
+from spc.models.transform import Transform
+from spc.readings import Floats
+from spc.simulation.faults import Fault, windows
+from spc.simulation.shocks import Shocks
+
+STRETCHES = 20  # into which a lone run is cut, for its standard errors
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """The process as it really is. A `record` of unadjusted readings stands in for the model."""
+
+    model: ARIMA
+    plant: Plant
+    target: float
+    start: float  # the level from which a model with differences sets out
+    shocks: Shocks = field(default_factory=Shocks)
+    record: Floats | None = None
+    inputs: tuple[Input, ...] = ()
+    noise: float = 0.0
+    lost: float = 0.0
+    spec: tuple[float, float] | None = None
+
+    @property
+    def level(self) -> float:
+        """On the model's scale."""
+        model = self.model
+        if not model._recursion.unknowns:
+            return model.mean
+        return self.start if model.transform is None else Transform(model.transform).forward(self.start)
+
+    @property
+    def sigma(self) -> float:
+        """In the readings' units."""
+        model = self.model
+        if model.transform is None:
+            return model.sigma
+        return 1000 * Transform(model.transform).width(model.sigma / 1000, self.level)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prices:
+    off_target: float = 1.0
+    adjustment: float = 0.0
+    reading: float = 0.0
+    false_alarm: float = 0.0
+    repair: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    truth: Truth
+    readings: int
+    warm_up: int = 0
+    runs: int = 1
+    seed: int = 0
+    faults: tuple[Fault, ...] = ()
+    within: int | None = None
+    repair_after: int | None = None  # readings from an alarm; None where nothing is repaired
+    prices: Prices | None = None
+
+    @property
+    def scored(self) -> int:
+        return self.readings - self.warm_up
+
+    @property
+    def stretches(self) -> int:
+        """Of each run, which are scored one by one."""
+        return 1 if self.runs > 1 else min(STRETCHES, self.scored)
+
+    @cached_property
+    def present(self) -> int:
+        """How many of the scored readings have a true value."""
+        record = self.truth.record
+        return self.scored if record is None else int(np.isfinite(record[self.warm_up : self.readings]).sum())
+
+    @cached_property
+    def windows(self) -> dict[int, int]:
+        return {at: min(last, self.readings) for at, last in windows(self.faults, self.within).items()}
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.truth.spec or (-math.inf, math.inf)
