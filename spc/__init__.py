@@ -24,6 +24,7 @@ __all__ = [
     "Monitor",
     "Performance",
     "Plant",
+    "Simulation",
     "Step",
     "capability",
     "chart",
@@ -33,6 +34,7 @@ __all__ = [
     "load",
     "performance",
     "read",
+    "simulate",
 ]
 
 # In a checkout, monitors/, controllers/ and configs/ stand beside this package, not inside it.
@@ -59,6 +61,7 @@ _HOMES = {
     "Monitor": "spc.core.monitor",
     "Performance": "spc.tuning.performance",
     "Plant": "spc.core.plant",
+    "Simulation": "spc.simulation.result",
     "Step": "spc.core.step",
     "capability": "spc.charts.capability",
     "chart": "spc.charts.chart",
@@ -68,6 +71,7 @@ _HOMES = {
     "load": "spc.files.config",
     "performance": "spc.tuning.performance",
     "read": "spc.files.frame",
+    "simulate": "spc.files.study",
 }
 
 if _TYPE_CHECKING:
@@ -86,12 +90,14 @@ if _TYPE_CHECKING:
     from spc.errors import InputError
     from spc.files.config import load
     from spc.files.frame import read
+    from spc.files.study import simulate
     from spc.fitting.fit import fit
     from spc.fitting.harris import Harris, harris
     from spc.fitting.identification import Identification, identify
     from spc.fitting.intervention import Intervention
     from spc.fitting.result import Fit
     from spc.models.arima import ARIMA
+    from spc.simulation.result import Simulation
     from spc.tuning.performance import Performance, performance
 else:
 

@@ -15,7 +15,18 @@ ROOT = Path(__file__).parent.parent
 SOURCES = sorted(
     path for folder in ("spc", "monitors", "controllers") for path in (ROOT / folder).rglob("*.py")
 )
-LAYERS = ["models", "run_lengths", "core", "tuning", "charts", "fitting", "files", "report", "cli"]
+LAYERS = [
+    "models",
+    "run_lengths",
+    "core",
+    "tuning",
+    "charts",
+    "fitting",
+    "simulation",
+    "files",
+    "report",
+    "cli",
+]
 
 
 def module_name(path):
@@ -91,6 +102,7 @@ def test_imports_point_one_way():
     [
         (["--help"], {"numpy", "scipy", "pandas", "matplotlib", "yaml"}),
         (["fit", "--help"], {"numpy", "scipy", "pandas", "matplotlib", "yaml"}),
+        (["simulate", "--help"], {"numpy", "scipy", "pandas", "matplotlib", "yaml"}),
         (["run", "--help"], {"numpy", "scipy", "pandas", "matplotlib", "yaml"}),
         (["run", ROOT / "configs/film_mmse.yaml", "-", "--follow"], {"scipy", "pandas", "matplotlib"}),
     ],

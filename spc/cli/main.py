@@ -15,6 +15,7 @@ from spc.cli.design import design
 from spc.cli.fit import fit
 from spc.cli.forecast import forecast
 from spc.cli.run import run
+from spc.cli.simulate import simulate
 from spc.errors import InputError
 
 
@@ -43,7 +44,7 @@ def mode() -> str:
 
 @click.group(
     cls=Commands,
-    commands=[demo, fit, design, run, forecast, chart],
+    commands=[demo, fit, design, run, forecast, chart, simulate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(f"{spc.__version__} ({mode()})", message="spc %(version)s")

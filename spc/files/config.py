@@ -5,33 +5,34 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any
 
-from spc import checks
 from spc.core.actuator import Actuator
-from spc.core.arguments import REQUIRED, arguments
+from spc.core.arguments import arguments
 from spc.core.budget import KEY
 from spc.core.controller import Controller
 from spc.core.costs import Costs
 from spc.core.loop import Loop
-from spc.core.measured import Input
 from spc.core.monitor import Monitor
-from spc.core.part import is_built_in
 from spc.core.plant import Plant
 from spc.core.steering import Resting
 from spc.errors import InputError
 from spc.files.budget import Record, checksum_of, read_budget, read_record, stands
 from spc.files.document import Entry, parsed, read_document
 from spc.files.layout import Layout
-from spc.files.options import OPTIONS, with_options
-from spc.files.plugins import plugin, registered
-from spc.models.arima import ARIMA
+from spc.files.parts import (
+    INPUT_KEYS,
+    built,
+    filled,
+    input_from,
+    layout_from,
+    model_from,
+    part_from,
+    value_of,
+)
 
 FORMAT = 1
 KEYS = ("format", "input", "calibrated", *arguments(Loop))
-INPUT_KEYS = ("file", *OPTIONS)
-
-Built = TypeVar("Built")
 
 
 @dataclass(frozen=True)
@@ -58,34 +59,46 @@ def load(path: str | os.PathLike[str]) -> Loop:
 
 
 def read_config(path: Path) -> Config:
+    return config_from(config_document(path))
+
+
+def config_document(path: Path) -> Entry:
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".jsonl"):
         raise InputError(
             f"{path} is data, not a config; the config comes first, as in: loop.yaml {path.name}"
         )
     root = read_document(path)
-    _check_format(root)
+    check_format(root, FORMAT)
+    if isinstance(root.content, dict) and "policies" in root.content:
+        raise InputError(f"{path} is a study, not a loop's config; run it with spc simulate")
+    return root
+
+
+def config_from(root: Entry) -> Config:
     keys = root.keys(KEYS)
     if "model" not in keys:
         raise root.mistake("a config needs a model, such as 'model: {d: 1, theta: [0.8], sigma: 2}'")
     readers: dict[str, Callable[[Entry], Any]] = {
-        "model": _model,
+        "model": model_from,
         "monitors": _monitors,
-        "controller": lambda entry: _part(entry, "spc.controllers", Controller),
-        "plant": lambda entry: _build(entry, Plant),
-        "actuator": lambda entry: _build(entry, Actuator),
-        "feed_forward": lambda entry: [_input(item) for item in _filled(entry).items()],
+        "controller": lambda entry: part_from(entry, "spc.controllers", Controller),
+        "plant": lambda entry: built(entry, Plant),
+        "actuator": lambda entry: built(entry, Actuator),
+        "feed_forward": lambda entry: [input_from(item) for item in filled(entry).items()],
         "hold_on": _names,
-        "costs": lambda entry: _build(entry, Costs),
+        "costs": lambda entry: built(entry, Costs),
         "name": Entry.text,
-        "guard": lambda entry: None if entry.value() is False else _value(entry),
+        "guard": lambda entry: None if entry.value() is False else value_of(entry),
     }
     given: dict[str, Any] = {
-        key: None if entry.is_nothing() else readers.get(key, _value)(entry)
+        key: None if entry.is_nothing() else readers.get(key, value_of)(entry)
         for key, entry in keys.items()
         if key not in ("format", "input", "calibrated", KEY)
     }
     section = keys.get("input")
-    layout = Layout() if section is None or section.is_blank() or section.is_nothing() else _layout(section)
+    layout = (
+        Layout() if section is None or section.is_blank() or section.is_nothing() else layout_from(section)
+    )
     loop, record = _loop(root, given, layout)
     if section and layout.applied and loop.plant is None and loop.controller is None:
         advice = "needs a plant, such as 'plant: {gain: 1.2}', which says how the setting moves the reading"
@@ -100,7 +113,7 @@ def read_config(path: Path) -> Config:
     )
     timed = loop.false_alarms is not None and isinstance(keys[KEY].value(), str)
     return Config(
-        path,
+        root.file,
         loop,
         layout,
         None if edited else record,
@@ -124,7 +137,7 @@ def monitors_from(text: str, option: str) -> tuple[list[dict[str, Any]], list[Mo
     """The keys of each and the monitors, from a config's list written on one line."""
     try:
         items = parsed(text if text.lstrip().startswith("[") else f"[{text}]", Path(option)).items()
-        monitors = [_part(item, "spc.monitors", Monitor) for item in items]
+        monitors = [part_from(item, "spc.monitors", Monitor) for item in items]
     except InputError as error:
         raise InputError(re.sub(r", line \d+: (\[\d+\][.:]? ?)?", ": ", str(error), count=1)) from None
     written = [item.value() if isinstance(item.content, dict) else {"type": item.text()} for item in items]
@@ -132,96 +145,19 @@ def monitors_from(text: str, option: str) -> tuple[list[dict[str, Any]], list[Mo
     return [keys | name for keys, name in zip(written, names, strict=True)], monitors
 
 
-def _check_format(root: Entry) -> None:
+def check_format(root: Entry, known: int) -> None:
     """First of all: a newer file would otherwise be blamed for its new keys."""
     entry = root.content.get("format") if isinstance(root.content, dict) else None
-    if entry is not None and (entry.value() is True or entry.value() != FORMAT):
-        raise entry.refusal(f"be {FORMAT} (a higher one needs a newer spc-adjust)")
-
-
-def _filled(entry: Entry) -> Entry:
-    if entry.is_blank():
-        raise entry.mistake(f"{entry.path} has no value; give one, or leave the key out")
-    return entry
-
-
-def _value(entry: Entry) -> Any:
-    return _filled(entry).value()
-
-
-def _model(entry: Entry) -> ARIMA:
-    if isinstance(entry.content, dict) and "type" in entry.content:
-        family = entry.content["type"].text().lower()
-        with entry.blamed():
-            checks.choice("type", family, ["arima"])
-    return _build(entry, ARIMA, typed=True)
+    if entry is not None and (entry.value() is True or entry.value() != known):
+        raise entry.refusal(f"be {known} (a higher one needs a newer spc-adjust)")
 
 
 def _monitors(entry: Entry) -> list[Monitor]:
-    return [] if entry.is_blank() else [_part(item, "spc.monitors", Monitor) for item in entry.items()]
+    return [] if entry.is_blank() else [part_from(item, "spc.monitors", Monitor) for item in entry.items()]
 
 
 def _names(entry: Entry) -> list[str]:
     return [item.text() for item in (entry.content if isinstance(entry.content, list) else [entry])]
-
-
-def _input(entry: Entry) -> Input:
-    keys = entry.keys(arguments(Input))
-    for key in ("name", "plant"):
-        if key not in keys:
-            raise entry.mistake(f"{entry.path} needs the key {key!r}")
-    readers: dict[str, Callable[[Entry], Any]] = {
-        "name": Entry.text,
-        "plant": lambda item: _build(item, Plant),
-        "model": _model,
-    }
-    given = {key: readers.get(key, _value)(item) for key, item in keys.items()}
-    with entry.blamed():
-        return Input(**given)
-
-
-def _part(entry: Entry, group: str, base: type[Built]) -> Built:
-    """A type alone stands for that type with its defaults."""
-    if isinstance(entry.content, str) and not entry.is_blank():
-        entry = Entry(entry.file, entry.line, entry.path, {"type": entry})
-    if not isinstance(entry.content, dict) or "type" not in entry.content:
-        raise entry.refusal(f"have a type ({', '.join(registered(group))})")
-    name = entry.content["type"].text()
-    with entry.blamed():
-        kind: type[Built] = plugin(group, name, base)
-    return _build(entry, kind, typed=True)
-
-
-def _build(entry: Entry, kind: type[Built], typed: bool = False) -> Built:
-    defaults = arguments(cast(type, kind))
-    keys = entry.keys(["type", *defaults] if typed else defaults)
-    given = {key: _argument(item, key, defaults[key], kind) for key, item in keys.items() if key != "type"}
-    for key, default in defaults.items():
-        if default is REQUIRED and key not in given:
-            raise entry.mistake(f"{entry.path} needs the key {key!r}")
-    with entry.blamed():
-        return kind(**given)
-
-
-def _argument(entry: Entry, key: str, default: object, kind: type) -> Any:
-    if key == "name" or isinstance(default, str):
-        return None if entry.is_nothing() and default is None else entry.text()
-    # Only a plug-in can want the text "5" where no default tells.
-    return _filled(entry).value(quotes_matter=not is_built_in(kind) and not isinstance(default, int | float))
-
-
-def _layout(section: Entry) -> Layout:
-    keys = section.keys(INPUT_KEYS)
-    off = {key: "none" for key, entry in keys.items() if str(entry.content).lower() == "none"}
-    given: dict[str, Any] = off | {
-        key: _value(entry) if key == "valid" else entry.text()
-        for key, entry in keys.items()
-        if key not in off and not entry.is_nothing()
-    }
-    name = given.pop("file", "none")
-    file = None if name == "none" else section.file.parent / os.path.expanduser(name)  # noqa: PTH111 (Path's can raise)
-    with section.blamed():
-        return with_options(Layout(file), given)
 
 
 def _warnings(loop: Loop, model: Entry, edited: bool, layout: Layout) -> tuple[str, ...]:

@@ -13,12 +13,13 @@ from typing import Any
 
 import yaml
 
-from spc.errors import InputError, brief, did_you_mean
+from spc.errors import InputError, UnstableError, brief, did_you_mean
 from spc.files.text import read_text
 
 MAX_BYTES = 256_000
 MAX_ENTRIES = 50_000  # with aliases expanded
 MAX_DEPTH = 20
+LEAST = "a model, such as 'model: {mean: 10, sigma: 2}'"
 
 _WHOLE = re.compile(r"[-+]?\d{1,3}(_\d{3}){1,9}|[-+]?\d{1,30}")
 _REAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?\.?(inf|nan)", re.IGNORECASE)
@@ -106,7 +107,8 @@ class Entry:
             parts = entry.content if isinstance(entry.content, list) else [entry]
             if _DECIMAL_COMMA.fullmatch(",".join(str(part.content) for part in parts)):
                 message += "; write decimals with a point"
-            raise entry.mistake(message) from None
+            mistake = entry.mistake(message)
+            raise (UnstableError(str(mistake)) if isinstance(error, UnstableError) else mistake) from None
 
 
 def _hint(key: str, known: Collection[str]) -> str:
@@ -118,11 +120,11 @@ def _hint(key: str, known: Collection[str]) -> str:
     return f"give {ours!r}, which is {relation}" if ours in known else did_you_mean(key, known)
 
 
-def read_document(path: Path) -> Entry:
-    return parsed(read_text(path, MAX_BYTES), path)
+def read_document(path: Path, least: str = LEAST) -> Entry:
+    return parsed(read_text(path, MAX_BYTES), path, least)
 
 
-def parsed(text: str, path: Path) -> Entry:
+def parsed(text: str, path: Path, least: str = LEAST) -> Entry:
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     # PyYAML refuses a tab even after a value. Only one in the indentation is ambiguous.
     text = re.sub(r"(?<=\S)[ \t]+(?=#|$)|(?<=[:,-])\t+|^[ \t]+$", " ", text, flags=re.MULTILINE)
@@ -138,9 +140,7 @@ def parsed(text: str, path: Path) -> Entry:
     except RecursionError:
         raise InputError(f"{path} must nest at most {MAX_DEPTH} deep") from None
     if root is None:
-        raise InputError(
-            f"{path} is empty; the least that it needs is a model, such as 'model: {{mean: 10, sigma: 2}}'"
-        )
+        raise InputError(f"{path} is empty; the least that it needs is {least}")
     return _Walk(path).entry(root, root.start_mark.line + 1, "", 0)
 
 

@@ -1,9 +1,6 @@
 """The config that `spc fit` writes: short, commented, and ready for `spc run`."""
 
-import json
 import math
-import re
-import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +9,7 @@ from spc.errors import InputError
 from spc.files.budget import budget_in_words, checksum_of
 from spc.files.config import FORMAT
 from spc.files.layout import Interval, interval_from
+from spc.files.yaml_text import comment, spelt
 from spc.fitting.calibrated import Calibrated
 from spc.fitting.error_law import WILD
 from spc.fitting.form import BLOCKS
@@ -23,9 +21,6 @@ from spc.models.arima import ARIMA
 from spc.phrases import amount, beside
 from spc.readings import Floats
 
-_PLAIN = re.compile(
-    r"(?!(?i:null|none|true|false|yes|no|on|off|y|n)$)([A-Za-z_][\w./-]*|\d+[a-z]+)", re.ASCII
-)
 _DRIFT = (
     "  # - {type: limits, low: ..., high: ...}  # for a slow drift, which the forecast follows unnoticed\n"
 )
@@ -73,9 +68,9 @@ def draft_config(
     if fit.plant is None:  # a loop cannot use the settings without one
         section = {key: each for key, each in section.items() if key != "applied"}
     remarks = [f"Fitted to {origin}.", fit._verdict.headline]
-    top = [*(_comment(remark) for remark in remarks), f"format: {FORMAT}", f"name: {_spelt(name)}"]
+    top = [*(comment(remark) for remark in remarks), f"format: {FORMAT}", f"name: {spelt(name)}"]
     if section:
-        top.append(f"input: {_spelt(section)}")
+        top.append(f"input: {spelt(section)}")
     settings = {key: each for key, each in _rounded(fit.model)._settings().items() if each or key == "sigma"}
     if fit._estimate.form.constant == "mean":
         settings.setdefault("mean", 0)
@@ -83,7 +78,7 @@ def draft_config(
     model = [
         f"# {fit._estimate.form}{signs}.",
         "model:",
-        *(f"  {k}: {_spelt(v)}" for k, v in settings.items()),
+        *(f"  {k}: {spelt(v)}" for k, v in settings.items()),
     ]
     parts = ["\n".join(top) + "\n", "\n".join(model) + "\n", _monitors(watching, section, settings)]
     if fit.plant:
@@ -117,33 +112,33 @@ def _adjustment(fit: Fit, level: float, target: float | None, logged: Floats | N
         else ("# ", "the range in the log; give the real limits before adjusting")
     )
     lines = [
-        f"target: {_spelt(level)}  # the median reading: put the real target here"
+        f"target: {spelt(level)}  # the median reading: put the real target here"
         if target is None
-        else f"target: {_spelt(target)}",
+        else f"target: {spelt(target)}",
         f"# The gain lies from {low} to {high}, with 95% confidence.",
-        f"plant: {_spelt(keys | {'delay': plant.delay})}",
+        f"plant: {spelt(keys | {'delay': plant.delay})}",
         "actuator:",
-        f"  initial: {_spelt(fit.initial)}  # the model describes the readings under this setting",
+        f"  initial: {spelt(fit.initial)}  # the model describes the readings under this setting",
         *["  # Before a live start, put the setting that is then in force here."] * bool(fit.model.d),
-        f"  {mark}min: {_spelt(lowest)}  # {remark}",
-        f"  {mark}max: {_spelt(highest)}",
-        _comment(f"{'Recommended' if advice.controller else 'No controller'}: {advice.reason}."),
-        *([f"controller: {_spelt(advice.controller)}"] if advice.controller else []),
+        f"  {mark}min: {spelt(lowest)}  # {remark}",
+        f"  {mark}max: {spelt(highest)}",
+        comment(f"{'Recommended' if advice.controller else 'No controller'}: {advice.reason}."),
+        *([f"controller: {spelt(advice.controller)}"] if advice.controller else []),
     ]
     return "\n".join(lines) + "\n"
 
 
 def _test(found: PlantFit, sigma: float) -> str:
     test = proposed_test(found, sigma)
-    remark = _comment(f"No plant: {obstacle_in_words(found)}. {test[0].upper()}{test[1:]}. {_ALONE}")
+    remark = comment(f"No plant: {obstacle_in_words(found)}. {test[0].upper()}{test[1:]}. {_ALONE}")
     return (
-        f"{remark}\n# actuator: {{initial: {_spelt(float(found.settings.held[-1]))}}}  # as last logged\n"
-        f"# dither: {_spelt(dither_size(found) or 'SIZE')}\n"
+        f"{remark}\n# actuator: {{initial: {spelt(float(found.settings.held[-1]))}}}  # as last logged\n"
+        f"# dither: {spelt(dither_size(found) or 'SIZE')}\n"
     )
 
 
 def _monitors(watching: Watching, section: Mapping[str, object], model: dict[str, object]) -> str:
-    listed = "".join(f"  - {_spelt(keys)}\n" for keys in watching.monitors)
+    listed = "".join(f"  - {spelt(keys)}\n" for keys in watching.monitors)
     drifts_unseen = "d" in model and all(str(keys["type"]).lower() != "limits" for keys in watching.monitors)
     text, found = f"monitors:\n{listed}{_DRIFT * drifts_unseen}", watching.found
     if found is None:
@@ -156,25 +151,7 @@ def _monitors(watching: Watching, section: Mapping[str, object], model: dict[str
     record["checksum"] = checksum_of(model, watching.monitors, found.monitors, found.false_alarms)
     remark = f"The limits give {watching.promise()}. For others, fit again with --false-alarms or --monitors."
     guard = f"guard: {found.guard:g}  # smaller errors are usual here\n" * (found.guard > WILD)
-    return f"{_comment(remark)}\nfalse_alarms: {_spelt(budget)}\n{text}calibrated: {_spelt(record)}\n{guard}"
-
-
-def _comment(text: str) -> str:
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return textwrap.fill(printable, 110, initial_indent="# ", subsequent_indent="# ")
-
-
-def _spelt(value: object) -> str:
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key}: {_spelt(each)}" for key, each in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_spelt, value)) + "]"
-    if not isinstance(value, str):
-        return json.dumps(value).removesuffix(".0")
-    if value == "none" or _PLAIN.fullmatch(value):
-        return value
-    letters = json.dumps(value, ensure_ascii=False)
-    return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in letters)
+    return f"{comment(remark)}\nfalse_alarms: {spelt(budget)}\n{text}calibrated: {spelt(record)}\n{guard}"
 
 
 def _rounded(model: ARIMA) -> ARIMA:

@@ -37,7 +37,7 @@ class CsvWriter(Writer):
         columns = trace.columns()
         if self.timed is None:
             self.timed = batch.times is not None
-            names = ["time"] * self.timed + [_inert(name) for name in columns]
+            names = ["time"] * self.timed + [inert(name) for name in columns]
             csv.writer(self.file, lineterminator="\n").writerow(names)
         cells = [spelt(column[rows], "") for column in columns.values()]
         if self.timed and batch.times is not None:
@@ -87,6 +87,6 @@ def json_time(time: str) -> str:
         return f'"{time}"' if time else "null"
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """A spreadsheet runs a cell that starts like a formula."""
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -11,11 +11,9 @@ from spc.core.design import HORIZON
 from spc.core.waits import step_mark
 from spc.report.adjustment_figure import adjustment_figure
 from spc.report.design import DesignSummary
-from spc.report.drawing import ALARM, BLUE, GREY, INK, ORANGE, as_image, as_title, house_style
+from spc.report.drawing import BLUE, COLOURS, DASHES, GREY, INK, as_image, as_title, house_style
 from spc.report.templates import rendered
 
-COLOURS = (BLUE, ORANGE, "#009e73", ALARM, "#cc79a7", "#56b4e9")
-DASHES = ("-", "--", ":", "-.")
 READINGS = np.arange(1, HORIZON + 1)
 
 

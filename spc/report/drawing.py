@@ -18,6 +18,8 @@ from spc.readings import Floats
 
 # Blue, orange and vermilion stay apart for eyes that cannot tell red from green.
 INK, BLUE, ORANGE, ALARM, GREY = "#1f2933", "#0072b2", "#e69f00", "#d55e00", "#9aa5b1"
+COLOURS = (BLUE, ORANGE, "#009e73", ALARM, "#cc79a7", "#56b4e9")
+DASHES = ("-", "--", ":", "-.")
 COLUMNS = 1500  # a line is thinned to about its width in pixels
 NO_BREAKS = np.zeros(0, np.intp)
 

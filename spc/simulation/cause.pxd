@@ -11,6 +11,9 @@ cdef class Cause:
     cdef Response response
     cdef Feed feed
     cdef double initial, value
+    cdef bint recorded
+    cdef Py_ssize_t age
+    cdef double[::1] record
 
     cdef reset(self, draws)
     @cython.locals(effect=double)

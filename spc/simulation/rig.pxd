@@ -28,6 +28,7 @@ cdef class Rig:
     cdef long long every, now, due, last_seen
     cdef Py_ssize_t cursor
     cdef double target, noise, lost, low, high, least_reach, reach, lowest, highest, longest, move, shown, value
+    cdef double rounding
     cdef long long[::1] last_alarms
     cdef double[::1] record, shocks, noises, losses, sums
     cdef readonly double[::1] delays

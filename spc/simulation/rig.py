@@ -59,12 +59,17 @@ class Rig:
         self.recorded = truth.record is not None
         self.record = np.zeros(0) if truth.record is None else np.array(truth.record)
         feeds = {feed.given.name: feed for feed in loop._process._feeds}
-        self.causes = [Cause(each, feeds.get(each.name)) for each in truth.inputs]
+        records: Any = [None] * len(truth.inputs) if truth.recorded_inputs is None else truth.recorded_inputs
+        self.causes = [
+            Cause(each, feeds.get(each.name), record)
+            for each, record in zip(truth.inputs, records, strict=True)
+        ]
         self.upsets = Upsets(scene, self.source, every)
         self.response = Response(truth.plant)
         self.target, self.noise, self.lost = truth.target, truth.noise, truth.lost
         self.low, self.high = scene.limits
         self.least_reach = truth.sigma + truth.noise + abs(loop._process.target - truth.target)
+        self.rounding = 1e-9 * truth.sigma / abs(truth.plant.gain)  # a smaller adjustment is none
         self.shocks, self.noises, self.losses = draws.shocks, draws.noise, draws.losses
         self.input_shocks = draws.inputs
         self.cursor = CHUNK
@@ -118,7 +123,7 @@ class Rig:
         return True
 
     def watch(self, first: int, last: int) -> Any:
-        """The true value, the setting and the alarm after each of these readings; NaN once it has run away."""
+        """The true value, the setting and the alarm at these readings; NaN once it has run away."""
         path = np.full((3, last - first + 1), NAN)
         going = self.advance_to(first - 1)
         for column in range(last - first + 1):
@@ -191,7 +196,7 @@ class Rig:
             (setting <= self.lowest) | (setting >= self.highest) | (math.fabs(adjustment) >= self.longest)
         )
         self.sums[TAKEN] += 1
-        self.sums[MOVES] += adjustment != 0.0
+        self.sums[MOVES] += math.fabs(adjustment) > self.rounding
         self.sums[MOVED] += adjustment
         self.sums[MOVED_SQUARES] += adjustment * adjustment
         if len(step._alarms) and self.is_news():

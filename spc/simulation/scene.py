@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from spc import checks
 from spc.core.measured import Input
 from spc.core.plant import Plant
 from spc.models.arima import ARIMA
@@ -28,6 +29,7 @@ class Truth:
     shocks: Shocks = field(default_factory=Shocks)
     record: Floats | None = None
     inputs: tuple[Input, ...] = ()
+    recorded_inputs: Floats | None = None  # a row for each, beside the record
     noise: float = 0.0
     lost: float = 0.0
     spec: tuple[float, float] | None = None
@@ -57,6 +59,10 @@ class Prices:
     false_alarm: float = 0.0
     repair: float = 0.0
 
+    def __post_init__(self) -> None:
+        for key, price in vars(self).items():
+            object.__setattr__(self, key, checks.number(key, price, at_least=0))
+
 
 @dataclass(frozen=True, eq=False)
 class Scene:
@@ -80,10 +86,12 @@ class Scene:
         return 1 if self.runs > 1 else min(STRETCHES, self.scored)
 
     @cached_property
-    def present(self) -> int:
-        """How many of the scored readings have a true value."""
+    def counts(self) -> tuple[Floats, Floats]:
+        """The readings in each stretch, and how many of them have a true value."""
+        ends = self.warm_up + self.scored * np.arange(self.stretches + 1) // self.stretches
         record = self.truth.record
-        return self.scored if record is None else int(np.isfinite(record[self.warm_up : self.readings]).sum())
+        known = ends if record is None else np.append(0, np.cumsum(np.isfinite(record)))[ends]
+        return np.diff(ends).astype(float), np.diff(known).astype(float)
 
     @cached_property
     def windows(self) -> dict[int, int]:

@@ -1,0 +1,92 @@
+"""Models, plants, monitors and the like from their entries in a YAML file."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar, cast
+
+from spc import checks
+from spc.core.arguments import REQUIRED, arguments
+from spc.core.measured import Input
+from spc.core.part import is_built_in
+from spc.core.plant import Plant
+from spc.files.document import Entry
+from spc.files.layout import Layout
+from spc.files.options import OPTIONS, with_options
+from spc.files.plugins import plugin, registered
+from spc.models.arima import ARIMA
+
+INPUT_KEYS = ("file", *OPTIONS)
+
+Built = TypeVar("Built")
+
+
+def filled(entry: Entry) -> Entry:
+    if entry.is_blank():
+        raise entry.mistake(f"{entry.path} has no value; give one, or leave the key out")
+    return entry
+
+
+def value_of(entry: Entry) -> Any:
+    return filled(entry).value()
+
+
+def model_from(entry: Entry) -> ARIMA:
+    if isinstance(entry.content, dict) and "type" in entry.content:
+        family = entry.content["type"].text().lower()
+        with entry.blamed():
+            checks.choice("type", family, ["arima"])
+    return built(entry, ARIMA, typed=True)
+
+
+def input_from(entry: Entry) -> Input:
+    return built(entry, Input, readers={"plant": lambda item: built(item, Plant), "model": model_from})
+
+
+def part_from(entry: Entry, group: str, base: type[Built]) -> Built:
+    """A type alone stands for that type with its defaults."""
+    if isinstance(entry.content, str) and not entry.is_blank():
+        entry = Entry(entry.file, entry.line, entry.path, {"type": entry})
+    if not isinstance(entry.content, dict) or "type" not in entry.content:
+        raise entry.refusal(f"have a type ({', '.join(registered(group))})")
+    name = entry.content["type"].text()
+    with entry.blamed():
+        kind: type[Built] = plugin(group, name, base)
+    return built(entry, kind, typed=True)
+
+
+def built(
+    entry: Entry, kind: type[Built], typed: bool = False, readers: Mapping[str, Callable[[Entry], Any]] = {}
+) -> Built:
+    defaults = arguments(cast(type, kind))
+    keys = entry.keys(["type", *defaults] if typed else defaults)
+    given = {
+        key: readers[key](item) if key in readers else _argument(item, key, defaults[key], kind)
+        for key, item in keys.items()
+        if key != "type"
+    }
+    for key, default in defaults.items():
+        if default is REQUIRED and key not in given:
+            raise entry.mistake(f"{entry.path} needs the key {key!r}")
+    with entry.blamed():
+        return kind(**given)
+
+
+def _argument(entry: Entry, key: str, default: object, kind: type) -> Any:
+    if key == "name" or isinstance(default, str):
+        return None if entry.is_nothing() and default is None else entry.text()
+    # Only a plug-in can want the text "5" where no default tells.
+    return filled(entry).value(quotes_matter=not is_built_in(kind) and not isinstance(default, int | float))
+
+
+def layout_from(section: Entry) -> Layout:
+    keys = section.keys(INPUT_KEYS)
+    off = {key: "none" for key, entry in keys.items() if str(entry.content).lower() == "none"}
+    given: dict[str, Any] = off | {
+        key: value_of(entry) if key == "valid" else entry.text()
+        for key, entry in keys.items()
+        if key not in off and not entry.is_nothing()
+    }
+    name = given.pop("file", "none")
+    file = None if name == "none" else section.file.parent / os.path.expanduser(name)  # noqa: PTH111 (Path's can raise)
+    with section.blamed():
+        return with_options(Layout(file), given)

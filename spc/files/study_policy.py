@@ -1,0 +1,136 @@
+"""A study's policies: loop configs, in which what is left out is the truth."""
+
+import pickle
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+
+from spc import checks
+from spc.core.loop import Loop
+from spc.errors import InputError, UnstableError, brief
+from spc.files.config import FORMAT, KEYS, check_format, config_from
+from spc.files.document import Entry
+from spc.files.editing import entry_of, keys_of, placed
+from spc.files.parts import value_of
+from spc.files.study_sources import Sources
+from spc.files.study_truth import about_target, stated
+from spc.files.yaml_text import as_written, comment, spelt
+from spc.simulation.scene import Scene
+from spc.simulation.study import Policy
+from spc.simulation.thinning import thinned
+
+SLOWEST = 100_000
+ORDER = ("input", "target", "model", "plant", "actuator", "controller", "costs", "false_alarms", "monitors")
+
+Change = tuple[tuple[str, ...], Entry]
+
+
+class Policies:
+    """Makes those of one scene. `made` is shared, since finding limits can take seconds."""
+
+    def __init__(self, scene: Scene, process: Entry, sources: Sources, made: dict[str, Policy]) -> None:
+        self.scene, self.process, self.sources, self.made = scene, process, sources, made
+
+    def policy(self, name: str, entry: Entry, changes: Iterable[Change]) -> Policy:
+        entry = self.sources.merged(entry)
+        # Shorter first: `every` decides which plant is copied, and a whole controller comes before its keys.
+        for steps, value in sorted(changes, key=lambda change: len(change[0])):
+            unstated = self._truth(entry, steps[:1]) if len(steps) > 1 else {}
+            entry = self.sources.merged(placed(entry, steps, value, unstated))
+        check_format(entry, FORMAT)
+        every = self._every(entry)
+        keys = {key: each for key, each in entry.keys([*KEYS, "config", "every"]).items() if key != "every"}
+        acts = any(keys[key].value() for key in ("controller", "dither") if key in keys)
+        wanted = ["model", "target", *["plant", "actuator", "costs"] * acts]
+        keys = self._truth(entry, wanted) | keys
+        keys["model"] = about_target(keys["model"], keys["target"])
+        self._check_inputs(keys)
+        config = replace(entry, content=keys)
+        if (text := f"{every} {as_written(config)}") not in self.made:
+            self.made[text] = self._made(name, config, every)
+        return self.made[text]
+
+    def _every(self, entry: Entry) -> int:
+        owner = entry if "every" in keys_of(entry) or "every" not in stated(self.process) else self.process
+        given = value_of(keys_of(owner)["every"]) if "every" in keys_of(owner) else None
+        with owner.blamed():
+            return checks.whole("every", 1 if given is None else given, 1, min(self.scene.scored, SLOWEST))
+
+    def _truth(self, entry: Entry, keys: Iterable[str]) -> dict[str, Entry]:
+        """Those of `keys` that the policy leaves out, as its own interval shows them."""
+        truth, prices, every = self.scene.truth, self.scene.prices, self._every(entry)
+        values: dict[str, object] = {}
+        wanted = [key for key in keys if key not in keys_of(entry)]
+        if "model" in wanted:
+            try:
+                model = truth.model.resample(every) if every > 1 else truth.model
+            except InputError as error:
+                raise entry.mistake(
+                    f"{entry.path} needs its own model, of one reading in {every}: {error}"
+                ) from None
+            needed = ("sigma", *["mean"] * (not model._recursion.unknowns))
+            settings = model._settings().items()
+            values["model"] = {
+                key: each
+                for key, each in settings
+                if each or key in needed or (key == "transform" and each == 0)
+            }
+        if "plant" in wanted:
+            plant = thinned(truth.plant, every)
+            shape = {"gain": plant.gain, "inertia": plant.inertia, "delay": plant.delay}
+            terms = plant._settings() if plant.inertia is None else shape
+            values["plant"] = {key: each for key, each in terms.items() if each}
+        if "target" in wanted:
+            values["target"] = truth.target
+        if "costs" in wanted and prices and prices.off_target:
+            values["costs"] = {
+                "off_target": prices.off_target * every,
+                "adjustment": prices.adjustment,
+                "reading": prices.reading,
+            }
+        entries = {key: entry_of(value, entry, f"{entry.path}.{key}") for key, value in values.items()}
+        return entries | {
+            key: each for key, each in stated(self.process).items() if key == "actuator" in wanted
+        }
+
+    def _check_inputs(self, keys: Mapping[str, Entry]) -> None:
+        known = [each.name for each in self.scene.truth.inputs]
+        listed = keys["feed_forward"].content if "feed_forward" in keys else []
+        for item in listed if isinstance(listed, list) else []:
+            if (name := keys_of(item).get("name")) and name.text() not in known:
+                raise name.mistake(
+                    f"the true process has no input {brief(name.text())}; describe it in process.feed_forward"
+                )
+
+    def _made(self, name: str, config: Entry, every: int) -> Policy:
+        text = partial(_config_text, config, every)
+        try:
+            read = config_from(config)
+        except UnstableError as error:
+            return Policy(None, every, text, str(error))
+        self.sources.warn(*(f"{name}: {warning}" for warning in read.warnings))
+        return Policy(_pickled(read.loop, config), every, text, watches=bool(read.loop.monitors))
+
+
+def _pickled(loop: Loop, config: Entry) -> bytes:
+    try:
+        return pickle.dumps(loop)
+    except (pickle.PicklingError, TypeError, AttributeError) as error:
+        raise config.mistake(
+            f"{config.path} has a plug-in that cannot be sent to a worker: {error}"
+        ) from None
+
+
+def _config_text(config: Entry, every: int, name: str) -> str:
+    keys = {key: each for key, each in keys_of(config).items() if key not in ("format", "name")}
+    if "input" in keys:  # a path would count from another folder
+        layout = {key: each for key, each in keys_of(keys["input"]).items() if key != "file"}
+        keys["input"] = replace(keys["input"], content=layout)
+    remark = f"For one reading in {every} of the study's: its model, plant and costs are of that interval."
+    lines = [*[comment(remark)] * (every > 1), f"format: {FORMAT}", f"name: {spelt(name)}"]
+    for key in sorted(keys, key=lambda key: ORDER.index(key) if key in ORDER else len(ORDER)):
+        if isinstance(items := keys[key].content, list) and items:
+            lines += [f"{key}:", *(f"  - {as_written(item)}" for item in items)]
+        else:
+            lines.append(f"{key}: {as_written(keys[key])}")
+    return "\n".join(lines) + "\n"
