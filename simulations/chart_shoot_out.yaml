@@ -1,5 +1,6 @@
-# Four charts, each with one false alarm in 500 readings, on a process that wanders. The forecast absorbs a
-# step within a few readings, so a chart must catch it at once. The Cuscore knows what shape to look for.
+# Four charts, each with one false alarm in 500 readings, on a process that wanders. The forecast soon
+# absorbs a step, so what is missed at first is seldom caught. Of the charts with a memory the Cuscore alarms
+# soonest, and the CUSUM catches most in the end.
 format: 1
 name: Chart shoot-out
 process: {model: {d: 1, theta: [0.8], sigma: 1}, target: 80}

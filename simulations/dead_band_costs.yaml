@@ -9,7 +9,7 @@ policies:
   searched: {controller: dead_band}
 costs: {off_target: 1, adjustment: 50, reading: 2}
 readings: 3000
-runs: 200
+runs: 400
 seed: 1
 sweep:
   policies.grid.controller.limit: [0.5, 1, 1.5, 2, 2.5, 3]

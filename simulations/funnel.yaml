@@ -8,8 +8,8 @@ policies:
   undo_a_fifth: {controller: {type: pi, kp: 0, ki: 0.2}}
   undo_each: {controller: {type: pi, kp: 0, ki: 1}}
   undo_if_far: {model: {d: 1, sigma: 1}, controller: {type: dead_band, limit: 2}}
-  # Setting the funnel opposite the last miss, counted from the target: the swings grow without bound.
-  mirror: {model: {phi: [0.9999], mean: 0, sigma: 1}, plant: {gain: 0.5}, controller: mmse}
+  # It believes that the funnel moves half as far as it does, so the swings grow without bound.
+  undo_twice: {model: {d: 1, sigma: 1}, plant: {gain: 0.5}, controller: mmse, guard: false}
 readings: 300
 runs: 1000
 seed: 1

@@ -1,5 +1,5 @@
-# Feedback hides a fault: it cancels the step, and a chart of the readings sees little. The one-step errors
-# still show it. Here a leak also spoils the process until an alarm leads to its repair, so watching pays.
+# A fault shifts the process and makes it noisier, until an alarm leads to its repair. Feedback cancels the
+# shift, so a chart of the level never sees it, and one of the readings only at first. The errors show it best.
 format: 1
 name: Monitoring under feedback
 process: {model: {d: 1, theta: [0.7], sigma: 1}, plant: {gain: 1.2, inertia: 0.3}, target: 80}
@@ -10,7 +10,8 @@ within: 30
 repair: {after: 5}
 policies:
   unwatched: {controller: mmse}
-  readings: {controller: mmse, monitors: [{type: limits, low: 76.9, high: 83.1}]}
+  level: {controller: mmse, monitors: [{type: limits, low: 78, high: 82}]}
+  readings: {controller: mmse, monitors: [{type: limits, watch: reading, low: 76.9, high: 83.1}]}
   errors:
     controller: mmse
     false_alarms: 500

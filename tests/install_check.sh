@@ -25,6 +25,7 @@ check() { # the compiler, how spc should then run, and where it comes from
   test -s spc-demo/water_flow.html
   venv/bin/spc fit spc-demo/film_simulated.csv -o film.yaml --report fit.html >>"$mode-$origin.txt"
   venv/bin/spc forecast film.yaml spc-demo/film_simulated.csv --report forecast.html >>"$mode-$origin.txt"
+  venv/bin/spc simulate spc-demo/simulations/funnel.yaml --jobs 2 --report study.html >>"$mode-$origin.txt"
   cmp "$mode-$origin.txt" compiled-wheel.txt
   test "$(cat venv/lib/*/site-packages/spc_adjust-*/top_level.txt)" = spc
   echo "ok: from $origin, $mode"

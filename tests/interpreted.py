@@ -27,6 +27,7 @@ if __name__ == "__main__":
         for model in scenarios.MODELS
     }
     outcomes["fits"] = scenarios.fits()
+    outcomes["study"] = scenarios.study()
     files = [module.__file__ for name, module in sys.modules.items() if name.startswith("spc.")]
     assert all(file.endswith(".py") for file in files), files
     Path(sys.argv[1]).write_bytes(pickle.dumps(outcomes))

@@ -1,5 +1,8 @@
 """A loop for every registered monitor and controller, and readings that are hard on it."""
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
 
 import spc
@@ -85,3 +88,31 @@ def fits():
         spc.fit(readings[21:], (0, 0, 1), seasonal_order=(0, 1, 1, 4), method="conditional"),
     ]
     return [(fit.summary(), fit.model, fit.missing.to_csv(), fit.forecast(2).to_csv()) for fit in results]
+
+
+def study():
+    """With every kind of fault, an input, noise and losses."""
+    text = """
+    process:
+      model: {phi: [0.5], theta: [0.2], seasonal_phi: [0.3], period: 3}
+      plant: {gain: 2, inertia: 0.3, delay: 1}
+      feed_forward: &feed [{name: heat, plant: {gain: 0.5}, model: {d: 1, sigma: 0.2}}]
+      actuator: {min: -2, max: 2, resolution: 0.1}
+      noise: 0.1
+      lost: 0.05
+      spec: [-2, 2]
+    faults:
+      - {type: ramp, at: 20, size: 0.3, length: 10}
+      - {type: sine, at: 40, size: 2, period: 5}
+      - {type: variance, at: 40, scale: 2}
+      - {type: theta, at: 60, to: [0.1, 0.4]}
+      - {type: gain, at: 60, scale: 1.5}
+      - {type: stuck, at: 80, length: 6}
+    repair: {after: 2}
+    policies: {a: {controller: mmse, dither: 0.2, feed_forward: *feed, monitors: [cusum, stuck]}}
+    readings: 100
+    runs: 20
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "study.yaml").write_text(text)
+        return spc.simulate(Path(folder, "study.yaml")).table.to_csv()

@@ -15,7 +15,7 @@ from pandas.testing import assert_frame_equal
 import spc
 from spc.cli.main import mode
 from spc.core.arguments import arguments
-from tests.scenarios import MODELS, PARTS, fits, hard_readings, make_loop, make_model, outcome
+from tests.scenarios import MODELS, PARTS, fits, hard_readings, make_loop, make_model, outcome, study
 
 every_part = pytest.mark.parametrize("part", PARTS)
 every_model = pytest.mark.parametrize("model", MODELS)
@@ -174,3 +174,7 @@ def test_compiled_equals_interpreted_to_the_last_bit(part, model, interpreted):
 
 def test_compiled_fits_equal_interpreted_ones_to_the_last_bit(interpreted):
     assert fits() == interpreted["fits"]
+
+
+def test_a_compiled_study_equals_an_interpreted_one_to_the_last_bit(interpreted):
+    assert study() == interpreted["study"]

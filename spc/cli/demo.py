@@ -22,7 +22,8 @@ def demo(folder: Path) -> None:
     """Copy the examples into DIR (by default spc-demo) and run them."""
     from spc.cli.job import Job
 
-    _copy_examples(folder)
+    _copy_examples("spc.configs", folder)
+    _copy_examples("spc.simulations", folder / "simulations")
     for name, story in EXAMPLES.items():
         config, report = folder / f"{name}.yaml", folder / f"{name}.html"
         job = Job(config, None, report=report, replay=True)
@@ -33,16 +34,17 @@ def demo(folder: Path) -> None:
         click.echo("\n")
     click.echo(f"Open the .html files in {folder} for the charts. Copy a .yaml file to start your own loop.")
     click.echo("There is one for each scheme of adjustment: try spc design on it, and spc run with --replay.")
+    click.echo(f"To compare schemes, try spc simulate on the studies in {folder / 'simulations'}.")
 
 
-def _copy_examples(folder: Path) -> None:
+def _copy_examples(package: str, folder: Path) -> None:
     from spc.files.output import whole_file
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
-    for example in files("spc.configs").iterdir():
+    for example in files(package).iterdir():
         if not example.name.endswith((".yaml", ".csv", ".txt")):
             continue
         copy, content = folder / example.name, example.read_bytes()

@@ -21,7 +21,7 @@ cdef class Steering:
 
     cdef reset(self, double chance)
     @cython.locals(process=Process, current=double, wanted=double, sensible=bint)
-    cdef void advise(self, Step step, bint steers) except *
+    cdef int advise(self, Step step, bint steers) except -1
     @cython.locals(setting=double, reach=double)
     cdef double with_dither(self, double wanted) noexcept
 

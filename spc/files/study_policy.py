@@ -108,7 +108,7 @@ class Policies:
             read = config_from(config)
         except UnstableError as error:
             return Policy(None, every, text, str(error))
-        self.sources.warn(*(f"{name}: {warning}" for warning in read.warnings))
+        self.sources.warn(*(f"in {name}, {warning}" for warning in read.warnings))
         return Policy(_pickled(read.loop, config), every, text, watches=bool(read.loop.monitors))
 
 

@@ -39,14 +39,8 @@ class View:
         self.names = list(dict.fromkeys(line.name for line in findings.lines))
         shared = {key: each for key, each in self.lines[0].point.items() if key not in findings.study.owners}
         self.case = f" With {in_words(shared, self.short)}." * bool(shared)
-        # Monitors that change nothing differ only in what they detect.
-        alike = all(
-            len({score.figures["cost"].value for score in each.scores.values()}) == 1
-            for each in findings.bests
-        )
-        by_detection = alike and summary.watched and all(scene.faults for scene in summary.scenes)
-        self.measure = "detection" if by_detection else summary.measure
-        self.noun = "chance of detection" if by_detection else summary.noun
+        self.measure = "detection" if summary.by_detection else summary.measure
+        self.noun = "chance of detection" if summary.by_detection else summary.noun
 
     def colour(self, name: str) -> str:
         return COLOURS[self.names.index(name) % len(COLOURS)]

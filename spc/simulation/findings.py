@@ -52,7 +52,9 @@ class Findings:
     def distinct(self) -> dict[Line, dict[str, Any]]:
         """Without the repeats that a sweep of another policy makes. Each has the settings that bear on it."""
         repeats: dict[tuple[str, Contest, Policy], list[Line]] = {}
-        for line in self.lines:
+        contests = {contest: place for place, contest in enumerate(self.bests)}
+        names = {name: place for place, name in enumerate(dict.fromkeys(line.name for line in self.lines))}
+        for line in sorted(self.lines, key=lambda line: (contests[line.contest], names[line.name])):
             repeats.setdefault((line.name, line.contest, line.policy), []).append(line)
         return {
             first: {
@@ -71,7 +73,7 @@ class Findings:
         """None if the sweep changes the scene, or all diverged."""
         if len(self.bests) > 1:
             return None
-        return next((line for line in self.lines if self.is_best(line)), None)
+        return next((line for line in self.distinct if self.is_best(line)), None)
 
     def is_best(self, line: Line) -> bool:
         return line.policy is self.bests[line.contest]

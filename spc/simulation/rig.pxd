@@ -44,8 +44,8 @@ cdef class Rig:
     cdef bint advance_to(self, long long last) except -1
     @cython.locals(total=double, index=Py_ssize_t, cause=Cause)
     cdef double advance_causes(self) except? -1
-    @cython.locals(loop=Kernel, step=Step, reading=double, setting=double, adjustment=double)
-    cdef void read(self, double value) except *
+    @cython.locals(loop=Kernel, step=Step, reading=double, setting=double, adjustment=double, size=double)
+    cdef int read(self, double value) except -1
     @cython.locals(news=bint, can_stand=bint, count="long long", index=Py_ssize_t, watch=Watch)
     cdef bint is_news(self) noexcept
     @cython.locals(delay="long long")

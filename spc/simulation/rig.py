@@ -159,13 +159,16 @@ class Rig:
                     return False
                 self.sums[SQUARES] += deviation * deviation
                 self.sums[DEVIATIONS] += deviation
-                self.sums[OUTSIDE] += (value < self.low) | (value > self.high)
+                if value < self.low or value > self.high:
+                    self.sums[OUTSIDE] += 1
             self.due -= 1
             if self.due == 0:
                 self.due = self.every
                 self.read(value)
-            self.sums[SATURATED] += self.saturated
-            self.sums[CALM] += now >= upsets.calm_from
+            if self.saturated:
+                self.sums[SATURATED] += 1
+            if now >= upsets.calm_from:
+                self.sums[CALM] += 1
             self.cursor += 1
         return True
 
@@ -192,13 +195,13 @@ class Rig:
         loop._advance(step, reading, NAN, False)
         setting, adjustment = loop._advice, step.adjustment
         self.move = setting - loop._process.initial
-        self.saturated = (
-            (setting <= self.lowest) | (setting >= self.highest) | (math.fabs(adjustment) >= self.longest)
-        )
+        size = math.fabs(adjustment)
+        self.saturated = setting <= self.lowest or setting >= self.highest or size >= self.longest
         self.sums[TAKEN] += 1
-        self.sums[MOVES] += math.fabs(adjustment) > self.rounding
-        self.sums[MOVED] += adjustment
-        self.sums[MOVED_SQUARES] += adjustment * adjustment
+        if size > self.rounding:
+            self.sums[MOVES] += 1
+            self.sums[MOVED] += adjustment
+            self.sums[MOVED_SQUARES] += adjustment * adjustment
         if len(step._alarms) and self.is_news():
             self.count_alarm()
         if not math.isnan(reading):

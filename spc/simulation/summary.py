@@ -24,6 +24,12 @@ class Summary:
         self.priced = any(scene.prices for scene in self.scenes)
         self.measure, self.noun = ("cost", "cost") if self.priced else ("mse", "mean squared error")
         self.watched = any(line.policy.watches for line in self.labels)
+        # Monitors that change nothing differ only in what they detect.
+        costs = ({score.figures["cost"].value for score in each.scores.values()} for each in findings.bests)
+        alike = all(len(each) == 1 for each in costs) and not any(
+            line.value("adjustments") for line in self.labels
+        )
+        self.by_detection = alike and self.watched and all(scene.faults for scene in self.scenes)
 
     def headline(self) -> str:
         findings, winner = self.findings, self.findings.winner
@@ -31,18 +37,23 @@ class Summary:
             return "every policy diverged"
         if winner is None:
             return self._wins()
-        contest, name = winner.contest, self.labels[winner]
-        figure = with_error(winner.score.figures[self.measure])
-        if len(ranking := contest.ranking()) == 1:
-            return f"{name} has a {self.noun} of {figure}"
-        second, gap = self._label(ranking[1]), contest.difference(self.measure, ranking[1], ranking[0])
-        if gap.value:
-            return f"{name} has the least {self.noun}, {figure}; {second} {_behind(gap)}"
-        if winner.value("detection") > 0:
-            chance = as_share(winner.score.figures["detection"])
-            lead = contest.difference("detection", ranking[0], ranking[1])
-            return f"{name} detects most faults, {chance}; {second} {_behind(lead, as_share)}"
-        return f"{name} and {second} share the least {self.noun}, {figure}"
+        return "; ".join(self._standing(winner.contest, winner.contest.ranking()))
+
+    def _standing(self, contest: Contest, ranking: list[Policy]) -> list[str]:
+        """What the first achieves, and how far the second is from it."""
+        first, figures = ranking[0], contest.scores[ranking[0]].figures
+        gaps = [(self._label(each), contest.difference(self.measure, each, first)) for each in ranking[1:2]]
+        if figures["detection"].value > 0 and (self.by_detection or (gaps and not gaps[0][1].value)):
+            leads = [
+                (self._label(each), contest.difference("detection", first, each)) for each in ranking[1:2]
+            ]
+            achieved = f"detects {as_share(figures['detection'])} of the faults"
+            return [
+                f"{self._label(first)} {achieved}",
+                *(f"{name} {_behind(lead, as_share)}" for name, lead in leads),
+            ]
+        achieved = f"has a {self.noun} of {with_error(figures[self.measure])}"
+        return [f"{self._label(first)} {achieved}", *(f"{name} {_behind(gap)}" for name, gap in gaps)]
 
     def _wins(self) -> str:
         wins: dict[str, set[Contest]] = {}
@@ -50,7 +61,7 @@ class Summary:
             wins.setdefault(line.name, set()).add(line.contest)
         (name, most), *others = sorted(wins.items(), key=lambda each: -len(each[1]))
         rest = "".join(f", {other} in {len(contests):,}" for other, contests in others[:4])
-        return f"of the sweep's {len(self.scenes):,} cases, {name} is best in {len(most):,}{rest}"
+        return f"{name} is best in {len(most):,} of the sweep's {len(self.scenes):,} cases{rest}"
 
     def _label(self, policy: Policy) -> str:
         return next(label for line, label in self.labels.items() if line.policy is policy)
@@ -58,8 +69,8 @@ class Summary:
     def facts(self) -> list[tuple[str, str]]:
         described = [_facts(scene) for scene in self.scenes]
         facts = {
-            key: text if all(each.get(key) == text for each in described) else "as the sweep has it"
-            for each in described
+            key: text + "; the sweep varies this" * any(other.get(key) != text for other in described)
+            for each in described[:: max(len(described) - 1, 1)][::-1]
             for key, text in each.items()
         }
         if trials := sum(line.found.trials for line in self.labels if line.found):
@@ -67,18 +78,8 @@ class Summary:
                 self.scenes[0].truth.record is None
             )
         if rematch := self.findings.rematch:
-            facts["Fresh seeds"] = self._confirmation(rematch)
+            facts |= zip(("Fresh seeds", ""), self._standing(rematch, list(rematch.scores)), strict=False)
         return list(facts.items())
-
-    def _confirmation(self, rematch: Contest) -> str:
-        first, *others = rematch.scores
-        text = f"{self._label(first)} has {with_error(rematch.scores[first].figures[self.measure])}"
-        for other in others:
-            gap = rematch.difference(self.measure, other, first)
-            lead = rematch.difference("detection", first, other)
-            by_detection = not gap.value and not math.isnan(lead.value)
-            text += f"; {self._label(other)} {_behind(lead, as_share) if by_detection else _behind(gap)}"
-        return text
 
     def tables(self, most: int = MOST_LINES) -> list[Table]:
         lines = list(self.labels)
@@ -107,22 +108,23 @@ class Summary:
             "Detected": faulty and _cells("detection", as_share),
             "Delay": faulty and _cells("delay"),
             "Repairs": repaired and _cells("repairs"),
+            "Below the best": self.by_detection and len(lines) > 1 and self._below,
         }
         note = (
-            f"± is one standard error. Differences in {self.noun} are taken run by run"
-            + ", among policies that meet the same truth" * (len(scenes) > 1)
-            + f".{cut}"
+            f"± is one standard error. Differences in {'detection' if self.by_detection else self.noun} are "
+            "taken run by run" + ", among policies that meet the same truth" * (len(scenes) > 1) + f".{cut}"
         )
         sound = [line for line in lines if not line.score.ran_away]
         tables = [
-            self._table("Results", lines, results, note),
+            not self.by_detection and self._table("Results", lines, results, note),
             moved and self._table("Adjustments", sound, moves, "Adjustments are counted over a run."),
             self.watched
             and self._table(
                 "Alarms",
                 [line for line in sound if line.policy.watches],
                 alarms,
-                "Alarms are counted over a run. Waits and delays are in readings.",
+                "Alarms are counted over a run. Waits and delays are in readings."
+                + f" {note}" * self.by_detection,
             ),
         ]
         return [table for table in tables if table and len(table.rows) > 1]
@@ -141,6 +143,14 @@ class Summary:
         if line.policy is best:
             return "best"
         return with_error(line.contest.difference(self.measure, line.policy, best))
+
+    def _below(self, line: Line) -> str:
+        best = self.findings.bests[line.contest] or line.policy
+        return (
+            "best"
+            if line.policy is best
+            else as_share(line.contest.difference("detection", best, line.policy))
+        )
 
 
 def with_error(estimate: Estimate) -> str:
@@ -168,6 +178,8 @@ def _cells(figure: str, spelt: Callable[[Estimate], str] = with_error) -> Callab
 def _behind(gap: Estimate, spelt: Callable[[Estimate], str] = with_error) -> str:
     if math.isinf(gap.value):
         return "ran away" if gap.value > 0 else "is ahead"
+    if not gap.value:
+        return "is level with it"
     side = "behind" if gap.value >= 0 else "ahead"
     unclear = abs(gap.value) <= CLEAR * gap.error
     return f"is {spelt(Estimate(abs(gap.value), gap.error))} {side}" + ", which may be chance" * unclear
