@@ -43,7 +43,8 @@ def test_the_table_has_a_row_for_each_policy_and_sweep_point():
 
 def test_what_a_policy_leaves_out_is_the_truth(write):
     text = PROCESS.replace("80", "80, actuator: {max_step: 2}") + "costs: {adjustment: 5, false_alarm: 9}\n"
-    text += "policies: {none: , all: {controller: mmse}, own: {controller: mmse, plant: {gain: 3}, model: {phi: 0.5}}}"
+    text += "policies:\n  none:\n  all: {controller: mmse}\n"
+    text += "  own: {controller: mmse, plant: {gain: 3}, model: {phi: 0.5}}"
     none, default, own = loops(write, text)
     assert (none.model, none.plant, none.target) == (spc.ARIMA(**IMA), None, 80)
     assert (default.plant, default.actuator.max_step) == (spc.Plant(1.2, 0.5), 2)
