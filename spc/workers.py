@@ -1,16 +1,10 @@
 """Spreads independent tasks over this machine's cores or a Dask cluster, and outlives a worker's death."""
 
-import pickle
 import re
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack
-from itertools import islice
-from typing import Any, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
-import spc
 from spc import checks
 from spc.errors import InputError, refusal
 
@@ -19,15 +13,31 @@ Done = TypeVar("Done")
 
 ALL = -1
 MOST_JOBS = 4096
-DEATHS = 3  # in a row without a task done: then the task itself is the cause
-PATIENCE = 10  # seconds for a scheduler to answer
-WAIT_FOR_WORKERS = 120  # seconds
+AHEAD = 4  # tasks sent for each worker, so that a slow one does not leave the others idle
 
-_ADDRESS = re.compile(r"((tcp|tls|ws|wss)://)?([\w.-]+|\[[\da-f:.]+\]):\d{1,5}", re.IGNORECASE)
+_ADDRESS = re.compile(r"(?:(?:tcp|tls|ws|wss)://)?(?:[\w.-]+|\[[\da-f:.]+\]):([0-9]{1,5})", re.IGNORECASE)
 
 
 class WorkersLostError(OSError):
     """No fault of the input's."""
+
+
+class DeadlyTaskError(WorkersLostError):
+    """Raised in the place of that task's result. The workers can go on with others."""
+
+    def __init__(self) -> None:
+        super().__init__("workers died again and again on the same work; they may be short of memory")
+
+
+class _Crew(Protocol):
+    """Those who do the work. A ticket stands for a call that was sent."""
+
+    size: int
+
+    def send(self, call: bytes) -> Any: ...
+    def receive(self, ticket: Any) -> bytes: ...
+    def drop(self, ticket: Any) -> None: ...
+    def close(self) -> None: ...
 
 
 class Workers:
@@ -36,126 +46,57 @@ class Workers:
     def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
         if scheduler is not None and jobs is not None:
             raise InputError("give jobs or scheduler, not both: a cluster has its own workers", "jobs")
-        if scheduler is not None and not (isinstance(scheduler, str) and _ADDRESS.fullmatch(scheduler)):
+        if scheduler is not None and not _is_address(scheduler):
             raise refusal("scheduler", "be an address such as tcp://127.0.0.1:8786", scheduler)
         self.jobs = 1 if jobs is None else ALL if jobs == ALL else checks.whole("jobs", jobs, 1, MOST_JOBS)
         self.scheduler = scheduler
-        self._client: Any = None
-        self._open = ExitStack()
+        self._crew: _Crew | None = None
 
     def __enter__(self) -> Self:
         if self.scheduler is not None:
-            self._client = self._open.enter_context(_connected(self.scheduler))
+            from spc.cluster import Cluster
+
+            self._crew = Cluster(self.scheduler)
+        elif self.jobs != 1:
+            from joblib import cpu_count
+
+            from spc.cores import Cores
+
+            jobs = cpu_count() if self.jobs == ALL else min(self.jobs, 2 * cpu_count())
+            self._crew = Cores(jobs) if jobs > 1 else None
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._open.close()
+        crew, self._crew = self._crew, None
+        if crew:
+            crew.close()
 
     def map(self, work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
         """The results in the tasks' order, with only a few in memory. A task may be done twice."""
-        if self._client is not None:
-            results = self._on_cluster(work, iter(tasks))
-        elif self.jobs != 1:
-            results = self._on_cores(work, iter(tasks))
-        else:
-            return map(work, tasks)
-        self._open.callback(results.close)
-        return results  # type: ignore[no-any-return]
+        return self._spread(self._crew, work, tasks) if self._crew else map(work, tasks)
 
-    def _on_cores(self, work: Callable[[Task], Done], tasks: Iterator[Task]) -> Any:
-        from joblib import Parallel, cpu_count, delayed
+    def _spread(self, crew: _Crew, work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
+        from spc.calls import packed, result_of
 
-        jobs = cpu_count() if self.jobs == ALL else min(self.jobs, 2 * cpu_count())
-        owed: deque[Task] = deque()  # taken from `tasks`, and not yet answered
+        owed = deque[Any]()
 
-        def calls(again: list[Task]) -> Iterator[Any]:
-            yield from map(delayed(work), again)
+        def oldest() -> Any:
+            answer = crew.receive(owed[0])
+            owed.popleft()
+            return result_of(answer)
+
+        try:
             for task in tasks:
-                owed.append(task)
-                yield delayed(work)(task)
-
-        deaths = 0
-        while deaths < DEATHS:
-            results = None
-            try:
-                results = Parallel(jobs, "loky", "generator", batch_size=1, max_nbytes=None)(calls([*owed]))
-                for result in results:
-                    owed.popleft()
-                    deaths = 0
-                    yield result
-                return
-            except BrokenProcessPool:
-                deaths += 1
-            finally:
-                with warnings.catch_warnings(action="ignore"):  # that tasks were cancelled
-                    if results is not None:
-                        results.close()
-        raise _keep_dying()
-
-    def _on_cluster(self, work: Callable[[Task], Done], tasks: Iterator[Task]) -> Any:
-        from distributed import KilledWorker
-        from distributed.client import FutureCancelledError
-
-        def sent(task: Task) -> tuple[Task, Any]:
-            # As bytes, which Dask does not search for graphs, and which only the right version opens.
-            return task, self._client.submit(_remote, spc.__version__, pickle.dumps((work, task)), pure=False)
-
-        owed: deque[tuple[Task, Any]] = deque()
-        room = self._room()
-        try:
-            while True:
-                owed.extend(map(sent, islice(tasks, max(room - len(owed), 0))))
-                if not owed:
-                    return
-                for _ in range(DEATHS):
-                    try:
-                        result, room = self._awaited(owed[0][1], room)
-                        break
-                    except KilledWorker:
-                        owed[0] = sent(owed[0][0])
-                else:
-                    raise _keep_dying()
-                owed.popleft()
-                yield result
-        except FutureCancelledError:
-            raise WorkersLostError(
-                f"the scheduler at {self.scheduler} has gone or dropped the work"
-            ) from None
-
-    def _awaited(self, future: Any, room: int) -> tuple[Any, int]:
-        while True:
-            try:
-                return future.result(timeout=PATIENCE), room
-            except TimeoutError:
-                room = self._room()
-
-    def _room(self) -> int:
-        """How many tasks keep the cluster busy."""
-        try:
-            self._client.wait_for_workers(1, timeout=WAIT_FOR_WORKERS)
-        except TimeoutError:
-            message = f"the scheduler at {self.scheduler} has had no worker for {WAIT_FOR_WORKERS} seconds"
-            raise WorkersLostError(message) from None
-        return 4 * max(int(sum(self._client.nthreads().values())), 2)
+                owed.append(crew.send(packed((work, task))))
+                while len(owed) >= AHEAD * crew.size:
+                    yield oldest()
+            while owed:
+                yield oldest()
+        finally:
+            for ticket in owed if self._crew is crew else ():
+                crew.drop(ticket)
 
 
-def _connected(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask; run: pip install 'spc-adjust[dask]'", "scheduler") from None
-    try:
-        return Client(address, timeout=PATIENCE, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"no Dask scheduler answers at {address}: {error}", "scheduler") from None
-
-
-def _remote(version: str, call: bytes) -> Any:
-    if version != spc.__version__:
-        raise WorkersLostError(f"a worker has spc-adjust {spc.__version__}, and needs {version}")
-    work, task = pickle.loads(call)
-    return work(task)
-
-
-def _keep_dying() -> WorkersLostError:
-    return WorkersLostError(f"workers died {DEATHS} times on the same work; they may be short of memory")
+def _is_address(text: object) -> bool:
+    found = isinstance(text, str) and _ADDRESS.fullmatch(text)
+    return bool(found and 0 < int(found[1]) < 1 << 16)
