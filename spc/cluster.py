@@ -1,5 +1,6 @@
 """Workers on a Dask cluster, which needs the same spc-adjust and shares no disk."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -19,6 +20,7 @@ except ImportError:
 PATIENCE = 10  # seconds for a scheduler to answer
 WAIT_FOR_WORKERS = 120  # seconds
 
+_LOGS = ("distributed.client", "distributed.batched")
 _ANY_SIZE = {"distributed.admin.large-graph-warning-threshold": "1 TB"}  # a task must carry its data
 
 
@@ -30,6 +32,8 @@ class Cluster:
             self._client: Any = distributed.Client(address, timeout=PATIENCE, set_as_default=False)  # type: ignore[no-untyped-call]
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"no Dask scheduler answers at {address}: {error}", "scheduler") from None
+        for name in _LOGS:
+            logging.getLogger(name).addFilter(self._is_news)
 
     def send(self, call: bytes) -> Any:
         with self._reaching():
@@ -59,6 +63,12 @@ class Cluster:
     def close(self) -> None:
         self._calls.clear()
         self._client.close()
+        for name in _LOGS:
+            logging.getLogger(name).removeFilter(self._is_news)
+
+    def _is_news(self, record: logging.LogRecord) -> bool:
+        """Dask logs a lost worker or scheduler at length. We outlive the one, and tell of the other."""
+        return record.levelno >= logging.CRITICAL
 
     def _submitted(self, call: bytes) -> Any:
         with dask.config.set(_ANY_SIZE):

@@ -49,8 +49,7 @@ def workers(request):
 def _quiet(capfd, caplog):
     yield
     assert capfd.readouterr().err == ""
-    # Dask tells of a result that was lost with its worker.
-    assert [each for each in caplog.get_records("call") if "Couldn't gather" not in each.msg] == []
+    assert caplog.get_records("call") == []
 
 
 def test_results_come_in_the_tasks_order(workers):

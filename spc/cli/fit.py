@@ -6,12 +6,23 @@ from typing import Any
 import click
 
 from spc.cli.reading import input_options
+from spc.cli.working import worker_options
+
+_ONE_TAG = {
+    "value": "--all takes every tag",
+    "report": "a report is of one tag",
+    **dict.fromkeys(("applied", "delay", "plant_order", "target"), "each loop has a plant of its own"),
+}
 
 
 @click.command()
 @click.argument("data", type=click.Path(path_type=Path))
+@click.option("--all", "every", is_flag=True, help="Fit every tag or column of readings, and list them.")
 @click.option(
-    "-o", "--output", metavar="FILE", help="Write a config for spc run: .yaml, or - for standard output."
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Write a config for spc run: .yaml, or - for standard output. With --all, a folder for the configs.",
 )
 @click.option(
     "--report", type=click.Path(path_type=Path), metavar="FILE", help="Write a self-contained HTML page."
@@ -85,9 +96,18 @@ from spc.cli.reading import input_options
     metavar="P",
     help="Widen the limits to keep the wait with this chance, although the model is an estimate.",
 )
+@worker_options
 @input_options
 def fit(
-    data: Path, output: str | None, report: Path | None, as_json: bool, given: dict[str, str], **wishes: Any
+    data: Path,
+    every: bool,
+    output: str | None,
+    report: Path | None,
+    as_json: bool,
+    jobs: str | None,
+    scheduler: str | None,
+    given: dict[str, str],
+    **wishes: Any,
 ) -> None:
     """Fit a model to a file of readings, and say whether to trust it.
 
@@ -98,7 +118,15 @@ def fit(
       spc fit export.xlsx -o loop.yaml --report fit.html
       spc run loop.yaml export.xlsx
       spc fit log.csv --value thickness --applied valve --target 80 -o loop.yaml
+      spc fit historian.csv --all -o loops
     """
+    if every:
+        for key, reason in _ONE_TAG.items():
+            if (wishes | given | {"report": report}).get(key) is not None:
+                raise click.UsageError(f"--all and --{key.replace('_', '-')} exclude each other: {reason}")
+    elif jobs is not None or scheduler is not None:
+        option = "--scheduler" if jobs is None else "--jobs"
+        raise click.UsageError(f"{option} needs --all, since one fit is not shared among workers")
     if as_json and output == "-":
         raise click.UsageError("--json and -o - exclude each other")
     if (applied := wishes.pop("applied")) is not None:
@@ -110,4 +138,9 @@ def fit(
     from spc.cli.fit_limits import LimitOptions
 
     limits = LimitOptions(*(wishes.pop(key) for key in ("monitors", "false_alarms", "errors", "confidence")))
-    fit_file(data, given, FitOptions(**wishes), limits, output, report, as_json)
+    if every:
+        from spc.cli.fit_all import fit_all
+
+        fit_all(data, given, FitOptions(**wishes), limits, output, as_json, jobs, scheduler)
+    else:
+        fit_file(data, given, FitOptions(**wishes), limits, output, report, as_json)

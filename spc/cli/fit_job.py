@@ -6,10 +6,14 @@ import sys
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import click
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from spc import checks
 from spc.cli.fit_limits import Limiting, LimitOptions
@@ -18,6 +22,7 @@ from spc.cli.outputs import output_file
 from spc.cli.reading import with_given
 from spc.errors import InputError, brief, refusal
 from spc.files.baseline import Baseline
+from spc.files.batch import Batch, Source
 from spc.files.draft import draft_config
 from spc.files.layout import Layout
 from spc.files.options import input_section
@@ -29,6 +34,7 @@ from spc.fitting.result import Fit
 from spc.fitting.summary import fit_text
 from spc.phrases import counted, short_time
 from spc.report.charts import chart_fact
+from spc.report.json_text import json_text
 from spc.report.source import reading_facts
 
 SLOW = 2000  # readings, from which a fit can take many seconds
@@ -102,6 +108,72 @@ def _intervention(event: str, baseline: Baseline) -> Intervention:
     return Intervention(shape, place, name=f"{shape} at {short_time(baseline.label(place))}")
 
 
+class Outcome:
+    """The fit of one baseline, with its limits and its config."""
+
+    def __init__(
+        self,
+        baseline: Baseline,
+        layout: Layout,
+        options: FitOptions,
+        limits: LimitOptions,
+        target: float | None = None,
+    ) -> None:
+        batch, source, data = baseline.batch, baseline.source, Path(baseline.source.name)
+        limiting = Limiting(limits, layout.interval or source.interval)
+        _use_one_thread()
+        self.baseline, self.fit = baseline, options.fit(baseline)
+        self.watching = limiting.watching(self.fit)
+        self.notes = self.watching.found.warnings if self.watching.found else ()
+        self.target, self.indices = target, harris_indices(self.fit, target)
+        column = None if str(source.column).lower() == "value" else source.column
+        self.name = "".join(filter(str.isprintable, column or data.stem)).strip()[:200] or "loop"
+        level = float(np.nanquantile(baseline.values, 0.5, method="lower"))
+        origin, section = f"{brief(data.name)}: {_origin(baseline)}", input_section(layout, source)
+        self.config = draft_config(
+            self.fit, self.name, origin, section, level, self.watching, target, batch.applied
+        )
+
+    def facts(self) -> list[tuple[str, str]]:
+        baseline, found = self.baseline, self.watching.found
+        return [
+            *reading_facts(baseline.batch, baseline.source),
+            *[("Baseline", _origin(baseline))] * (not baseline.is_whole),
+            chart_fact(self.fit),
+            *([("Limits", f"{found._listed()}: {self.watching.promise()}")] if found else []),
+            *harris_facts(self.indices, self.target),
+        ]
+
+    def data(self) -> dict[str, Any]:
+        from spc.report.fit_data import fit_data
+
+        warnings = [*self.notes, *self.baseline.source.warnings]
+        return fit_data(self.fit, self.baseline, self.watching.found, warnings, self.indices)
+
+
+@cache
+def _use_one_thread() -> None:
+    """The last bits of a long sum depend on how many threads BLAS has.
+
+    It is not undone, since another thread of a Dask worker may be in the middle of its fit.
+    """
+    import_module("scipy.linalg")  # which brings a BLAS of its own
+    threadpool_limits(1, "blas")
+
+
+def require_file(data: Path) -> None:
+    if str(data) == "-":
+        raise InputError("spc fit reads a file, not a pipe; save the readings first")
+
+
+def doubt_gaps(batch: Batch, source: Source) -> None:
+    gaps = batch.gaps
+    if gaps is not None and np.count_nonzero(gaps) >= 5 and gaps.sum() > 0.3 * len(gaps):
+        source.warnings.append(
+            "the process is taken to go on through the gaps; if it pauses, give --interval none"
+        )
+
+
 def fit_file(
     data: Path,
     given: Mapping[str, str],
@@ -114,56 +186,30 @@ def fit_file(
     layout = with_given(Layout(), given)
     target = None if options.target is None else checks.number("--target", options.target)
     config_file = output_file(output, (".yaml", ".yml"), report, [data])
-    if str(data) == "-":
-        raise InputError("spc fit reads a file, not a pipe; save the readings first")
+    require_file(data)
     with ExitStack() as stack:
         config_out, page_out = (
             path and stack.enter_context(whole_file(path)) for path in (config_file, report)
         )
         batch, source = read_table(data, layout)
-        if (
-            batch.gaps is not None
-            and np.count_nonzero(batch.gaps) >= 5
-            and batch.gaps.sum() > 0.3 * len(batch.gaps)
-        ):
-            source.warnings.append(
-                "the process is taken to go on through the gaps; if it pauses, give --interval none"
-            )
+        doubt_gaps(batch, source)
         for warning in source.warnings:
             click.echo(f"Warning: {warning}", err=True)
         baseline = Baseline(batch, source, layout.time_format, options.start, options.end)
-        limiting = Limiting(limits, layout.interval or source.interval)
         if len(baseline.values) > SLOW and sys.stderr.isatty():
             click.echo(f"Fitting {len(baseline.values):,} readings...", err=True)
-        result = options.fit(baseline)
-        watching = limiting.watching(result)
-        found = watching.found
-        notes = found.warnings if found else ()
-        origin, indices = _origin(baseline), harris_indices(result, target)
-        facts = [
-            *reading_facts(batch, source),
-            *[("Baseline", origin)] * (not baseline.is_whole),
-            chart_fact(result),
-            *([("Limits", f"{found._listed()}: {watching.promise()}")] if found else []),
-            *harris_facts(indices, target),
-        ]
-        column = None if str(source.column).lower() == "value" else source.column
-        name = "".join(filter(str.isprintable, column or data.stem)).strip()[:200] or "loop"
-        level = float(np.nanquantile(baseline.values, 0.5, method="lower"))
-        section = input_section(layout, source)
-        config = draft_config(
-            result, name, f"{brief(data.name)}: {origin}", section, level, watching, target, batch.applied
-        )
+        outcome = Outcome(baseline, layout, options, limits, target)
+        result, facts, notes, config = outcome.fit, outcome.facts(), outcome.notes, outcome.config
         if config_out:
             config_out.write(config)
         if page_out:
             from spc.report.fit_page import fit_page
 
-            page_out.write(fit_page(result, baseline, name, facts, [*notes, *source.warnings], config))
+            page_out.write(
+                fit_page(result, baseline, outcome.name, facts, [*notes, *source.warnings], config)
+            )
     if as_json:
-        from spc.report.fit_data import fit_json
-
-        click.echo(fit_json(result, baseline, found, [*notes, *source.warnings], indices))
+        click.echo(json_text(outcome.data()))
         return
     click.echo(fit_text(result, baseline.label, facts, notes), err=output == "-")
     if output == "-":

@@ -18,11 +18,17 @@ _NO_NUMBER_START = re.compile(r"\0[^-+0-9]")
 
 
 class DataRows:
-    """`has_ids` if rows start as #1 does. Elsewhere that is a row made into a comment."""
+    """`has_ids` if rows start as #1 does. Elsewhere that is a row made into a comment.
 
-    def __init__(self, grid: Grid, header: Header, columns: Columns, has_ids: bool) -> None:
+    `others` are the columns of further signals that are read in the same pass.
+    """
+
+    def __init__(
+        self, grid: Grid, header: Header, columns: Columns, has_ids: bool, others: Sequence[Columns] = ()
+    ) -> None:
         self.grid, self.header, self.columns, self.has_ids = grid, header, columns, has_ids
-        self.labels: dict[int, str] = {}  # by line, first cells such as Total
+        self.others = others
+        self._labels: dict[int, tuple[int, str]] = {}  # by line, first cells such as Total, with their column
         self.left_out: list[int] = []  # lines
         self.tags: set[str] = set()  # first cells that are known to start data
 
@@ -38,11 +44,15 @@ class DataRows:
             if self._is_aside(row, line):
                 self.left_out.append(line)
                 kept[index] = False
-            elif is_summary_label(label) and row.index(label) != self.columns.value:
-                self.labels[line] = label
+            elif is_summary_label(label):
+                self._labels[line] = row.index(label), label
             elif row[margin] and len(self.tags) < 1000:
                 self.tags.add(row[margin])
         return block.where(kept)
+
+    def labels(self, value: int) -> dict[int, str]:
+        """By line, the first cells that a summary would have. In the `value` column they are readings."""
+        return {line: label for line, (column, label) in self._labels.items() if column != value}
 
     def _doubtful(self, block: Block) -> list[int]:
         """The rows that could be a header, a comment or a total."""
@@ -79,6 +89,7 @@ class DataRows:
             return False
         used = [self.columns.value, self.columns.tag, *self.columns.time]
         used += [side.index for side in self.columns.sides.values()]
+        used += [column for other in self.others for column in (other.value, *other.time)]
         if any(places[column] != column for column in used if column is not None):
             raise moved_columns(self.grid, line)
         return True

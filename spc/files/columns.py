@@ -17,8 +17,10 @@ from spc.files.names import (
 )
 from spc.files.quality import bad_verdicts, is_quality_name, quality_columns, speaks_for_itself
 from spc.files.stamps import day_of
-from spc.files.tags import shared_place, tag_column, wanted_tag
+from spc.files.tags import are_interleaved, shared_place, tag_column, wanted_tag
 from spc.files.words import is_unit
+
+FEW_CODES = 4  # under a name such as Q or Status, more different numbers are readings
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,39 @@ def choose_columns(
     names: Sequence[str], rows: Sequence[Sequence[str]], layout: Layout, live: bool = False
 ) -> Columns:
     """`rows` are the first rows of data, or a `live` pipe's first. Without a header the names are empty."""
+    names, cells, kinds = _examined(names, rows, layout, live)
+    long_form = None if live else _long_form(names, cells, kinds, layout)
+    return long_form or _wide_form(names, cells, kinds, layout, layout.sides, live)
+
+
+def every_choice(names: Sequence[str], rows: Sequence[Sequence[str]], layout: Layout) -> list[Columns]:
+    """What naming each column of readings as the value would give. A long form has only one."""
+    names, cells, kinds = _examined(names, rows, layout, False)
+    if long_form := _long_form(names, cells, kinds, layout) or _interleaved(names, cells, kinds, layout):
+        return [long_form]
+    time = _time_columns(names, cells, kinds, layout, None) if layout.use_times else ()
+    values = [
+        key_of(names, index)
+        for index, kind in kinds.items()
+        if kind in ("reading", "silent") and index not in time
+        if not (is_quality_name(names[index]) and len(set(cells[index])) <= FEW_CODES)
+    ]
+    return [
+        _wide_form(names, cells, kinds, replace(layout, value=value), [], False) for value in values or [None]
+    ]
+
+
+def key_of(names: Sequence[str], column: int) -> str | None:
+    """What finds the column again: its name or, if that is not its own, its number."""
+    if names[column] and names.count(names[column]) == 1:
+        return names[column]
+    return str(column + 1) if len(names) > 1 else None
+
+
+def _examined(
+    names: Sequence[str], rows: Sequence[Sequence[str]], layout: Layout, live: bool
+) -> tuple[Sequence[str], list[list[str]], dict[int, str]]:
+    """The name, the cells and the kind of each column."""
     cells = [[row[index].strip() if index < len(row) else "" for row in rows] for index in range(len(names))]
     if not any(names) and len(names) > 2 and not live:
         names = ["quality" * speaks_for_itself(set(column)) for column in cells]
@@ -81,9 +116,7 @@ def choose_columns(
         verdicts = [index for index in kinds if _holds_verdicts(names[index], cells[index])]
         if any(kind == "reading" and index not in verdicts for index, kind in kinds.items()):
             kinds = {index: kind for index, kind in kinds.items() if index not in verdicts}
-        if long_form := _long_form(names, cells, kinds, layout):
-            return long_form
-    return _wide_form(names, cells, kinds, layout, layout.sides, live)
+    return names, cells, kinds
 
 
 def _holds_verdicts(name: str, cells: list[str]) -> bool:
@@ -107,8 +140,7 @@ def _long_form(
     timing = {index: kind for index, kind in kinds.items() if index not in (value, *taken)}
     time = _time_columns(names, cells, timing, layout, None) if layout.use_times else ()
     texts = [index for index in free if index not in kinds and not is_quality_name(names[index])]
-    times = list(map("".join, zip(*(cells[index] for index in time), strict=True)))
-    tag = tag_column(names, cells, texts, value, times, layout)
+    tag = tag_column(names, cells, texts, value, _joined(cells, time), layout)
     if tag is None or tag in time or kinds.get(tag) == "label":
         return None
     as_wide = replace(layout, value=names[value] or str(value + 1))
@@ -117,6 +149,22 @@ def _long_form(
     )
     wanted = wanted_tag(layout.value, names, value, cells[tag])
     return replace(columns, tag=tag, wanted_tag=wanted, quality=_quality(names, value, (), taken))
+
+
+def _interleaved(
+    names: Sequence[str], cells: list[list[str]], kinds: dict[int, str], layout: Layout
+) -> Columns | None:
+    """A long form whose column of tags has a name such as Machine. It shows by sharing out the times."""
+    for index in range(len(names)):
+        tag = next(filter(None, cells[index]), None) if index not in kinds else None
+        found = _long_form(names, cells, kinds, replace(layout, value=tag)) if tag else None
+        if found and found.tag == index and are_interleaved(cells[index], _joined(cells, found.time)):
+            return found
+    return None
+
+
+def _joined(cells: list[list[str]], time: tuple[int, ...]) -> list[str]:
+    return list(map("".join, zip(*(cells[index] for index in time), strict=True)))
 
 
 def _wide_form(

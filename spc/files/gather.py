@@ -27,10 +27,10 @@ class Gathered:
 
 
 class Gatherer:
-    def __init__(self, grid: Grid, survey: Survey, layout: Layout) -> None:
+    def __init__(self, grid: Grid, survey: Survey, layout: Layout, rows: DataRows | None = None) -> None:
         self.grid, self.survey, self.layout = grid, survey, layout
         self.names, self.columns = survey.names, survey.columns
-        self.rows = DataRows(grid, survey.header, survey.columns, survey.has_ids)
+        self.rows = rows or DataRows(grid, survey.header, survey.columns, survey.has_ids)
         self.clock = Clock(layout.time_format)  # one for all tracks, since any date may show the order
         self.keyless = 0  # JSON objects that are about something else
 
@@ -39,7 +39,7 @@ class Gatherer:
 
     def _by_columns(self) -> Gathered:
         columns = self.columns
-        readings = self._track()
+        readings = self.track()
         sides = [
             Track([Measure(column.index, column.quality, self.names, side)], column.time, None, self.clock)
             for side, column in columns.sides.items()
@@ -47,9 +47,7 @@ class Gatherer:
         ]
         for block in map(self.rows.of, self.survey.blocks):
             self._require_no_rival(block)
-            own = self._with_key(block, columns.value)
-            self.keyless += len(block.lines) - len(own.lines)
-            readings.add(own)
+            readings.add(self.with_readings(block))
             for track in sides:
                 track.add(self._with_key(block, track.measures[0].column))
         return Gathered(readings, sides, self._unused_columns())
@@ -60,6 +58,7 @@ class Gatherer:
             columns.wanted_tag, [side for side in dict.fromkeys(layout.sides) if side not in columns.sides]
         )
         tracks: dict[tuple[str, Side | None], Track] = {}
+        everyone = Measure(columns.value, columns.quality, self.names, None)
         for block in map(self.rows.of, self.survey.blocks):
             if not len(block.lines):
                 continue
@@ -69,10 +68,11 @@ class Gatherer:
                 own = block.where(which == codes[tag])
                 for side in tags.seen[tag]:
                     if (tag, side) not in tracks:
-                        tracks[tag, side] = self._track(side)
+                        tracks[tag, side] = self.track(side)
                     tracks[tag, side].add(own)
-            for track in tracks.values():
-                track.measures[0].notice(block)
+            everyone.notice(block)
+        for track in tracks.values():
+            track.measures[0].learn_from(everyone)
         unused = self._unused_columns()
         try:
             value, sides = tags.chosen([*filter(None, [self.names[columns.value]]), *unused], layout)
@@ -86,7 +86,7 @@ class Gatherer:
             tracks[value, None], [tracks[tag, side] for side, tag in sides.items()], unused, value
         )
 
-    def _track(self, tagged: Side | None = None) -> Track:
+    def track(self, tagged: Side | None = None) -> Track:
         """Of the readings with the sides on their rows, or of a side that is a tag."""
         columns = self.columns
         measures = [Measure(columns.value, columns.quality, self.names, tagged)]
@@ -94,6 +94,11 @@ class Gatherer:
             if not (tagged or column.time):
                 measures.append(Measure(column.index, column.quality, self.names, side))
         return Track(measures, columns.time, columns.counter, self.clock)
+
+    def with_readings(self, block: Block) -> Block:
+        own = self._with_key(block, self.columns.value)
+        self.keyless += len(block.lines) - len(own.lines)
+        return own
 
     def _unused_columns(self) -> list[str]:
         columns = self.columns

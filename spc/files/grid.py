@@ -28,6 +28,7 @@ class Block:
     columns: Sequence[Sequence[Any]]
     spell: Callable[[Sequence[Any]], Sequence[str]] | None = None
     _spelt: dict[int, Sequence[str]] = field(default_factory=dict)
+    _prints: dict[tuple[int, ...], Wholes] = field(default_factory=dict)
 
     def column(self, index: int) -> Sequence[str]:
         if self.spell is None:
@@ -49,10 +50,20 @@ class Block:
         flags = kept.tolist()
         return Block(self.lines[kept], [list(compress(column, flags)) for column in self.columns], self.spell)
 
-    def fingerprints(self, without: Sequence[int]) -> Wholes:
+    def at(self, rows: Wholes) -> "Block":
+        """As `where`, and quicker for a few rows of many."""
+        places = rows.tolist()
+        return Block(
+            self.lines[rows], [[column[row] for row in places] for column in self.columns], self.spell
+        )
+
+    def fingerprints(self, without: tuple[int, ...]) -> Wholes:
         """Equal for rows that are equal in the other columns."""
-        others = [column for index, column in enumerate(self.columns) if index not in without]
-        return np.fromiter(map(hash, zip(*others, strict=True)), np.int64, len(self.lines))
+        if without not in self._prints:
+            others = [column for index, column in enumerate(self.columns) if index not in without]
+            rows = zip(*others, strict=True)
+            self._prints[without] = np.fromiter(map(hash, rows), np.int64, len(self.lines))
+        return self._prints[without]
 
 
 @dataclass

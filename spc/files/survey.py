@@ -1,6 +1,6 @@
 """Works out from a table's first rows where its data start and what its columns hold."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from spc.errors import InputError
 from spc.files.cells import moved_columns
-from spc.files.columns import Columns, choose_columns
+from spc.files.columns import Columns, choose_columns, every_choice
 from spc.files.grid import ABSENT, SAMPLE, Block, Grid, Ragged
 from spc.files.header import Header, find_header
 from spc.files.layout import Layout
@@ -31,24 +31,12 @@ class Survey:
 
 
 def survey(grid: Grid, layout: Layout) -> Survey:
-    if grid.keys is None:
-        header, blocks = _header_and_data(grid, layout)
-    else:
-        header, blocks = Header(grid.keys, 0, len(grid.keys)), grid.blocks
-    sample, blocks = _peek(blocks)
-    names = header.names or [""] * header.width
-    body = [row for _, row in sample if row and row != header.names and not is_remark(row)]
-    try:
-        columns = choose_columns(names, body + [row for row in grid.late_rows if row not in body], layout)
-    except InputError as error:
-        raise InputError(f"{grid.name}: {error}") from None
-    if grid.keys:
-        columns = _with_own_objects(columns, body + grid.late_rows)
-    has_ids = sum(is_row_id(row[0]) for row in body) * 2 > len(body)
-    mark = proven_mark(chain.from_iterable(body[:200]))
-    if mark is None and grid.separator == ";":
-        mark = _implied_mark(body, columns)
-    return Survey(header, names, columns, has_ids, mark, blocks)
+    return _surveys(grid, layout, lambda names, rows: [choose_columns(names, rows, layout)])[0]
+
+
+def every_survey(grid: Grid, layout: Layout) -> list[Survey]:
+    """One for each column of readings. They share their blocks."""
+    return _surveys(grid, layout, lambda names, rows: every_choice(names, rows, layout))
 
 
 def column_names(grid: Grid, layout: Layout) -> list[str]:
@@ -57,6 +45,31 @@ def column_names(grid: Grid, layout: Layout) -> list[str]:
         return grid.keys
     header, _ = _header_and_data(grid, layout)
     return header.names or [""] * header.width
+
+
+def _surveys(
+    grid: Grid, layout: Layout, choose: Callable[[list[str], list[list[str]]], list[Columns]]
+) -> list[Survey]:
+    if grid.keys is None:
+        header, blocks = _header_and_data(grid, layout)
+    else:
+        header, blocks = Header(grid.keys, 0, len(grid.keys)), grid.blocks
+    sample, blocks = _peek(blocks)
+    names = header.names or [""] * header.width
+    body = [row for _, row in sample if row and row != header.names and not is_remark(row)]
+    try:
+        choices = choose(names, body + [row for row in grid.late_rows if row not in body])
+    except InputError as error:
+        raise InputError(f"{grid.name}: {error}") from None
+    if grid.keys:
+        choices = [_with_own_objects(columns, body + grid.late_rows) for columns in choices]
+    has_ids = sum(is_row_id(row[0]) for row in body) * 2 > len(body)
+    mark = proven_mark(chain.from_iterable(body[:200]))
+    implied = mark is None and grid.separator == ";"
+    return [
+        Survey(header, names, columns, has_ids, _implied_mark(body, columns) if implied else mark, blocks)
+        for columns in choices
+    ]
 
 
 def _peek(blocks: _Blocks) -> tuple[list[tuple[int, list[str]]], _Blocks]:

@@ -6,9 +6,10 @@ import numpy as np
 
 from spc.errors import InputError, brief
 from spc.files.batch import Batch, Source
+from spc.files.columns import key_of
 from spc.files.doubts import signal_doubts
 from spc.files.formats import open_grid
-from spc.files.gather import Gatherer
+from spc.files.gather import Gathered, Gatherer
 from spc.files.layout import Layout, Side
 from spc.files.series import Series
 from spc.files.survey import survey
@@ -18,14 +19,19 @@ from spc.readings import Floats
 
 def read_table(path: Path, layout: Layout) -> tuple[Batch, Source]:
     with open_grid(path, layout) as grid:
-        found = survey(grid, layout)
-        gatherer = Gatherer(grid, found, layout)
+        gatherer = Gatherer(grid, survey(grid, layout), layout)
         tracks = gatherer.gather()
+    return table_of(path, gatherer, tracks)
+
+
+def table_of(path: Path, gatherer: Gatherer, tracks: Gathered) -> tuple[Batch, Source]:
+    grid, found, layout = gatherer.grid, gatherer.survey, gatherer.layout
     names, value = found.names, found.columns.value
     source = Source(str(path), tracks.tag or names[value] or None, sheet=grid.sheet)
-    source.value_key = tracks.tag or _key_of(names, value)
+    source.value_key = tracks.tag or key_of(names, value)
     source.date_order = gatherer.clock.order
-    series = Series(tracks.readings, grid, layout, gatherer.rows.labels)
+    labels = gatherer.rows.labels(value)
+    series = Series(tracks.readings, grid, layout, labels)
     mark = series.read_numbers(found.usual_mark, tracks.unused)
     source.warnings = [*found.columns.warnings, *series.warnings]
     if left_out := gatherer.rows.left_out + series.left_out:
@@ -41,7 +47,7 @@ def read_table(path: Path, layout: Layout) -> tuple[Batch, Source]:
         side: numbers.values for side, numbers in zip(series.sides, series.columns, strict=True) if side
     }
     for track in tracks.sides:
-        logged = Series(track, grid, layout, gatherer.rows.labels)
+        logged = Series(track, grid, layout, labels)
         logged.read_numbers(mark, tracks.unused)
         (side,) = logged.sides
         assert side
@@ -54,12 +60,6 @@ def read_table(path: Path, layout: Layout) -> tuple[Batch, Source]:
         source.warnings += [warning for warning in logged.warnings if warning not in source.warnings]
     batch.set_sides(sides, layout)
     return batch, source
-
-
-def _key_of(names: list[str], column: int) -> str | None:
-    if names[column] and names.count(names[column]) == 1:
-        return names[column]
-    return str(column + 1) if len(names) > 1 else None
 
 
 def _batch(series: Series, source: Source, layout: Layout) -> Batch:

@@ -43,9 +43,9 @@ def tag_column(
             return True
         if not times or not (is_loose_tag_name(name) or not name):
             return False
-        pairs = set(zip(times, cells[index], strict=True))
-        interleaved = len(set(times)) * 1.5 < len(pairs) and len(pairs) > 0.9 * len(times)
-        return interleaved or (bool(name) and repeats and is_value_name(names[value]))
+        return are_interleaved(cells[index], times) or (
+            bool(name) and repeats and is_value_name(names[value])
+        )
 
     def rank(index: int) -> tuple[bool, bool, bool, int]:
         holds_wanted = bool(wanted and matching(wanted, cells[index]))
@@ -55,6 +55,12 @@ def tag_column(
     return max(
         (index for index in range(len(names)) if index != value and is_tags(index)), key=rank, default=None
     )
+
+
+def are_interleaved(tags: list[str], times: list[str]) -> bool:
+    """Whether the times repeat, but hardly within one tag."""
+    pairs = set(zip(times, tags, strict=False))  # there may be no times
+    return len(set(times)) * 1.5 < len(pairs) and len(pairs) > 0.9 * len(times)
 
 
 def shared_place(side: Side, other: str, place: str) -> InputError:

@@ -37,6 +37,11 @@ class Measure:
         for index, quality in self.qualities.items():
             quality.notice(block.column(index))
 
+    def learn_from(self, other: "Measure") -> None:
+        """The verdicts that it noticed."""
+        for index, quality in self.qualities.items():
+            quality.notice(list(other.qualities[index].verdicts))
+
     def take(self) -> tuple[Numbers, list[str]]:
         """With those of bad quality missing, and warnings of verdicts that were not understood."""
         numbers, warnings, understood = self.numbers.take(), {}, False

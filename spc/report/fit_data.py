@@ -1,4 +1,4 @@
-"""A fit as JSON."""
+"""A fit as its JSON has it."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,16 +13,15 @@ from spc.fitting.plant_evidence import PlantFit
 from spc.fitting.result import Fit
 from spc.readings import Floats
 from spc.report.charts import individuals_chart, residual_chart
-from spc.report.json_text import json_text
 
 
-def fit_json(
+def fit_data(
     fit: Fit,
     baseline: Baseline,
     found: Calibrated | None,
     warnings: Sequence[str],
     indices: Sequence[Harris] = (),
-) -> str:
+) -> dict[str, Any]:
     """`warnings` are those that are not the fit's own."""
     present = int(np.isfinite(baseline.values).sum())
     rows = fit.missing[fit.missing.index.isin(baseline.places)]  # a gap in time has no row to name
@@ -58,7 +57,7 @@ def fit_json(
         keys = ("delay", "index", "variance", "least_variance", "removable", "target")
         data |= _plant(fit, fit._plant_fit)
         data["harris"] = [{key: getattr(each, key) for key in keys} for each in indices]
-    return json_text(data)
+    return data
 
 
 def _plant(fit: Fit, found: PlantFit) -> dict[str, Any]:
