@@ -6,6 +6,8 @@ from typing import Any
 
 from joblib.externals.loky.backend.reduction import dumps
 
+from spc.progress import without_progress
+
 
 class WorkerError(Exception):
     """Holds the traceback of an error in another process."""
@@ -19,7 +21,8 @@ def packed(content: object) -> bytes:
 def answer_to(call: bytes) -> bytes:
     try:
         work, task = pickle.loads(call)
-        return packed((work(task), None))
+        with without_progress():
+            return packed((work(task), None))
     except Exception as error:
         return _failure(error)
 

@@ -1,8 +1,13 @@
 """Work for `Workers`, in a module that a new process imports quickly."""
 
+import io
 import os
 import signal
 import time
+from contextlib import redirect_stderr
+from unittest.mock import patch
+
+from spc.progress import progress
 
 
 def square(number):
@@ -22,6 +27,14 @@ def marked(file):
 def raising(error):
     if error:
         raise error
+
+
+def drawn_on_a_terminal(share):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    with redirect_stderr(terminal), patch("spc.progress.PATIENCE", 0), progress("Working") as advance:
+        advance(share)
+    return terminal.getvalue()
 
 
 def killed_once(mark, number):

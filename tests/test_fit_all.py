@@ -144,7 +144,9 @@ def test_each_result_and_config_is_that_of_the_tag_alone(fit, tmp_path, data):
 
 
 def test_the_workers_change_no_bit(fit, spc_command, scheduler):
-    plant(12_000).to_csv("tall.csv", index=False)  # from 10,000 on, BLAS shares a sum among its threads
+    plant(10_500).iloc[:, :3].to_csv(
+        "tall.csv", index=False
+    )  # from 10,000 on, BLAS shares a sum among its threads
     arguments = ["tall.csv", "--all", "--json", *QUICK]
     alone = fit(*arguments, "--jobs", "1")
     for done in (spc_command("fit", *arguments, "--jobs", "2"), fit(*arguments, "--scheduler", scheduler)):

@@ -16,7 +16,7 @@ import spc
 from spc.cli.working import workers_for
 from spc.errors import InputError
 from spc.workers import AHEAD, ALL, DeadlyTaskError, Workers, WorkersLostError
-from tests.tasks import deadly, killed_once, marked, raising, slow_first, square
+from tests.tasks import deadly, drawn_on_a_terminal, killed_once, marked, raising, slow_first, square
 
 SCRIPT = """
 import sys, time
@@ -165,6 +165,10 @@ def test_an_interrupt_or_a_kill_leaves_no_process_behind(write, sign, tasks, out
         (os.killpg if sign == signal.SIGINT else os.kill)(script.pid, sign)  # a terminal tells the group
         assert script.communicate(timeout=20) == (output, "")  # which ends when no process holds the pipes
     assert all(map(has_ended, children))
+
+
+def test_a_worker_draws_no_bar_of_its_own(workers):
+    assert list(workers.map(drawn_on_a_terminal, [0.5])) == [""]
 
 
 def has_ended(process):

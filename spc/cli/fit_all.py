@@ -20,7 +20,7 @@ from spc.files.file_names import file_stems
 from spc.files.layout import Layout
 from spc.files.names import listed
 from spc.files.output import require_distinct, whole_file
-from spc.progress import progress
+from spc.progress import progress, without_progress
 from spc.report.json_text import json_text
 from spc.report.tag_list import TagFit, row_of, shared_warnings, tags_data, tags_text
 from spc.workers import DeadlyTaskError, Workers
@@ -95,7 +95,8 @@ def _fitted(layout: Layout, options: FitOptions, limits: LimitOptions, in_full: 
     doubt_gaps(batch, source)
     try:
         baseline = Baseline(batch, source, layout.time_format, options.start, options.end)
-        outcome = Outcome(baseline, layout, options, limits)
+        with without_progress():
+            outcome = Outcome(baseline, layout, options, limits)
         row = row_of(outcome.fit, baseline, outcome.notes)
         return TagFit(tag, source.warnings, row, outcome.data() if in_full else {}, outcome.config)
     except InputError as error:
