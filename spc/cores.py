@@ -13,6 +13,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from joblib.externals.loky.backend import get_context
+from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
 from spc.calls import answer_to
 from spc.workers import DeadlyTaskError, WorkersLostError
@@ -70,10 +71,11 @@ class Cores:
 
     def _end(self, thread: int) -> None:
         with self._lock:
-            process, pipe = self._workers.pop(thread)
-            pipe.close()
-            process.terminate()
-            process.join()
+            if thread in self._workers:  # a thread whose start was interrupted is not waited for
+                process, pipe = self._workers.pop(thread)
+                process.terminate()
+                process.join()
+                pipe.close()
 
 
 def _started() -> tuple[Any, Connection]:
@@ -90,7 +92,8 @@ def _started() -> tuple[Any, Connection]:
 def _block_interrupts() -> None:
     """A process inherits this from its thread, so Ctrl-C is the parent's alone even while it starts."""
     if os.name == "posix":
-        resource_tracker.ensure_running()  # first, since its start would lift the block
+        for tracker in (resource_tracker, loky_tracker):
+            tracker.ensure_running()  # first, since its start would lift the block
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
 
