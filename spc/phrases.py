@@ -5,6 +5,7 @@ import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 WIDTH = 110
 
@@ -43,6 +44,27 @@ def chance(p_value: float) -> str:
 def short_time(time: str) -> str:
     """The time on the plant's clock, without an offset or seconds of 0."""
     return re.sub(r"(\d{4}-\d\d-\d\d).(\d\d:\d\d)(?::00(?:\.0+)?|(:[\d.]+))?(?:[-+Z].*)?$", r"\1 \2\3", time)
+
+
+def moment_text(seconds: float) -> str:
+    """A moment of the computer's clock."""
+    return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="milliseconds")
+
+
+def looks_like(fault: str | None, size: float | None, size_se: float | None, onset: str) -> str:
+    """An episode's diagnosis."""
+    if fault == "stuck":
+        return f"stuck from {onset}"
+    if size is None or size_se is None:
+        return "a slow move, with nothing sudden at its start"
+    sized = f"{amount(size, 3, signed=fault != 'variance')} ± {amount(size_se, 2)}"
+    phrases = {
+        "spike": f"spike of {sized} at {onset}",
+        "ramp": f"ramp of {sized} a reading from {onset}",
+        "variance": f"variance: sigma times {sized} from {onset}",
+        "theta": f"theta off by {sized} from {onset}: fit again",
+    }
+    return phrases.get(fault or "", f"{fault} of {sized} from {onset}")
 
 
 def aligned(rows: Sequence[tuple[str, ...]]) -> list[str]:

@@ -24,7 +24,9 @@ LAYERS = [
     "fitting",
     "simulation",
     "files",
+    "store",
     "report",
+    "service",
     "cli",
 ]
 
@@ -103,6 +105,7 @@ def test_imports_point_one_way():
         (["--help"], {"numpy", "scipy", "pandas", "matplotlib", "yaml"}),
         (["fit", "--help"], {"numpy", "scipy", "pandas", "matplotlib", "yaml"}),
         (["simulate", "--help"], {"numpy", "scipy", "pandas", "matplotlib", "yaml"}),
+        (["serve", "--help"], {"numpy", "scipy", "pandas", "matplotlib", "yaml", "fastapi"}),
         (["run", "--help"], {"numpy", "scipy", "pandas", "matplotlib", "yaml"}),
         (["run", ROOT / "configs/film_mmse.yaml", "-", "--follow"], {"scipy", "pandas", "matplotlib"}),
     ],

@@ -12,13 +12,14 @@ import numpy as np
 
 from spc.cli.outputs import output_file
 from spc.cli.reading import with_given
-from spc.cli.sides import doubt_settings, sides_of
 from spc.cli.stopping import until_stopped
 from spc.core.kernel import EPISODES_KEPT
+from spc.core.trace import Trace
 from spc.errors import InputError
 from spc.files.batch import Batch, Source
 from spc.files.config import read_config
 from spc.files.output import whole_file
+from spc.files.sides import doubt_settings, sides_of
 from spc.files.stream import Skipped, StreamReader, arrivals
 from spc.files.table import read_table
 from spc.files.writers import CsvWriter, JsonWriter, Writer
@@ -61,7 +62,7 @@ class Job:
         self.initial = self.loop.actuator.initial if self.loop.actuator else None
         self.tally = Tally(self.loop, None if self.file or report else EPISODES_KEPT)
         self.writers: list[Writer] = []
-        self.keeps_history = report is not None
+        self.keeps_history = self.with_limits = report is not None
         self.history: list[History] = []
         self.warnings: list[str] = []
 
@@ -81,8 +82,12 @@ class Job:
             self._warn(*self.config.warnings)
             source = self._read_file(self.file) if self.file else self._read_pipe()
             self._warn(*source.warnings, *self._doubts(source))
-            summary = summarise(self.loop.name or self.config.path.stem, self.tally, source, self.replaying)
+            summary = summarise(self.config.name, self.tally, source, self.replaying)
             if page:
+                if not self.history:
+                    raise InputError(
+                        f"there is no new reading to report on, so {self.report} was not written"
+                    )
                 from spc.report.page import run_page
 
                 page.write(run_page(summary, joined(self.history), source, self.warnings, self.replaying))
@@ -93,10 +98,10 @@ class Job:
         return summary
 
     def _table_file(self) -> Path | None:
-        inputs: list[Path | int] = [self.config.path, self.file or sys.stdin.fileno()]
-        return output_file(
-            self.output, list(WRITERS), self.report, [*inputs, *filter(None, [self.layout.file])]
-        )
+        return output_file(self.output, list(WRITERS), self.report, self._inputs())
+
+    def _inputs(self) -> list[Path | int]:
+        return [self.config.path, self.file or sys.stdin.fileno(), *filter(None, [self.layout.file])]
 
     def _open_outputs(self, stack: ExitStack) -> None:
         if table := self._table_file():
@@ -111,11 +116,14 @@ class Job:
             batch.applied = source.hold_applied(
                 batch.applied, first if self.initial is None else self.initial
             )
-        self._step(batch)
+        self._take(batch, source)
         return source
 
+    def _reader(self) -> StreamReader:
+        return StreamReader(self.layout, self.initial)
+
     def _read_pipe(self) -> Source:
-        reader = StreamReader(self.layout, self.initial)
+        reader = self._reader()
         assert isinstance(sys.stdin.buffer, io.BufferedReader)
         with until_stopped(sys.stdin.buffer.read1) as read:
             for lines in arrivals(read):
@@ -123,9 +131,9 @@ class Job:
                     if isinstance(item, Skipped):
                         self._skip(item)
                     else:
-                        self._step(item)
+                        self._take(item, reader.source)
                 self._warn(*reader.source.warnings)
-        if not self.tally.rows:
+        if not (self.tally.rows or self.tally.resent):
             raise InputError("standard input held no readings")
         return reader.source
 
@@ -134,7 +142,10 @@ class Job:
         for writer in self.writers:
             writer.skip(skipped)
 
-    def _step(self, batch: Batch) -> None:
+    def _take(self, batch: Batch, source: Source) -> None:
+        self._emit(batch, self._trace(batch))
+
+    def _trace(self, batch: Batch) -> Trace:
         if batch.applied is not None and np.isfinite(batch.applied).any():
             if self.replaying:
                 self._warn(
@@ -145,14 +156,16 @@ class Job:
             if self.replaying or not (self.loop.plant or self.loop.controller):
                 batch.applied = None
         doubt_settings(batch, self.loop, self._warn)
-        trace = self.loop._trace(
+        return self.loop._trace(
             batch.values,
             batch.applied,
             batch.gaps,
             sides_of(batch, self.layout, self.loop, self._warn),
             replaying=self.replaying,
-            with_limits=self.report is not None,
+            with_limits=self.with_limits,
         )
+
+    def _emit(self, batch: Batch, trace: Trace) -> None:
         self._blank_sentinels(batch)
         for writer in self.writers:
             writer.write(batch, trace)
@@ -188,7 +201,7 @@ class Job:
             "the loop was in manual mode, but no column of applied settings says what the operator did": (
                 self.layout.manual and not self.layout.applied and not self.replaying and tally.held
             ),
-            "every reading is missing": tally.missing == tally.rows,
+            "every reading is missing": 0 < tally.missing == tally.rows,
             "the errors are far smaller than the model's sigma, so the monitors will miss faults": (
                 tally.errors.count >= 30 and tally.errors.rms() < 0.5
             ),

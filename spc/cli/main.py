@@ -9,12 +9,15 @@ from typing import Any
 import click
 
 import spc
+from spc.cli.backup import backup
 from spc.cli.chart import chart
 from spc.cli.demo import demo
 from spc.cli.design import design
+from spc.cli.export import export
 from spc.cli.fit import fit
 from spc.cli.forecast import forecast
 from spc.cli.run import run
+from spc.cli.serve import serve
 from spc.cli.simulate import simulate
 from spc.errors import InputError
 
@@ -44,7 +47,7 @@ def mode() -> str:
 
 @click.group(
     cls=Commands,
-    commands=[demo, fit, design, run, forecast, chart, simulate],
+    commands=[demo, fit, design, run, forecast, chart, simulate, serve, export, backup],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(f"{spc.__version__} ({mode()})", message="spc %(version)s")

@@ -1,6 +1,7 @@
 """`spc run`."""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import click
@@ -25,6 +26,12 @@ ALARM_STATUS = 3
     "--fail-on-alarm", is_flag=True, help=f"Exit with status {ALARM_STATUS} if any monitor alarmed."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the summary and every episode as JSON.")
+@click.option(
+    "--state",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Go on from this store, and add the new readings to it.",
+)
 @input_options
 def run(
     config: Path,
@@ -35,6 +42,7 @@ def run(
     follow: bool,
     fail_on_alarm: bool,
     as_json: bool,
+    state: Path | None,
     given: dict[str, str],
 ) -> None:
     """Run a loop over a file or a pipe.
@@ -47,8 +55,9 @@ def run(
     if as_json and output == "-":
         raise click.UsageError("--json and -o - exclude each other")
     from spc.cli.job import Job
+    from spc.cli.kept_job import KeptJob
 
-    job = Job(
+    job = (Job if state is None else partial(KeptJob, state))(
         config, data, output=output, report=report, given=given, replay=replay, follow=follow, as_json=as_json
     )
     if job.run().tally.alarms and fail_on_alarm:

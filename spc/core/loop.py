@@ -278,8 +278,7 @@ class Loop(Kernel):
             raise ValueError("values, applied and gaps differ in length")
         if sides is not None and beside.shape != (FIRST_INPUT + len(self.feed_forward), len(values)):
             raise ValueError("sides must have the target, the mode and each input at every reading")
-        controlled, holds, dithers = self.controller is not None, bool(self.hold_on), bool(self.dither)
-        trace = Trace(len(values), self._names, controlled, holds, dithers, with_limits, sides is not None)
+        trace = self._blank_trace(len(values), with_limits, sides is not None)
         self._fill(
             trace,
             np.ascontiguousarray(values, np.float64).data,
@@ -289,6 +288,10 @@ class Loop(Kernel):
             replaying,
         )
         return trace
+
+    def _blank_trace(self, length: int, with_limits: bool, with_targets: bool) -> Trace:
+        controlled, holds, dithers = self.controller is not None, bool(self.hold_on), bool(self.dither)
+        return Trace(length, self._names, controlled, holds, dithers, with_limits, with_targets)
 
     def _sides(self, readings: Any, count: int, target: Any, manual: Any, inputs: Any) -> Floats | None:
         if manual is not None:

@@ -29,6 +29,9 @@ COLUMNS = (
     "held",
     "applied",
     "skipped",
+    "number",
+    "target",
+    "loop",
 )
 
 Kind = TypeVar("Kind")

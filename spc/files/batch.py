@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -20,10 +21,19 @@ class Batch:
     gaps: Wholes | None = None  # the readings missing before each row
     times: Sequence[str] | None = None
     seconds: Floats | None = None
-    lines: Wholes | None = None  # of a file, by which its other columns can be matched
+    lines: Wholes | None = None  # by which a file's other columns can be matched
     target: Floats | None = None
     manual: Floats | None = None  # 1 in manual, 0 in automatic
     measured: Floats | None = None  # a row for each of `Layout.measured`
+
+    def rows(self, which: Any) -> "Batch":
+        """A slice; or an array of row numbers, if there are no `times`."""
+        picked: dict[str, Any] = {
+            key: column[:, which] if key == "measured" else column[which]
+            for key, column in vars(self).items()
+            if column is not None
+        }
+        return Batch(**picked)
 
     def set_sides(self, columns: Mapping[Side, Floats], layout: Layout) -> None:
         by_key = {side.key: column for side, column in columns.items()}
@@ -72,3 +82,12 @@ class Source:
         latest = np.maximum.accumulate(np.where(known, np.arange(1, len(applied) + 1), 0))
         filled: Floats = np.append(before, applied)[latest]
         return filled
+
+
+def reading_numbers(batch: Batch, last: int) -> Wholes:
+    """As the loop counts them: from 1, with the readings that gaps lack."""
+    numbers: Wholes = np.cumsum(
+        np.ones(len(batch.values), np.int64) if batch.gaps is None else batch.gaps + 1
+    )
+    numbers += last - numbers[-1]
+    return numbers

@@ -18,7 +18,7 @@ from spc.core.plant import Plant
 from spc.core.steering import Resting
 from spc.errors import InputError
 from spc.files.budget import Record, checksum_of, read_budget, read_record, stands
-from spc.files.document import Entry, parsed, read_document
+from spc.files.document import MAX_BYTES, Entry, parsed, read_document
 from spc.files.layout import Layout
 from spc.files.parts import (
     INPUT_KEYS,
@@ -30,9 +30,11 @@ from spc.files.parts import (
     part_from,
     value_of,
 )
+from spc.files.serving import Serving, serving_from
+from spc.files.text import read_text
 
 FORMAT = 1
-KEYS = ("format", "input", "calibrated", *arguments(Loop))
+KEYS = ("format", "input", "calibrated", "serve", *arguments(Loop))
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,15 @@ class Config:
     record: Record | None  # of what spc fit found the limits for, if they still stand
     timed_budget: bool
     warnings: tuple[str, ...]  # defaults that are legal and seldom meant
+    serving: Serving
+
+    @property
+    def name(self) -> str:
+        return self.loop.name or self.path.stem
+
+    @property
+    def text(self) -> str:
+        return read_text(self.path, MAX_BYTES)
 
 
 def load(path: str | os.PathLike[str]) -> Loop:
@@ -93,7 +104,7 @@ def config_from(root: Entry) -> Config:
     given: dict[str, Any] = {
         key: None if entry.is_nothing() else readers.get(key, value_of)(entry)
         for key, entry in keys.items()
-        if key not in ("format", "input", "calibrated", KEY)
+        if key not in ("format", "input", "calibrated", "serve", KEY)
     }
     section = keys.get("input")
     layout = (
@@ -119,6 +130,7 @@ def config_from(root: Entry) -> Config:
         None if edited else record,
         timed,
         _warnings(loop, keys["model"], edited, layout),
+        serving_from(keys.get("serve"), loop, layout),
     )
 
 

@@ -12,7 +12,9 @@ from spc.errors import InputError
 
 def require_distinct(outputs: Iterable[Path], inputs: Iterable[Path | int]) -> None:
     """An input may be an open file's descriptor: `spc run loop.yaml - -o data.csv < data.csv`."""
+    inputs = list(inputs)
     taken = {identity for each in inputs if (identity := _identity(each))}
+    taken |= {os.path.realpath(each) for each in inputs if isinstance(each, Path)}  # a store not yet made
     for output in outputs:
         identity = _identity(output) or os.path.realpath(output)
         if identity in taken:
@@ -30,13 +32,17 @@ def _identity(file: Path | int) -> object:
     return status.st_dev, status.st_ino
 
 
+def draft_beside(path: Path) -> Path:
+    return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
+
+
 @contextmanager
 def whole_file(path: Path) -> Iterator[TextIO]:
     """Write beside the file, and put the result in its place once the block has ended well."""
     target = Path(os.path.realpath(path))
     if path.exists() and not path.is_file():
         raise InputError(f"cannot write {path}: it exists and is not an ordinary file")
-    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+    draft = draft_beside(target)
     try:
         file = draft.open("x", encoding="utf-8", newline="")
     except OSError as error:

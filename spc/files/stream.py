@@ -41,6 +41,7 @@ class _Reading(NamedTuple):
     time: str
     seconds: float
     sides: dict[Side, float] | None
+    line: int
 
 
 def arrivals(read: Callable[[int], bytes]) -> Iterator[list[str]]:
@@ -60,10 +61,13 @@ def arrivals(read: Callable[[int], bytes]) -> Iterator[list[str]]:
 
 
 class StreamReader:
-    """`setting` is the one in force before the first line, if that is known."""
+    """`setting` is the one in force before the first line, if that is known.
 
-    def __init__(self, layout: Layout, setting: float | None) -> None:
-        self.layout = layout
+    Unless it `judges_times`, whoever takes the batches finds the gaps and the late readings.
+    """
+
+    def __init__(self, layout: Layout, setting: float | None, judges_times: bool = True) -> None:
+        self.layout, self.judges_times = layout, judges_times
         self.source = Source("standard input", layout.value, layout.interval)
         self.parser = LineParser(layout)
         self.clock = Clock(layout.time_format, most_back=HOUR)
@@ -121,7 +125,7 @@ class StreamReader:
             self.started = True
         else:
             self.source.note_text(cells.value)
-        return _Reading(value, applied, gap, time, seconds, sides)
+        return _Reading(value, applied, gap, time, seconds, sides, self.line)
 
     def _side(self, side: Side, cell: str, time: str | None) -> float:
         if side.key != "manual":
@@ -153,7 +157,7 @@ class StreamReader:
             self.source.time_kind, self.source.offset = self.clock.kind, self.clock.offset
         if self.layout.interval:
             check_unit(self.layout.interval, self.clock.kind != "number")
-        if not self.layout.count_gaps:
+        if not (self.layout.count_gaps and (self.judges_times or self.clock.kind == "clock")):
             return 0, time, seconds
         try:
             return self.pacer.admit(seconds, self.clock.kind in ("date", "zoned")), time, seconds
@@ -176,8 +180,8 @@ class StreamReader:
         return self.latest, time + zone_text(offset)
 
     def _batch(self, readings: list[_Reading]) -> Batch:
-        values, applied, gaps, times, seconds, sides = zip(*readings, strict=True)
-        batch = Batch(np.array(values), np.array(applied), np.array(gaps, np.int64))
+        values, applied, gaps, times, seconds, sides, lines = zip(*readings, strict=True)
+        batch = Batch(np.array(values), np.array(applied), np.array(gaps, np.int64), lines=np.array(lines))
         if self.others:
             rows = [row or {} for row in sides]
             batch.set_sides(

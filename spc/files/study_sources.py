@@ -35,6 +35,7 @@ class Sources:
         if (name := own.pop("config", None)) is None:
             return replace(entry, content=own)
         keys = {key: each for key, each in self._config(name).keys(KEYS).items() if key in taken}
+        keys.pop("serve", None)  # a winner must not come with the plant's output already connected
         if "input" in keys:  # how the data are written, but not which
             layout = {key: each for key, each in keys_of(keys["input"]).items() if key != "file"}
             section = own.pop("input", keys["input"])

@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spc.core.trace import Trace
-from spc.files.batch import Batch
+from spc.files.batch import Batch, reading_numbers
 from spc.files.timeline import Wholes
 from spc.readings import Floats
-from spc.report.tally import reading_numbers
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from spc.files.batch import Source
-from spc.phrases import aligned, amount, counted, short_time
+from spc.phrases import aligned, amount, counted, looks_like, short_time
 from spc.report.source import source_facts
 from spc.report.tally import DatedEpisode, Tally
 
@@ -64,6 +64,9 @@ def summarise(title: str, tally: Tally, source: Source, replaying: bool) -> Summ
     span = tally.first_time, tally.last_time
     facts = {
         **source_facts(source, tally.rows, span, tally.missing, tally.gaps, tally.in_gaps),
+        "Stored": (tally.earlier or tally.resent)
+        and f"goes on from reading {tally.earlier:,}"
+        + f"; {counted(tally.resent, 'row')} had been run before" * bool(tally.resent),
         "Skipped": source.skipped and counted(source.skipped, "line"),
         "Wild": tally.wild
         and f"{tally.wild:,}, shown to the monitors but not counted under Errors or Off target",
@@ -85,12 +88,16 @@ def summarise(title: str, tally: Tally, source: Source, replaying: bool) -> Summ
 
 def _verdict(tally: Tally) -> str:
     readings = counted(tally.rows, "reading")
+    if not tally.rows:
+        return "no new readings"
     if not tally.loop.monitors:
         return f"{readings}, with no monitors to watch them"
     if not tally.alarms and tally.unchecked and not tally.errors.count:
         return f"none of {readings} could be checked"
     if not tally.alarms and tally.unchecked > 1:
         return f"no alarm in {readings}, of which {tally.unchecked:,} could not be checked"
+    if tally.alarms and not tally.episode_count:
+        return f"an earlier episode goes on, with alarms at {tally.alarms:,} of {readings}"
     if not tally.alarms:
         return f"no alarm in {readings}"
     return f"{counted(tally.episode_count, 'episode')}, with alarms at {tally.alarms:,} of {readings}"
@@ -112,7 +119,7 @@ def _off_target(tally: Tally, replaying: bool) -> str:
 
 
 def _setting(tally: Tally) -> str:
-    if tally.loop.controller is None:
+    if tally.loop.controller is None or not tally.rows:
         return ""
     low, high, last = (
         amount(each, 6) for each in (tally.lowest_setting, tally.highest_setting, tally.last_setting)
@@ -133,22 +140,6 @@ def _episode_row(number: int, dated: DatedEpisode) -> tuple[str, ...]:
         f"{episode.alarms:,}",
         ", then ".join(ways) if episode.turned else ways[0],
         f"{amount(episode.largest_error, 3, signed=True)} ({amount(abs(episode.largest_z), 3)} sigmas)",
-        _diagnosis(dated),
+        looks_like(episode.fault, episode.size, episode.size_se, short_time(dated.onset)),
         ", ".join(episode.monitors),
     )
-
-
-def _diagnosis(dated: DatedEpisode) -> str:
-    episode, onset = dated.episode, short_time(dated.onset)
-    if episode.fault == "stuck":
-        return f"stuck from {onset}"
-    if episode.size is None or episode.size_se is None:
-        return "a slow move, with nothing sudden at its start"
-    size = f"{amount(episode.size, 3, signed=episode.fault != 'variance')} ± {amount(episode.size_se, 2)}"
-    phrases = {
-        "spike": f"spike of {size} at {onset}",
-        "ramp": f"ramp of {size} a reading from {onset}",
-        "variance": f"variance: sigma times {size} from {onset}",
-        "theta": f"theta off by {size} from {onset}: fit again",
-    }
-    return phrases.get(episode.fault or "", f"{episode.fault} of {size} from {onset}")

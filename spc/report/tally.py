@@ -11,8 +11,7 @@ from spc.core.diagnosis import AHEAD
 from spc.core.episode import Episode
 from spc.core.loop import Loop
 from spc.core.trace import Trace
-from spc.files.batch import Batch
-from spc.files.timeline import Wholes
+from spc.files.batch import Batch, reading_numbers
 from spc.phrases import amount, short_time
 from spc.readings import Floats
 
@@ -64,6 +63,9 @@ class Tally:
         self.loop = loop
         self.rows = self.missing = self.wild = self.alarms = self.gaps = self.in_gaps = self.episode_count = 0
         self.unchecked = self.restarts = self.held = self.adjustments = 0
+        self.earlier = self.resent = (
+            0  # the readings that a store held before, and the rows that repeated them
+        )
         self.retargeted = False  # whether a column gives the target
         self.last_restart = ""  # its time, and the reading
         self.signals = np.zeros(len(loop.monitors), np.int64)
@@ -116,7 +118,7 @@ class Tally:
 
     def _date_episodes(self, batch: Batch, trace: Trace) -> None:
         numbers = reading_numbers(batch, self.loop._count)
-        before = self._recent[-1][0] if self._recent else 0
+        before = self._recent[-1][0] if self._recent else self.earlier
 
         def when(number: int) -> str:
             """For a reading inside a gap, the row after it."""
@@ -126,7 +128,7 @@ class Tally:
             if number <= before:
                 time = (
                     next(time for each, time in self._recent if each >= number)
-                    if number >= self._recent[0][0]
+                    if self._recent and number >= self._recent[0][0]
                     else ""
                 )
             return time or f"reading {number}"
@@ -147,12 +149,3 @@ class Tally:
         self.episode_count += len(fresh)
         if batch.times:
             self._recent += zip(numbers[-LOOK_BACK:].tolist(), batch.times[-LOOK_BACK:], strict=True)
-
-
-def reading_numbers(batch: Batch, last: int) -> Wholes:
-    """As the loop counts them: from 1, with the readings that gaps lack."""
-    numbers: Wholes = np.cumsum(
-        np.ones(len(batch.values), np.int64) if batch.gaps is None else batch.gaps + 1
-    )
-    numbers += last - numbers[-1]
-    return numbers

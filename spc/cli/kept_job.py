@@ -1,0 +1,125 @@
+"""`spc run --state`: a run that goes on where the last one ended."""
+
+import json
+import math
+import time
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from spc.cli.job import Job
+from spc.core.trace import Trace
+from spc.files.batch import Batch, Source
+from spc.files.stream import Skipped, StreamReader
+from spc.files.writers import json_time
+from spc.phrases import counted
+from spc.readings import Floats
+from spc.store.gate import NEW, RESENT, rounded
+from spc.store.journal import Journal
+from spc.store.steps import Time
+from spc.store.store import Store
+
+
+class KeptJob(Job):
+    """A stored reading gets its stored step in the table, and counts for nothing in the summary."""
+
+    def __init__(self, state: Path, config: Path, data: str | None, **options: Any) -> None:
+        super().__init__(config, data, **options)
+        self.state, self.with_limits = state, True
+
+    def _open_outputs(self, stack: ExitStack) -> None:
+        super()._open_outputs(stack)
+        self.store = stack.enter_context(closing(Store(self.state)))
+        with self.store.transaction():
+            self.journal = Journal(self.store, self.config, time.time(), self.replaying)
+        if self.journal.change:
+            self._warn(self.journal.change)
+        if self.journal.setting is not None:
+            self.initial = self.journal.setting
+        self.tally.earlier = self.loop._count
+
+    def _inputs(self) -> list[Path | int]:
+        return [*super()._inputs(), self.state]
+
+    def _reader(self) -> StreamReader:
+        return StreamReader(self.layout, self.initial, judges_times=False)
+
+    def _take(self, batch: Batch, source: Source) -> None:
+        gate, now = self.journal.gate, time.time()
+        gate.interval, gate.ordered = source.interval, self.layout.count_gaps
+        # A time of day comes again tomorrow, so it cannot tell a resent reading.
+        timed = batch.seconds is not None and source.time_kind != "clock"
+        instants = rounded(batch.seconds) if timed and batch.seconds is not None else _unknown(batch)
+        gaps = np.zeros(len(instants), np.int64) if batch.gaps is None else batch.gaps
+        if self.file and not timed and self.tally.earlier:
+            self._warn("the readings have no dates, so all are taken as new, even if they were run before")
+        with self.store.translated():
+            for run in gate.runs(instants.tolist(), now, gaps.tolist() if self.file or not timed else None):
+                rows = batch.rows(run.rows)
+                if run.verdict == NEW:
+                    rows.gaps = np.array(run.gaps, np.int64)
+                    self._keep(rows, instants[run.rows], now)
+                elif run.verdict == RESENT:
+                    self._repeat(rows, instants[run.rows])
+                else:
+                    self._set_aside(rows, run.verdict, now, source)
+
+    def _keep(self, batch: Batch, instants: Floats, now: float) -> None:
+        journal = self.journal
+        reported = _unknown(batch) if batch.applied is None else journal.believed(batch.applied)
+        with self.store.transaction():
+            if math.isfinite(reported[0]) and not self.replaying:
+                journal.put_in_force(float(reported[0]))
+            trace = self._trace(batch)
+            journal.record(batch, trace, self._in_force(reported, trace), _times(batch), instants, now)
+            if self.following:
+                journal.setting = self.loop._advice
+            journal.save()
+        self._emit(batch, trace)
+
+    def _in_force(self, reported: Floats, trace: Trace) -> Floats:
+        if self.following or self.replaying:
+            advised = trace.control[1] - trace.control[0]
+            return np.where(np.isnan(reported) | self.replaying, advised, reported)
+        return Source("").hold_applied(
+            reported, math.nan if self.journal.setting is None else self.journal.setting
+        )
+
+    def _repeat(self, batch: Batch, instants: Floats) -> None:
+        start = 0
+        for steps in self.journal.readings.at(instants.tolist()):
+            rows, trace = batch.rows(slice(start, start := start + len(steps))), steps.trace(self.loop)
+            if not self.replaying and not np.array_equal(rows.values, trace.readings[0], equal_nan=True):
+                self._warn(
+                    "some readings differ from the stored ones with their times; the stored ones stand"
+                )
+            for writer in self.writers:
+                writer.write(rows, trace)
+        self.tally.resent += len(instants)
+
+    def _set_aside(self, batch: Batch, reason: str, now: float, source: Source) -> None:
+        items = zip(_times(batch), batch.values.tolist(), strict=True)
+        with self.store.transaction():
+            texts = (json.dumps({"time": time, "value": value}) for time, value in items)
+            self.journal.logbook.set_aside(reason, texts, now)
+        source.skipped += len(batch.values)
+        if self.file or batch.lines is None:
+            where = f"{counted(len(batch.values), 'row')} from {_times(batch)[0]}"
+            if source.skipped - len(batch.values) < 10:
+                click.echo(f"Warning: not used: {where}: {reason}", err=True)
+        else:
+            for line in batch.lines.tolist():
+                self._skip(Skipped(line, reason))
+
+
+def _unknown(batch: Batch) -> Floats:
+    return np.full(len(batch.values), np.nan)
+
+
+def _times(batch: Batch) -> list[Time]:
+    if batch.times is None:
+        return [None] * len(batch.values)
+    return [time if ":" in time else json.loads(json_time(time)) for time in batch.times]

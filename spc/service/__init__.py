@@ -1,0 +1,1 @@
+"""Live loops: HTTP, connectors and the dashboard, over a store."""

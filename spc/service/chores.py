@@ -1,0 +1,55 @@
+"""What happens as time passes: silent sensors raise alarms, and old readings expire."""
+
+import asyncio
+import time
+from collections.abc import Sequence
+from functools import partial
+
+from spc.service.service import Service, Task
+from spc.service.station import Outcome, Station
+
+GRACE = 60  # seconds after a start in which senders may reconnect
+DROPPED_AT_ONCE = 2000  # readings, so that no sender waits long
+
+
+def tasks(service: Service) -> list[Task]:
+    stations = service.stations.values()
+    watched = [station for station in stations if station.config.serving.silence]
+    expiring = [station for station in stations if station.config.serving.keep]
+    return [
+        *[Task("silence", [], partial(_listen, service, watched))] * bool(watched),
+        *[Task("retention", [], partial(_expire, service, expiring))] * bool(expiring),
+    ]
+
+
+async def _listen(service: Service, stations: Sequence[Station]) -> None:
+    limits = [station.config.serving.silence or 0.0 for station in stations]
+    while True:
+        await asyncio.sleep(min(min(limits) / 5, 1))
+        now = time.time()
+        overdue = [
+            service.desk.do(station, station.fall_silent)
+            for station, limit in zip(stations, limits, strict=True)
+            if not station.silent
+            and now - station.journal.heard > limit
+            and now - service.started > min(limit, GRACE)
+        ]
+        await asyncio.gather(*overdue, return_exceptions=True)  # the desk has reported them
+
+
+async def _expire(service: Service, stations: Sequence[Station]) -> None:
+    spans = [station.config.serving.keep or 0.0 for station in stations]
+    while True:
+        for station, span in zip(stations, spans, strict=True):
+            readings = station.journal.readings
+            while last := readings.expired(time.time() - span, DROPPED_AT_ONCE):
+                dropping = service.desk.do(station, partial(_drop, station, last))
+                if isinstance((await asyncio.gather(dropping, return_exceptions=True))[0], Exception):
+                    break
+            await asyncio.sleep(0)
+        await asyncio.sleep(min(min(spans) / 10, 600))
+
+
+def _drop(station: Station, last: int, now: float) -> Outcome:
+    station.journal.readings.drop(last)
+    return Outcome()

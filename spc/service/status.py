@@ -1,0 +1,68 @@
+"""How each loop, and the service as a whole, is doing."""
+
+import math
+from typing import Any
+
+from spc.phrases import moment_text
+from spc.service.service import Service
+from spc.service.station import Station
+from spc.store.episodes import ALARM
+
+STATUSES = ("alarm", "silent", "failing", "unacknowledged", "ok", "waiting")  # the most urgent first
+
+
+def status_of(station: Station) -> dict[str, Any]:
+    loop, journal = station.loop, station.journal
+    latest = [steps.dicts()[0] for steps in journal.readings.latest(1)]
+    unacknowledged = journal.episodes.unacknowledged()
+    holds = (
+        ALARM in journal.episodes.open_kinds(),
+        station.silent,
+        station.problems,
+        unacknowledged,
+        latest,
+        1,
+    )
+    target = loop._process.target if loop.controller is not None else loop.target
+    return {
+        "name": station.name,
+        "status": next(status for status, applies in zip(STATUSES, holds, strict=True) if applies),
+        "alarming": holds[0] or station.silent,
+        "silent": station.silent,
+        "unacknowledged": unacknowledged,
+        "readings": loop._count,
+        "latest": latest[0] if latest else None,
+        "heard": moment_text(journal.heard) if latest else None,
+        "target": target if target is not None and math.isfinite(target) else None,
+        "monitors": loop._names,
+        "inputs": journal.shape.inputs,
+        "controlled": loop.controller is not None,
+        "manual": loop.manual,
+        "applied": journal.setting,
+        "output": station.config.serving.output,
+        "withheld": station.withheld,
+        "problems": [f"{part}: {problem}" for part, problem in station.problems.items()],
+        "warnings": station.warnings,
+    }
+
+
+def overview(service: Service) -> list[dict[str, Any]]:
+    statuses = map(status_of, service.stations.values())
+    return sorted(
+        statuses, key=lambda each: (STATUSES.index(each["status"]), not each["unacknowledged"], each["name"])
+    )
+
+
+def health_of(service: Service) -> dict[str, Any]:
+    """An alarm is the plant's trouble, not the service's."""
+    problems = [
+        f"{station.name}: {part}: {problem}"
+        for station in service.stations.values()
+        for part, problem in station.problems.items()
+    ]
+    store = service.desk.problem
+    return {
+        "status": "failing" if store else "degraded" if problems else "ok",
+        "loops": len(service.stations),
+        "problems": [*filter(None, [store]), *problems],
+    }

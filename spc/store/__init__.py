@@ -1,0 +1,1 @@
+"""One SQLite file with what loops have read, said and learnt."""

@@ -1,0 +1,71 @@
+"""The tables of a store. A change to them, or to what they hold, needs a new format and a migration."""
+
+FORMAT = 1
+APPLICATION = 0x53504321  # "SPC!"
+
+# Every moment (began, received, opened, at, due) is in seconds since 1970, by the computer's clock.
+TABLES = (
+    """CREATE TABLE loops (
+        id INTEGER PRIMARY KEY,
+        name TEXT NOT NULL UNIQUE,
+        setup INTEGER NOT NULL,
+        place TEXT NOT NULL,  -- JSON: the latest time and the setting in force
+        state TEXT NOT NULL   -- JSON: Loop.state()
+    )""",
+    """CREATE TABLE setups (  -- each config that a loop has run under
+        id INTEGER PRIMARY KEY,
+        loop INTEGER NOT NULL,
+        began REAL NOT NULL,
+        config TEXT NOT NULL,
+        shape TEXT NOT NULL,  -- JSON: what its steps hold
+        state_before TEXT
+    )""",
+    """CREATE TABLE readings (
+        loop INTEGER NOT NULL,
+        number INTEGER NOT NULL,  -- as the loop counts, so a gap leaves numbers out
+        time,                     -- as it was given
+        instant REAL,             -- the same in seconds, by which a resent reading is known
+        received REAL NOT NULL,
+        value REAL,
+        setup INTEGER NOT NULL,
+        step BLOB NOT NULL,       -- packed, since SQLite keeps neither NaN nor -0.0
+        PRIMARY KEY (loop, number)
+    ) WITHOUT ROWID""",
+    "CREATE UNIQUE INDEX instants ON readings (loop, instant) WHERE instant IS NOT NULL",
+    """CREATE TABLE episodes (
+        id INTEGER PRIMARY KEY,
+        loop INTEGER NOT NULL,
+        kind TEXT NOT NULL,  -- alarm or silence
+        start INTEGER NOT NULL,
+        opened REAL NOT NULL,
+        open INTEGER NOT NULL,
+        facts TEXT NOT NULL,  -- JSON
+        acknowledged REAL,
+        note TEXT,
+        UNIQUE (loop, start, kind)
+    )""",
+    "CREATE INDEX unacknowledged ON episodes (loop) WHERE acknowledged IS NULL",
+    "CREATE INDEX ongoing ON episodes (loop) WHERE open",
+    """CREATE TABLE actions (
+        id INTEGER PRIMARY KEY,
+        loop INTEGER NOT NULL,
+        at REAL NOT NULL,
+        action TEXT NOT NULL,
+        detail TEXT NOT NULL
+    )""",
+    "CREATE INDEX actions_by_loop ON actions (loop)",
+    """CREATE TABLE unused (  -- what came, and did not step the loop
+        loop INTEGER NOT NULL,
+        number INTEGER NOT NULL,
+        at REAL NOT NULL,
+        reason TEXT NOT NULL,
+        reading TEXT NOT NULL,
+        PRIMARY KEY (loop, number)
+    ) WITHOUT ROWID""",
+    """CREATE TABLE outbox (  -- alarms that a webhook has not yet taken
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        loop INTEGER NOT NULL,
+        at REAL NOT NULL,
+        body TEXT NOT NULL
+    )""",
+)

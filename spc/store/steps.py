@@ -1,0 +1,110 @@
+"""Steps as the store keeps them. Fresh and stored ones are shown by the same code, so they are equal."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spc.core.loop import Loop
+from spc.core.trace import Trace
+from spc.files.batch import Batch
+from spc.readings import Floats
+
+Time = str | float | None
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What the steps under one config hold."""
+
+    monitors: tuple[str, ...]
+    inputs: tuple[str, ...]
+    controlled: bool
+
+    @classmethod
+    def of(cls, loop: Loop) -> "Shape":
+        return cls(loop._names, tuple(each.name for each in loop.feed_forward), loop.controller is not None)
+
+    @cached_property
+    def record(self) -> np.dtype[np.void]:
+        """The arrays are those of a `Trace`."""
+        count = len(self.monitors)
+        return np.dtype(
+            [
+                ("readings", "<f8", (4,)),
+                ("control", "<f8", (2 * self.controlled,)),
+                ("applied", "<f8"),
+                ("target", "<f8"),
+                ("inputs", "<f8", (len(self.inputs),)),
+                ("statistics", "<f8", (count,)),
+                ("limits", "<f8", (2 * count,)),
+                ("signals", "i1", (count,)),
+                ("flags", "i1", (3,)),
+            ]
+        )
+
+    def packed(self, batch: Batch, trace: Trace, applied: Floats, target: float | None) -> NDArray[np.void]:
+        records = np.empty(len(trace), self.record)
+        for key in ("readings", "control", "statistics", "limits", "signals", "flags"):
+            records[key] = getattr(trace, key).T
+        records["applied"] = applied
+        records["target"] = np.nan if target is None else trace.targets if len(trace.targets) else target
+        if self.inputs:
+            records["inputs"] = np.nan if batch.measured is None else batch.measured.T
+        return records
+
+
+@dataclass(frozen=True)
+class Steps:
+    shape: Shape
+    numbers: Sequence[int]
+    times: Sequence[Time]
+    seconds: Sequence[float]  # of the time, or else of the arrival
+    records: NDArray[np.void]
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    def columns(self) -> dict[str, Sequence[Any]]:
+        """What is unknown is NaN."""
+        records, names = self.records, self.shape.monitors
+        flags, signals = records["flags"].T != 0, records["signals"]
+        alarms: list[Sequence[str]] = [()] * len(records)
+        for row in np.flatnonzero(flags[0]).tolist():
+            alarms[row] = [name for name, signal in zip(names, signals[row], strict=True) if signal]
+        columns: dict[str, Sequence[Any]] = {"number": self.numbers, "time": self.times}
+        columns.update(
+            zip(("value", "prediction", "error", "z"), records["readings"].T.tolist(), strict=True)
+        )
+        columns["alarm"], columns["alarms"] = flags[0].tolist(), alarms
+        if self.shape.controlled:
+            columns["adjustment"], columns["setting"] = records["control"].T.tolist()
+            columns["applied"], columns["held"] = records["applied"].tolist(), flags[2].tolist()
+        for name, statistic, signal in zip(
+            names, records["statistics"].T.tolist(), signals.T.tolist(), strict=True
+        ):
+            columns[name], columns[f"{name}_signal"] = statistic, signal
+        return columns
+
+    def dicts(self) -> list[dict[str, Any]]:
+        columns = self.columns()
+        keys = tuple(columns)
+        return [dict(zip(keys, row)) for row in zip(*columns.values())]  # noqa: B905 (strict is slower)
+
+    def trace(self, loop: Loop) -> Trace:
+        """With the columns of this loop, which may have had other monitors then."""
+        trace = loop._blank_trace(len(self), with_limits=True, with_targets=False)
+        trace.readings[:], trace.flags[:] = self.records["readings"].T, self.records["flags"].T
+        both = self.shape.controlled and len(trace.control)
+        trace.control[:] = self.records["control"].T if both else np.nan
+        trace.statistics[:], trace.limits[:], trace.signals[:] = np.nan, np.nan, 0
+        for row, name in enumerate(trace.names):
+            if name in self.shape.monitors:
+                then = self.shape.monitors.index(name)
+                trace.statistics[row] = self.records["statistics"][:, then]
+                trace.signals[row] = self.records["signals"][:, then]
+                trace.limits[2 * row : 2 * row + 2] = self.records["limits"][:, 2 * then : 2 * then + 2].T
+        return trace
