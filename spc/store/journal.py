@@ -143,8 +143,8 @@ class Journal:
             difference = str(error).partition("; ")[0]
             readings = counted(sum(map(len, history)), "reading")
             return (
-                f"{cause} ({difference}). The history, the setting in force and the mode carry over; the filter, "
-                f"monitors and controller have relearnt from the last {readings}"
+                f"{cause} ({difference}). The history, the setting in force and the mode carry over; "
+                f"the filter, monitors and controller have relearnt from the last {readings}"
             )
         if changed and self._latest_is_over():
             self.episodes.close_alarms()

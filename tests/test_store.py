@@ -1,0 +1,156 @@
+"""The store as a file: `spc run --state`, export, backup, and files that must be left alone."""
+
+import io
+import json
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import spc
+from spc.cli.main import main
+from spc.store.store import Store
+from tests.services import FILM, LEVEL, stored_states
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        result = CliRunner().invoke(main, line.split(), catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    return run
+
+
+@pytest.fixture
+def log(tmp_path):
+    """An hourly log, with a gap and a step, in overlapping parts."""
+    random = np.random.default_rng(4)
+    table = pd.DataFrame(
+        {
+            "time": pd.date_range("2026-01-01", periods=300, freq="h"),
+            "mm": 80 + random.normal(0, 2, 300) + 12 * (np.arange(300) >= 98),
+            "valve": (50 + random.normal(size=300)).round(1),
+        }
+    ).drop(range(200, 205))
+    for name, rows in {"all": table, "a": table[:100], "b": table[90:200], "c": table[200:]}.items():
+        rows.to_csv(tmp_path / f"{name}.csv", index=False)
+    return table
+
+
+@pytest.mark.parametrize(
+    ("keys", "flag"), [(", applied: valve", ""), ("", "--replay"), ("", "--follow")], ids=str
+)
+def test_runs_over_parts_equal_one_run_over_all(command, write, log, tmp_path, keys, flag):
+    write("film.yaml", FILM + f"input: {{value: mm{keys}}}")
+    whole = command(f"run film.yaml all.csv {flag} -o -").stdout.splitlines()
+    command(f"run film.yaml all.csv {flag} --state whole.db")
+    parts = [command(f"run film.yaml {name}.csv {flag} -o - --state parts.db") for name in "abc"]
+    assert [part.stdout.splitlines()[1:] for part in parts] == [whole[1:101], whole[91:201], whole[201:]]
+    assert "10 rows had been run before" in parts[1].stderr
+    again = command(f"run film.yaml all.csv {flag} -o - --state parts.db --fail-on-alarm")
+    assert again.stdout.splitlines() == whole
+    assert "no new readings" in again.stderr
+    assert stored_states(tmp_path / "parts.db") == stored_states(tmp_path / "whole.db")
+    assert command("export parts.db").stdout == command("export whole.db").stdout
+
+
+def test_a_later_run_can_be_reported(command, write, log, tmp_path):
+    write("film.yaml", FILM + "input: {value: mm, applied: valve}")
+    command("run film.yaml a.csv --state s.db")
+    command("run film.yaml b.csv --state s.db --report b.html")
+    assert "<svg" in (page := (tmp_path / "b.html").read_text()) or "data:image" in page
+    assert "no new reading" in command("run film.yaml b.csv --state s.db --report b.html", 2).stderr
+
+
+def test_a_pipe_goes_on_and_answers_a_resent_line_again(spc_command, write):
+    write("level.yaml", LEVEL + "input: {time: t, value: y, interval: 1}")
+
+    def answers(lines):
+        done = spc_command("run", "level.yaml", "-", "--state", "s.db", stdin=lines)
+        return [json.loads(line) for line in done.stdout.splitlines()]
+
+    first, second = answers("1,10\n3,15\n"), answers("3,15\n2,10\n6,9\n6,9\n")
+    assert second[0] == first[1]
+    assert second[1]["skipped"].startswith("line 2: its time is earlier")
+    assert second[2] == second[3]
+    assert pd.read_csv(io.StringIO(spc_command("export", "s.db").stdout)).number.tolist() == [1, 3, 6]
+
+
+def test_a_replay_and_real_readings_never_mix(command, write, log):
+    write("film.yaml", FILM + "input: {value: mm}")
+    command("run film.yaml a.csv --replay --state s.db")
+    assert "holds a replay" in command("run film.yaml c.csv --follow --state s.db", 2).stderr
+
+
+def test_an_export_has_every_config_and_no_formula(command, write, log, tmp_path):
+    write("film.yaml", FILM + "name: '=cmd'\ninput: {value: mm, applied: valve}")
+    command("run film.yaml a.csv --state s.db")
+    write(
+        "film.yaml",
+        LEVEL.replace("shewhart", "{type: ewma, name: '@x'}") + "name: '=cmd'\ninput: {value: mm}",
+    )
+    assert "relearnt" in command("run film.yaml b.csv --state s.db").stderr
+    command("export s.db -o out.csv")
+    table = pd.read_csv(tmp_path / "out.csv")
+    assert set(table["loop"]) == {"'=cmd"}
+    np.testing.assert_allclose(table.value, log.mm[:200], rtol=1e-15)
+    np.testing.assert_array_equal(table.applied[:100], log.valve[:100])
+    assert (table.shewhart[100:].count(), table["'@x"].count()) == (0, 100)
+    command("export s.db --loop =cmd --table episodes -o out.jsonl")
+    assert json.loads((tmp_path / "out.jsonl").read_text().splitlines()[0])["kind"] == "alarm"
+    assert "the config has changed" in command("export s.db --table actions").stdout
+    assert "did you mean '=cmd'" in command("export s.db --loop cmd", 2).stderr
+    assert "no store at" in command("export none.db", 2).stderr
+    assert "will not be replaced" in command("run film.yaml a.csv --state new.csv -o new.csv", 2).stderr
+
+
+def spoilt(path, how):
+    data = path.read_bytes()
+    if how in ("newer", "foreign"):
+        with closing(sqlite3.connect(path)) as db:
+            db.execute("PRAGMA user_version = 2" if how == "newer" else "PRAGMA application_id = 0")
+    else:
+        middle = len(data) // 8192 * 4096
+        ways = {"text": b"time,mm\n", "cut": data[:middle], "overwritten": data[:middle] + b"x" * 4096}
+        path.write_bytes(ways[how] + data[middle + 4096 :] * (how == "overwritten"))
+    return path.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("how", "words"),
+    [
+        ("newer", "needs a newer spc-adjust"),
+        ("foreign", "another program's"),
+        ("text", "not a store"),
+        ("cut", "damaged"),
+        ("overwritten", "damaged"),
+    ],
+)
+def test_a_file_that_cannot_be_used_is_left_as_it_is(command, write, log, tmp_path, how, words):
+    write("level.yaml", LEVEL + "input: {value: mm}")
+    command("run level.yaml all.csv --state s.db")
+    before = spoilt(tmp_path / "s.db", how)
+    for line in ("run level.yaml all.csv --state s.db", "backup s.db copy.db"):
+        assert words in command(line, 2).stderr
+    assert (tmp_path / "s.db").read_bytes() == before
+    assert not list(tmp_path.glob("*copy*"))
+
+
+def test_a_store_is_durable_and_has_one_writer(tmp_path):
+    (tmp_path / "link.db").symlink_to(tmp_path / "s.db")
+    with closing(Store(tmp_path / "s.db")) as store:
+        keys = ("journal_mode", "synchronous", "user_version")
+        assert [store.db.execute(f"PRAGMA {key}").fetchone()[0] for key in keys] == ["wal", 2, 1]
+        with pytest.raises(spc.InputError, match="in use by another"):
+            Store(tmp_path / "link.db")
+    Store(tmp_path / "link.db").close()
+    for path, words in [(tmp_path, "not an ordinary file"), (tmp_path / "no" / "s.db", "does not exist")]:
+        with pytest.raises(spc.InputError, match=words):
+            Store(path)
