@@ -162,8 +162,9 @@ def test_the_description_matches_the_answers(served):
 
 
 def test_old_readings_expire(served):
-    steps = served.post("expiring", [10] * 2500)
-    eventually(lambda: served.steps("expiring") == steps[-1:])
+    served.post("expiring", [10] * 2500)
+    steps = served.post("expiring", [11])
+    eventually(lambda: served.steps("expiring") == steps)
 
 
 def test_a_store_in_use_can_be_copied_but_not_shared(served, spc_command, tmp_path):

@@ -159,6 +159,17 @@ def test_a_list_is_stepped_in_time_order_and_answered_as_sent(live):
     assert [step["number"] for step in steps] == [3, 1, 2, 1]
 
 
+def test_readings_in_any_order_are_found_again(live):
+    level, random = live(LEVEL + "input: {interval: none}"), np.random.default_rng(5)
+    times = random.permutation(1000).tolist()
+    steps = [step for start in range(0, 1000, 250) for step in level.post(timed(*times[start : start + 250]))]
+    assert [step["number"] for step in steps] == list(range(1, 1001))
+    assert level.post(timed(*reversed(times))) == steps[::-1]
+    for count in (1, 122, 123, 500, 2000):
+        latest = level.station.journal.readings.latest(count)
+        assert [step for each in latest for step in each.dicts()] == steps[-count:]
+
+
 def test_late_and_contradicting_readings_are_kept_aside(live):
     level = live(LEVEL)
     level.post(timed(0, 10, 20, 1000))
@@ -384,7 +395,8 @@ def test_a_failing_loop_is_undone_and_stops_no_other(tmp_path, write):
         assert "unlucky" in str(failed)
         assert [outcome.steps[0]["number"] for outcome in outcomes] == [1, 1, 2, 2]
         assert service.desk.commits == 1
-        assert store.db.execute("SELECT count(*) FROM readings").fetchone() == (4,)
+        kept = service.stations["brittle"].journal.readings.latest(9)
+        assert [step["value"] for steps in kept for step in steps.dicts()] == [9, 12]
 
 
 def test_only_fresh_advice_on_a_reported_setting_may_be_sent(live):

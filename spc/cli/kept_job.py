@@ -57,10 +57,10 @@ class KeptJob(Job):
         if self.file and not timed and self.tally.earlier:
             self._warn("the readings have no dates, so all are taken as new, even if they were run before")
         with self.store.translated():
-            for run in gate.runs(instants.tolist(), now, gaps.tolist() if self.file or not timed else None):
+            for run in gate.runs(instants, now, gaps if self.file or not timed else None):
                 rows = batch.rows(run.rows)
                 if run.verdict == NEW:
-                    rows.gaps = np.array(run.gaps, np.int64)
+                    rows.gaps = run.gaps
                     self._keep(rows, instants[run.rows], now)
                 elif run.verdict == RESENT:
                     self._repeat(rows, instants[run.rows])

@@ -9,7 +9,7 @@ from spc.service.service import Service, Task
 from spc.service.station import Outcome, Station
 
 GRACE = 60  # seconds after a start in which senders may reconnect
-DROPPED_AT_ONCE = 2000  # readings, so that no sender waits long
+DROPPED_AT_ONCE = 200  # blocks of readings, so that no sender waits long
 
 
 def tasks(service: Service) -> list[Task]:

@@ -3,6 +3,8 @@
 import json
 import math
 from dataclasses import dataclass
+from itertools import repeat
+from operator import contains
 from typing import Any
 
 import numpy as np
@@ -49,7 +51,7 @@ def message_from(data: Any, layout: Layout, strict: bool = True) -> Message:
     if len(items) > MAX_READINGS:
         raise InputError(f"a message must have at most {MAX_READINGS:,} readings, got {len(items):,}")
     keys = set().union(*items) if set(map(type, items)) <= {dict} else None
-    if keys is None or not keys <= KEYS or not all("value" in item for item in items):
+    if keys is None or not keys <= KEYS or not all(map(contains, items, repeat("value"))):
         items = [_standard(item, row, len(items), layout, strict) for row, item in enumerate(items)]
         keys = set().union(*items)
     batch = Batch(_numbers(items, "value"))
@@ -64,7 +66,7 @@ def message_from(data: Any, layout: Layout, strict: bool = True) -> Message:
         batch.measured = (
             np.array([_numbers(given, name) for name in layout.measured]) if layout.measured else None
         )
-    times = [item.get("time") for item in items] if layout.use_times else [None] * len(items)
+    times = _column(items, "time") if layout.use_times else [None] * len(items)
     return Message(items, batch, times, *instants_of(times, layout))
 
 
@@ -89,8 +91,12 @@ def _standard(item: Any, row: int, count: int, layout: Layout, strict: bool) -> 
     return standard
 
 
+def _column(items: list[dict[str, Any]], key: str) -> list[Any]:
+    return list(map(dict.get, items, repeat(key)))
+
+
 def _numbers(items: list[dict[str, Any]], key: str) -> Floats:
-    cells = [item.get(key) for item in items]
+    cells = _column(items, key)
     if not set(map(type, cells)) <= NUMBERS:
         cells = [_number(cell, key) for cell in cells]
     try:

@@ -75,18 +75,19 @@ class Station:
             message.batch.manual = None
         instants, outcome = self._settled(message), Outcome()
         order = np.arange(len(instants))
-        if self.config.layout.count_gaps and (np.diff(instants) < 0).any() and not np.isnan(instants).any():
+        backward = self.config.layout.count_gaps and (instants[1:] < instants[:-1]).any()
+        if sorts := backward and not np.isnan(instants).any():
             order = np.argsort(instants, kind="stable")
-        for run in self.journal.gate.runs(instants[order].tolist(), now):
+        for run in self.journal.gate.runs(instants[order], now):
             rows = order[run.rows]
             if run.verdict == NEW:
-                outcome.answers += self._step(message, instants, rows, np.array(run.gaps), now, outcome)
+                outcome.answers += self._step(message, instants, rows, run.gaps, now, outcome)
             elif run.verdict == RESENT:
                 outcome.answers += self._repeat(message, instants, rows, now, outcome)
             else:
                 self._set_aside(run.verdict, [message.items[row] for row in rows], now, outcome)
                 outcome.answers += [{"skipped": run.verdict}] * len(rows)
-        if (np.diff(order) < 0).any():
+        if sorts:
             outcome.answers = [outcome.answers[place] for place in np.argsort(order)]
         if outcome.steps:
             self.journal.save()
@@ -155,7 +156,7 @@ class Station:
                 done = [self._step(message, instants, rows[each], gaps[each], now, outcome) for each in parts]
                 return done[0] + done[1]
             journal.put_in_force(float(reported[0]))
-        times: list[Time] = [message.times[row] for row in rows.tolist()]
+        times: list[Time] = list(map(message.times.__getitem__, rows.tolist()))
         if None in times:
             times = [moment_text(now) if time is None else time for time in times]
         steps, raised = self._advance(batch, reported, times, instants[rows], now)

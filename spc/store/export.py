@@ -64,7 +64,7 @@ def _columns(steps: Steps) -> dict[str, Any]:
 
 def _step_headings(db: sqlite3.Connection, loops: list[int]) -> list[str]:
     shapes = {shape: None for loop in loops for shape in Readings(db, loop).shapes()}
-    empty = [Steps(shape, (), (), (), np.empty(0, shape.record)) for shape in shapes]
+    empty = [Steps(shape, (), np.empty(0, shape.record)) for shape in shapes]
     return list({name: None for steps in empty for name in _columns(steps)})
 
 

@@ -1,19 +1,21 @@
 """Tells new readings from resent and late ones, by their times."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from spc.files.layout import Interval
 from spc.files.pacer import FUTURE_LEAP, LEAP
-from spc.files.timeline import missing_between
+from spc.files.timeline import Wholes, missing_between
 from spc.files.times import DAY
 from spc.readings import Floats
 
 AHEAD = 60  # seconds by which two good clocks may differ
+MANY = 10  # readings, from which arrays are faster
 NEW, RESENT = "new", "resent"
 LATE = "its time is earlier than the last reading's; to take them in any order, give input.interval: none"
 FUTURE = "its time lies far in the future"
@@ -29,7 +31,7 @@ class Run(NamedTuple):
 
     verdict: str
     rows: slice
-    gaps: list[int]  # the readings missing before each new one
+    gaps: Wholes  # the readings missing before each new one
 
 
 @dataclass
@@ -43,46 +45,62 @@ class Pace:
 
 
 class Gate:
+    """`stored` says which of some times the store has."""
+
     def __init__(
         self,
         interval: Interval | None,
         ordered: bool,
-        is_stored: Callable[[float], bool],
+        stored: Callable[[Iterable[float]], set[float]],
         saved: dict[str, Any],
     ) -> None:
-        self.interval, self.ordered, self.is_stored = interval, ordered, is_stored
+        self.interval, self.ordered, self.stored = interval, ordered, stored
         self.pace = Pace(**saved)
 
     def state(self) -> dict[str, Any]:
-        return asdict(self.pace)
+        return vars(self.pace)
 
-    def runs(self, instants: Sequence[float], now: float, gaps: Sequence[int] | None = None) -> Iterator[Run]:
-        """NaN is no time. `gaps` are those that a file's reader has counted between these same rows.
-
-        A run of new readings must be stored before the next run is asked for.
-        """
+    def runs(self, instants: Floats, now: float, gaps: Wholes | None = None) -> Iterator[Run]:
+        """NaN is no time. `gaps` are those that a file's reader has counted between these same rows."""
+        if gaps is None and (plain := self._plain(instants, now)):
+            yield plain
+            return
         start = 0
-        for verdict, group in groupby(self._verdicts(instants, now, gaps), lambda pair: pair[0]):
-            missing = [gap for _, gap in group]
+        for verdict, group in groupby(self._verdicts(instants, now, gaps), itemgetter(0)):
+            missing = np.array([gap for _, gap in group], np.int64)
             yield Run(verdict, slice(start, start + len(missing)), missing)
             start += len(missing)
 
-    def _verdicts(
-        self, instants: Sequence[float], now: float, gaps: Sequence[int] | None
-    ) -> Iterator[tuple[str, int]]:
-        pace, seen = self.pace, set()
+    def _plain(self, instants: Floats, now: float) -> Run | None:
+        """All at once, what `_verdicts` would find of a list that is new, in order and not ahead of time."""
+        pace = self.pace
+        if len(instants) < MANY or not self.ordered or pace.untimed or pace.last != pace.highest:
+            return None
+        spans = np.diff(instants) if pace.last is None else np.diff(instants, prepend=pace.last)
+        if not ((shortest := float(spans.min())) > 0 and instants[-1] <= now + AHEAD):
+            return None
+        gaps = np.zeros(len(instants), np.int64)
+        if self.interval:
+            gaps[len(gaps) - len(spans) :] = missing_between(spans, self.interval.length)
+        pace.last = pace.highest = float(instants[-1])
+        pace.step = min(pace.step or shortest, shortest)
+        return Run(NEW, slice(0, len(gaps)), gaps)
+
+    def _verdicts(self, times: Floats, now: float, gaps: Wholes | None) -> Iterator[tuple[str, int]]:
+        pace, instants = self.pace, times.tolist()
+        seen = set() if pace.highest is None else self.stored(times[times <= pace.highest].tolist())
         for row, instant in enumerate(instants):
             last, highest = pace.last, pace.highest
             if instant != instant:
-                yield NEW, self._untimed(now, None if gaps is None else gaps[row])
-            elif highest is not None and instant <= highest and (instant in seen or self.is_stored(instant)):
+                yield NEW, self._untimed(now, None if gaps is None else int(gaps[row]))
+            elif instant in seen:
                 yield RESENT, 0
             elif self.ordered and (objection := self._objection(instant, now)):
                 yield objection, 0
             else:
                 gap = 0 if last is None or not self.ordered else self._gap(instant - last)
                 if gaps is not None and row and instants[row - 1] == last:
-                    gap = gaps[row]
+                    gap = int(gaps[row])
                 if pace.untimed:  # they stood in for some of the missing ones
                     gap, pace.untimed, pace.untimed_at = max(gap - pace.untimed, 0), 0, None
                 pace.last, pace.highest = (

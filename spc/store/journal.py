@@ -59,16 +59,23 @@ class Journal:
         `applied` is NaN while the setting in force is not known.
         """
         loop = self.loop
-        numbers = reading_numbers(batch, loop._count).tolist()
+        numbers = reading_numbers(batch, loop._count)
         target = loop._process.target if self.shape.controlled else loop.target
-        seconds = np.where(np.isnan(instants), now, instants).tolist()
-        steps = Steps(self.shape, numbers, times, seconds, self.shape.packed(batch, trace, applied, target))
-        self.readings.add(self.setup, steps, instants, batch.values, now)
+        targets = math.nan if target is None else trace.targets if len(trace.targets) else target
+        beside = {
+            "number": numbers,
+            "instant": instants,
+            "received": now,
+            "applied": applied,
+            "target": targets,
+        }
+        steps = Steps(self.shape, times, self.shape.packed(batch, trace, beside))
+        self.readings.add(self.setup, steps)
         if math.isfinite(applied[-1]):
             self.setting = float(applied[-1])
         if np.isfinite(batch.values).any():
             self.heard = now
-        counted_before = numbers[0] - 1 - (0 if batch.gaps is None else int(batch.gaps[0]))
+        counted_before = int(numbers[0] - 1 - (0 if batch.gaps is None else batch.gaps[0]))
         return steps, self._keep_episodes(trace, counted_before, now)
 
     def believed(self, applied: Floats) -> Floats:
@@ -165,7 +172,9 @@ class Journal:
 
     def _take_place(self, place: dict[str, Any]) -> None:
         try:
-            self.gate = Gate(self.layout.interval, self.layout.count_gaps, self.readings.has, place["pace"])
+            self.gate = Gate(
+                self.layout.interval, self.layout.count_gaps, self.readings.stored, place["pace"]
+            )
             self.setting, self.heard = place["setting"], place["heard"]
         except (KeyError, TypeError):
             raise damage(f"the place of the loop {brief(self.name)}") from None

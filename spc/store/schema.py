@@ -9,6 +9,7 @@ TABLES = (
         id INTEGER PRIMARY KEY,
         name TEXT NOT NULL UNIQUE,
         setup INTEGER NOT NULL,
+        widest REAL NOT NULL DEFAULT 0,  -- the longest span of time in a block, which bounds a search
         place TEXT NOT NULL,  -- JSON: the latest time and the setting in force
         state TEXT NOT NULL   -- JSON: Loop.state()
     )""",
@@ -20,18 +21,18 @@ TABLES = (
         shape TEXT NOT NULL,  -- JSON: what its steps hold
         state_before TEXT
     )""",
-    """CREATE TABLE readings (
+    """CREATE TABLE readings (  -- a block of them
         loop INTEGER NOT NULL,
-        number INTEGER NOT NULL,  -- as the loop counts, so a gap leaves numbers out
-        time,                     -- as it was given
-        instant REAL,             -- the same in seconds, by which a resent reading is known
+        last INTEGER NOT NULL,  -- its last reading, as the loop counts, so a gap leaves numbers out
+        low REAL,               -- its earliest and latest time in seconds, by which a resent reading is found
+        high REAL,
         received REAL NOT NULL,
-        value REAL,
         setup INTEGER NOT NULL,
-        step BLOB NOT NULL,       -- packed, since SQLite keeps neither NaN nor -0.0
-        PRIMARY KEY (loop, number)
-    ) WITHOUT ROWID""",
-    "CREATE UNIQUE INDEX instants ON readings (loop, instant) WHERE instant IS NOT NULL",
+        times TEXT NOT NULL,    -- JSON: as they were given
+        steps BLOB NOT NULL     -- packed as `Shape.record`
+    )""",
+    "CREATE UNIQUE INDEX readings_by_number ON readings (loop, last)",
+    "CREATE INDEX readings_by_time ON readings (loop, high, low) WHERE high IS NOT NULL",
     """CREATE TABLE episodes (
         id INTEGER PRIMARY KEY,
         loop INTEGER NOT NULL,

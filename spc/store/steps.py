@@ -1,8 +1,11 @@
 """Steps as the store keeps them. Fresh and stored ones are shown by the same code, so they are equal."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
+from operator import setitem
 from typing import Any
 
 import numpy as np
@@ -11,7 +14,6 @@ from numpy.typing import NDArray
 from spc.core.loop import Loop
 from spc.core.trace import Trace
 from spc.files.batch import Batch
-from spc.readings import Floats
 
 Time = str | float | None
 
@@ -34,6 +36,9 @@ class Shape:
         count = len(self.monitors)
         return np.dtype(
             [
+                ("number", "<i8"),
+                ("instant", "<f8"),  # NaN without a time
+                ("received", "<f8"),
                 ("readings", "<f8", (4,)),
                 ("control", "<f8", (2 * self.controlled,)),
                 ("applied", "<f8"),
@@ -46,24 +51,33 @@ class Shape:
             ]
         )
 
-    def packed(self, batch: Batch, trace: Trace, applied: Floats, target: float | None) -> NDArray[np.void]:
+    def packed(self, batch: Batch, trace: Trace, beside: Mapping[str, Any]) -> NDArray[np.void]:
+        """`beside` has the fields that the trace lacks."""
         records = np.empty(len(trace), self.record)
         for key in ("readings", "control", "statistics", "limits", "signals", "flags"):
             records[key] = getattr(trace, key).T
-        records["applied"] = applied
-        records["target"] = np.nan if target is None else trace.targets if len(trace.targets) else target
+        for key, column in beside.items():
+            records[key] = column
         if self.inputs:
             records["inputs"] = np.nan if batch.measured is None else batch.measured.T
         return records
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Steps:
     shape: Shape
-    numbers: Sequence[int]
     times: Sequence[Time]
-    seconds: Sequence[float]  # of the time, or else of the arrival
     records: NDArray[np.void]
+
+    @property
+    def numbers(self) -> list[int]:
+        return list(self.records["number"].tolist())
+
+    @property
+    def seconds(self) -> list[float]:
+        """Of the time, or else of the arrival."""
+        instants = self.records["instant"]
+        return list(np.where(np.isnan(instants), self.records["received"], instants).tolist())
 
     def __len__(self) -> int:
         return len(self.records)
@@ -91,8 +105,10 @@ class Steps:
 
     def dicts(self) -> list[dict[str, Any]]:
         columns = self.columns()
-        keys = tuple(columns)
-        return [dict(zip(keys, row)) for row in zip(*columns.values())]  # noqa: B905 (strict is slower)
+        rows: list[dict[str, Any]] = list(map(dict.copy, repeat(dict.fromkeys(columns), len(self))))
+        for key, column in columns.items():  # a third faster than a dictionary from each row
+            deque(map(setitem, rows, repeat(key), column), maxlen=0)
+        return rows
 
     def trace(self, loop: Loop) -> Trace:
         """With the columns of this loop, which may have had other monitors then."""
