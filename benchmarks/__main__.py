@@ -10,6 +10,7 @@ from benchmarks import (
     loop_speed,
     machine_temperature,
     read_speed,
+    service_speed,
     study_speed,
 )
 from spc.cli.main import mode
@@ -27,6 +28,7 @@ parts = {
     "read": [read_speed],
     "limits": [limit_speed, machine_temperature],
     "study": [study_speed],
+    "service": [service_speed],
 }
 met = [module.main() for name in sys.argv[1:] or parts for module in parts[name]]
 sys.exit(0 if all(met) else 1)
