@@ -25,6 +25,7 @@ LAYERS = [
     "simulation",
     "files",
     "store",
+    "spark",
     "report",
     "service",
     "cli",

@@ -140,10 +140,16 @@ class TestWithoutSpark:
         assert query.reasons([NOW + 1, NOW + 2]) == ["late", ""]
 
     @pytest.mark.parametrize("first", [0, 19])
-    def test_a_leap_shuts_out_nothing(self, first):
+    def test_a_leap_into_the_future_shuts_out_nothing(self, first):
         query = Query(film_loop())
-        query.send([*range(first, 20), 1e12])
+        assert query.reasons([*range(first, 20), 1e12])[-1] == "future"
         assert query.reasons([19, 20, 21]) == ["late", "", ""]
+
+    @pytest.mark.parametrize("unit", [1, 1000])
+    def test_a_straggler_from_within_an_outage_is_late(self, unit):
+        query = Query(film_loop())
+        assert query.reasons([unit * (NOW + second) for second in (0, 1, 2, 900_000)]) == [""] * 4
+        assert query.reasons([unit * (NOW + second) for second in (3, 900_001)]) == ["late", ""]
 
     def test_the_first_step_is_no_leap(self):
         query = Query(film_loop())

@@ -124,7 +124,8 @@ class Gate:
             pace.before_leap = None
         elif instant > now + AHEAD:
             step = self.interval.length if self.interval else pace.step
-            if instant > now + DAY and span > max(DAY, FUTURE_LEAP * step if step else 400 * DAY):
+            far = span > max(DAY, FUTURE_LEAP * step if step else 400 * DAY)
+            if far and pace.last <= now + DAY < instant:
                 return FUTURE
             if span > (LEAP * step if step else DAY):
                 pace.before_leap = pace.last
