@@ -422,3 +422,23 @@ def test_any_number_of_workers_and_a_cluster_give_the_same_bits(scheduler):
     for other in (simulated(*study, **keys, jobs=2), simulated(*study, **keys, scheduler=scheduler)):
         assert_frame_equal(other.table, one.table, check_exact=True)
         assert repr(other) == repr(one)
+
+
+@pytest.mark.parametrize(
+    ("scale", "keys", "diverged"), [(6.8, {}, True), (6, {}, False), (6.8, {"length": 9}, False)]
+)
+def test_a_lasting_change_of_gain_can_make_a_policy_diverge(scale, keys, diverged):
+    """The loop's pole is at 1 - 0.3 * scale."""
+    fault = {"type": "gain", "at": 950, "scale": scale, **keys}
+    assert only_row({"model": IMA}, MMSE, faults=[fault], runs=2)["diverged"] == diverged
+
+
+@pytest.mark.parametrize(("arl0", "warned"), [(5, True), (500, False)])
+def test_a_lead_that_false_alarms_bought_is_pointed_out(arl0, warned):
+    policies = {
+        "cuscore": {"monitors": [{"type": "cuscore", "fault": "step", "arl0": 500}]},
+        "shewhart": {"monitors": [{"type": "shewhart", "arl0": arl0}]},
+    }
+    faults = [{"type": "step", "at": 200, "size": 2}]
+    result = simulated({"model": IMA}, policies, faults=faults, within=20, readings=250, runs=300)
+    assert any("cries wolf" in warning for warning in result.warnings) == warned

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from spc.report.drawing import DASHES, GREY, house_style
+from spc.report.drawing import DASHES, GREY, as_title, house_style
 from spc.report.study_paths import paths
 from spc.report.study_sweeps import sweeps
 from spc.report.study_view import Picture, View, fit_scale, legend_beside
@@ -20,7 +20,7 @@ from spc.simulation.sums import LONGEST_DELAY
 
 WIDTH = 11
 MOST_RANKED, MOST_CURVES = 15, 12
-DWARFS = 5  # times the deviation of the worst policy that adjusts
+DWARFS = 1.5  # times the deviation of the worst policy that adjusts
 
 
 def pictures(summary: Summary) -> list[Picture]:
@@ -71,17 +71,19 @@ def _trade_off(view: View) -> Picture | None:
         "standard deviation of the adjustments": lambda line: math.sqrt(line.value("adjustment_variance")),
         "adjustments in 100 readings": lambda line: 100 * line.value("adjustments") / view.scene.scored,
     }
+    if max(counts := [line.value("adjustments") for line in lines]) < 1.01 * min(counts):
+        del efforts["adjustments in 100 readings"]
 
     def draw(figure: FigureBase) -> None:
-        panels = figure.subplots(1, 2, sharey=True)
+        panels = figure.subplots(1, len(efforts), sharey=True, squeeze=False)[0]
         for axes, (label, effort) in zip(panels, efforts.items(), strict=True):
             points = {line: (effort(line), math.sqrt(line.value("mse"))) for line in lines}
             handles = _frontier(view, axes, points)
             axes.set_xlabel(label)
         panels[0].set_ylabel("root mean square deviation")
-        legend_beside(panels[1], handles)
+        legend_beside(panels[-1], handles)
 
-    note = "The grey line is the frontier: nothing here is both nearer the target and less busy." + (
+    note = "Lower left is better. A grey line joins the best where no single one is best at both." + (
         " A policy that never adjusts is off the scale." * (len(lines) < len(sound))
     )
     return Picture("Trade-off", 3.6, draw, note + view.case)
@@ -100,7 +102,21 @@ def _frontier(view: View, axes: Axes, points: dict[Line, tuple[float, float]]) -
     axes.margins(x=0.04)
     fit_scale(axes, "x", [effort for effort, _ in points.values()])
     fit_scale(axes, "y", [deviation for _, deviation in points.values()])
+    _label_points(view, axes, points)
     return handles
+
+
+def _label_points(view: View, axes: Axes, points: dict[Line, tuple[float, float]]) -> None:
+    """With their settings, the best first, wherever there is room."""
+    axes.autoscale_view()
+    to_share = axes.transScale + axes.transLimits
+    taken: list[Any] = []
+    for line, point in points.items():
+        settings = view.labels[line].removeprefix(as_title(line.name)).strip(" ,()")
+        place, room = to_share.transform(point), (0.015 * len(settings), 0.045)
+        if settings and not any((np.abs(place - other) < room).all() for other in taken):
+            axes.annotate(settings, point, (5, 4), textcoords="offset points", fontsize=7.5)
+            taken.append(place)
 
 
 def _detection(view: View) -> Picture | None:

@@ -98,5 +98,15 @@ class Scene:
         return {at: min(last, self.readings) for at, last in windows(self.faults, self.within).items()}
 
     @property
+    def lasting_plants(self) -> list[Plant]:
+        """The true plant and, if faults change its gain for good, what they make of it."""
+        plant, lasting = self.truth.plant, (each for each in self.faults if each.end >= self.readings)
+        scale = math.prod(fault.scale for fault in lasting if fault.type == "gain")
+        if scale == 1 or self.repair_after is not None or not 1e-50 < abs(plant.gain * scale) < 1e50:
+            return [plant]
+        omega = [scale * each for each in plant.omega]
+        return [plant, Plant(omega=omega, delta=plant.delta, delay=plant.delay)]
+
+    @property
     def limits(self) -> tuple[float, float]:
         return self.truth.spec or (-math.inf, math.inf)

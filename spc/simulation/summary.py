@@ -78,8 +78,20 @@ class Summary:
                 self.scenes[0].truth.record is None
             )
         if rematch := self.findings.rematch:
-            facts |= zip(("Fresh seeds", ""), self._standing(rematch, list(rematch.scores)), strict=False)
+            first, *rest = self._standing(rematch, list(rematch.scores))
+            facts |= zip(("Fresh seeds", ""), [self._held(rematch) + first, *rest], strict=False)
         return list(facts.items())
+
+    def _held(self, rematch: Contest) -> str:
+        if len(rematch.scores) < 2:
+            return ""
+        first, second = rematch.scores
+        lead = rematch.difference(self.measure, second, first)
+        if not lead.value:
+            lead = rematch.difference("detection", first, second)
+        if not (math.isinf(lead.value) or abs(lead.value) > CLEAR * lead.error):
+            return "too close to call; "
+        return "the lead held; " if lead.value > 0 else "the lead did not hold; "
 
     def tables(self, most: int = MOST_LINES) -> list[Table]:
         lines = list(self.labels)
@@ -200,6 +212,12 @@ def _facts(scene: Scene) -> dict[str, str]:
         "Plant": repr(truth.plant) * (truth.plant != Plant(gain=1)),
         "Target": f"{truth.target:.10g}",
         "Faults": "; ".join(map(_fault, scene.faults[:5])) + "; ..." * (len(scene.faults) > 5),
+        "Detection": f"an alarm within {counted(scene.within, 'reading')}"
+        if scene.within and scene.faults
+        else "",
+        "Repair": ""
+        if scene.repair_after is None
+        else f"{counted(scene.repair_after + 1, 'reading')} after an alarm",
         "Runs": f"{scene.runs:,} of {counted(scene.readings, 'reading')}{warm_up}; seed {scene.seed}",
     }
     return {key: text for key, text in facts.items() if text}

@@ -59,8 +59,8 @@ def perform(task: Task) -> Outcome | None:
     rows = np.zeros((task.runs * scene.stretches, COUNT))
     if not rig.score(scene.warm_up, scene.readings, scene.stretches, rows):
         return None
-    unstable = task.group == 0 and is_unstable(
-        pickle.loads(task.loop), thinned(scene.truth.plant, task.every)
+    unstable = task.group == 0 and any(
+        is_unstable(pickle.loads(task.loop), thinned(plant, task.every)) for plant in scene.lasting_plants
     )
     with np.errstate(over="ignore", invalid="ignore"):  # the error of a figure near 1e200 is unknown
         measures = measures_of(rows, scene)
