@@ -326,6 +326,17 @@ def test_the_mode_and_the_setting_outlast_any_change(live):
         )
 
 
+def test_no_reading_ends_an_operators_manual_mode(live):
+    film = live(FILM)
+    assert [step["held"] for step in film.post([{"value": 80, "manual": m} for m in (1, 0, 1)])] == [1, 0, 1]
+    film.do(partial(film.station.set_mode, True))
+    film.restart(LEVEL)
+    film.restart(FILM)
+    assert film.post([{"value": 83, "manual": False}])[0]["held"]
+    film.do(partial(film.station.set_mode, False))
+    assert not film.post([83])[0]["held"]
+
+
 def test_an_unreadable_state_is_kept_and_relearnt_in_manual_mode(live):
     film = live(FILM)
     film.post([83.0] * 9)
@@ -411,6 +422,7 @@ def test_only_fresh_advice_on_a_reported_setting_may_be_sent(live):
     assert sent({"value": 80}) == (None, None)
     refusals = {
         "s old": [sent({"time": time.time() - 60}), sent({}, waited=11)],
+        "missing": [sent({"value": None})],
         "ahead": [sent({"time": time.time() + 60})],
         "which setting": [sent({"applied": None}), sent({"applied": -99999})],
         "manual": [

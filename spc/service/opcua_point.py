@@ -79,8 +79,6 @@ class Point:
         if not outcome.steps or knob is None:
             return None
         step = outcome.steps[-1]
-        if not math.isfinite(step["value"]):
-            doubt = "the reading is missing"
         if self.kind is None:
             doubt = self.faults["output"]
         setting = setting_to_send(self.station, outcome, reading.arrived, doubt)

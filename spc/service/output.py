@@ -1,5 +1,6 @@
 """The one judge of whether advice may go to the plant."""
 
+import math
 import time
 
 from spc.phrases import amount
@@ -32,6 +33,8 @@ def _objection(station: Station, outcome: Outcome, arrived: float) -> str | None
         return "the loop is in manual mode"
     if step["held"]:
         return "the setting is held"
+    if math.isnan(step["value"]):
+        return "the reading is missing"
     if not outcome.reported:
         return "the reading does not say which setting is applied"
     if step["number"] != loop._count:

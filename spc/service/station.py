@@ -71,8 +71,6 @@ class Station:
         self.silent = SILENCE in self.journal.episodes.open_kinds()
 
     def take(self, message: Message, now: float) -> Outcome:
-        if message.batch.manual is not None and self.loop.controller is None:
-            message.batch.manual = None
         instants, outcome = self._settled(message), Outcome()
         order = np.arange(len(instants))
         backward = self.config.layout.count_gaps and (instants[1:] < instants[:-1]).any()
@@ -108,8 +106,10 @@ class Station:
         return outcome
 
     def set_mode(self, manual: bool, now: float) -> Outcome:
-        if self.loop.manual != manual or self.loop.controller is None:
-            self.loop.manual = manual
+        """Only an operator ends an operator's manual mode."""
+        self.loop._require_controller()
+        if self.loop.manual != manual or self.journal.taken_over != manual:
+            self.loop.manual = self.journal.taken_over = manual
             self.note("mode", "manual" if manual else "automatic", now)
             self.journal.save()
         return Outcome()
@@ -149,6 +149,8 @@ class Station:
     ) -> list[dict[str, Any]]:
         journal, batch = self.journal, message.batch.rows(rows)
         batch.gaps = gaps
+        if journal.taken_over or self.loop.controller is None:
+            batch.manual = None
         reported = np.full(len(rows), np.nan) if batch.applied is None else journal.believed(batch.applied)
         if journal.setting is None and (known := np.flatnonzero(np.isfinite(reported))).size:
             if known[0]:  # as if they had come one by one

@@ -29,6 +29,7 @@ class Journal:
     """A replay is kept apart, since its settings were never applied."""
 
     setting: float | None  # the last one that was reported to be in force
+    taken_over: bool  # whether an operator has chosen manual mode
     heard: float  # when the last reading with a value came
 
     def __init__(self, store: Store, config: Config, now: float, replaying: bool = False) -> None:
@@ -44,10 +45,12 @@ class Journal:
         if found:
             self._resume(config.text, now)
         else:
-            self._take_place({"pace": {}, "setting": None, "heard": now, "replayed": replaying})
+            self._take_place({"pace": {}, "setting": None, "heard": now, "taken_over": False})
             self._begin_setup(config.text, None, now)
         if self.setting is None and self.loop._process._first_setting is not None:
             self.put_in_force(self.loop._process._first_setting)
+        if self.taken_over and self.shape.controlled:  # the config before may have had no controller
+            self.loop.manual = True
         self._latest = self.loop.episodes[-1:]
         self.save()
 
@@ -96,6 +99,7 @@ class Journal:
             "pace": self.gate.state(),
             "setting": self.setting,
             "heard": self.heard,
+            "taken_over": self.taken_over,
             "replayed": self.replaying,
         }
         self.db.execute(
@@ -176,6 +180,7 @@ class Journal:
                 self.layout.interval, self.layout.count_gaps, self.readings.stored, place["pace"]
             )
             self.setting, self.heard = place["setting"], place["heard"]
+            self.taken_over = place["taken_over"]
         except (KeyError, TypeError):
             raise damage(f"the place of the loop {brief(self.name)}") from None
 
