@@ -5,8 +5,11 @@ from importlib.resources import files
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
+from spc.cli.serve import start_log
 from spc.errors import InputError
+from spc.extras import SERVE, require
 
 EXAMPLES = {
     "water_flow": "Real data: hourly flow in a water pipeline, with three drops and a peak.",
@@ -18,8 +21,36 @@ EXAMPLES = {
 
 @click.command()
 @click.argument("folder", metavar="[DIR]", type=click.Path(path_type=Path), default="spc-demo")
-def demo(folder: Path) -> None:
+@click.option("--live", is_flag=True, help="Instead, show the dashboard on a simulated plant.")
+@click.option("--port", type=click.IntRange(0, 65535), help="With --live. By default a free one.")
+@click.pass_context
+def demo(context: click.Context, folder: Path, live: bool, port: int | None) -> None:
     """Copy the examples into DIR (by default spc-demo) and run them."""
+    if port is not None and not live:
+        raise InputError("--port needs --live")
+    if live and context.get_parameter_source("folder") is not ParameterSource.DEFAULT:
+        raise InputError("--live keeps no files, so it takes no DIR")
+    if live:
+        _serve_plant(port or 0)
+    else:
+        _run_examples(folder)
+
+
+def _serve_plant(port: int) -> None:
+    require("serve", "spc demo --live", *SERVE)
+    from tempfile import TemporaryDirectory
+
+    from spc.service import demo_plant, server
+
+    click.secho("A simulated plant: none of its data are real, and nothing is kept.", bold=True)
+    click.echo("Open the address below in a browser. Ctrl-C ends the demo.")
+    start_log()
+    with TemporaryDirectory(prefix="spc-demo-") as name:
+        folder = Path(name)
+        server.serve(demo_plant.configs_in(folder), folder / "demo.db", "127.0.0.1", port, [demo_plant.tasks])
+
+
+def _run_examples(folder: Path) -> None:
     from spc.cli.job import Job
 
     _copy_examples("spc.configs", folder)
