@@ -4,7 +4,7 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 DECLARATIONS := $(wildcard spc/*/*.pxd monitors/*.pxd controllers/*.pxd)
 
-.PHONY: build demo test test-long lint bench install-check clean
+.PHONY: build demo test test-long test-spark lint bench install-check clean
 
 build: .venv/built
 
@@ -16,6 +16,10 @@ test: build
 
 test-long: build
 	$(PYTEST) -m long
+
+# Spark lies apart: it is large, and pandas works differently once it finds pyarrow.
+test-spark: build .spark/installed
+	PYTHONPATH=$(CURDIR)/.spark $(BIN)/pytest tests/test_spark.py -k checkpoint_as_one_run
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -29,18 +33,22 @@ install-check:
 	PYTHON=$(PYTHON) bash tests/install_check.sh
 
 clean:
-	rm -rf .venv build dist *.egg-info
+	rm -rf .venv .spark build dist *.egg-info
 	find spc monitors controllers -name '*.so' -delete
 
 .venv/installed: pyproject.toml setup.py
 	$(PYTHON) -m venv .venv
 	rm -rf build
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	touch $@ .venv/built
 
 # A stale extension would hide an edited source. Installing has just built them all.
 .venv/built: .venv/installed $(DECLARATIONS) $(DECLARATIONS:.pxd=.py)
 	$(if $(filter .venv/installed,$?),,$(BIN)/python setup.py --quiet build_ext --inplace)
+	touch $@
+
+.spark/installed:
+	$(PYTHON) -m pip install --quiet --no-compile --no-deps --upgrade --target .spark py4j pyarrow pyspark
 	touch $@
 
 .venv/peers: .venv/installed

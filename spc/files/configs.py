@@ -1,6 +1,7 @@
 """The configs of a whole plant."""
 
 import glob
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from spc.errors import InputError, brief
 from spc.files.config import Config, read_config
 
 MOST_SHOWN = 20
+UNREACHABLE = re.compile(r"^\.\.?$|/(readings|episodes|actions)$")
 
 
 def read_configs(names: Sequence[str]) -> list[Config]:
@@ -20,6 +22,10 @@ def read_configs(names: Sequence[str]) -> list[Config]:
         except InputError as error:
             mistakes.append(str(error))
             continue
+        if UNREACHABLE.search(config.name):
+            mistakes.append(
+                f"{path}: the name {brief(config.name)} cannot stand in a URL's path; give another"
+            )
         if (first := configs.setdefault(config.name, config)) is not config:
             mistakes.append(
                 f"{first.path} and {path} are both the loop {brief(config.name)}; give each a name of its own"

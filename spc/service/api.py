@@ -40,6 +40,8 @@ async def post_readings(request: Request, name: str) -> Response:
     station = station_of(request, name)
     data = await body_of(request)
     outcome = await service_of(request).take(station, message_from(data, station.config.layout))
+    if outcome.steps and station.config.serving.output:
+        station.withheld = "the reading came over HTTP"
     if isinstance(data, list):
         return reply(outcome.answers)
     if reason := outcome.answers[0].get("skipped"):

@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from spc.files.sides import doubt_settings, sides_of
 from spc.phrases import counted, moment_text
 from spc.readings import Floats
 from spc.service.message import Message
-from spc.store.episodes import SILENCE
+from spc.store.episodes import ALARM, SILENCE
 from spc.store.gate import NEW, RESENT
 from spc.store.journal import Journal
 from spc.store.steps import Time
@@ -43,6 +43,12 @@ class Outcome:
     reported: bool = False  # whether that one said which setting was in force
 
 
+class Glance(NamedTuple):
+    latest: dict[str, Any] | None
+    in_alarm: bool
+    unacknowledged: int
+
+
 class Station:
     """The methods that take `now` run only through `Service`, which commits what they do."""
 
@@ -53,7 +59,10 @@ class Station:
         self.warnings = list(config.warnings)
         self.problems: dict[str, str] = {}  # by the part that has one
         self.listeners: list[Callable[[Outcome], None]] = []  # told after each commit
-        self.withheld: str | None = None  # why the last advice was not sent to the output
+        # Why the last advice was not sent to the output.
+        self.withheld = "no reading has come since the start" if config.serving.output else None
+        self._glance: Glance | None = None  # until the next commit
+        self._latest = [steps.dicts()[0] for steps in self.journal.readings.latest(1)]
         self.totals: Counter[str] = Counter()  # since the start
 
     def report(self, part: str, problem: str | None) -> None:
@@ -65,6 +74,13 @@ class Station:
                 log.warning("%s: %s: %s", self.name, part, problem)
         elif before is not None:
             log.info("%s: %s: working again", self.name, part)
+
+    def glance(self) -> Glance:
+        """Kept, since each open dashboard asks it of every loop every second."""
+        if self._glance is None:
+            episodes, latest = self.journal.episodes, self._latest[0] if self._latest else None
+            self._glance = Glance(latest, ALARM in episodes.open_kinds(), episodes.unacknowledged())
+        return self._glance
 
     def reload(self) -> None:
         self.journal.reload()
@@ -223,6 +239,7 @@ class Station:
     def announce(self, outcome: Outcome) -> None:
         """Once it is committed."""
         before = self.totals["unused"]
+        self._glance, self._latest = None, outcome.steps[-1:] or self._latest
         self.totals.update(
             readings=len(outcome.steps),
             episodes=len(outcome.raised),

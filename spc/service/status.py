@@ -6,32 +6,23 @@ from typing import Any
 from spc.phrases import moment_text
 from spc.service.service import Service
 from spc.service.station import Station
-from spc.store.episodes import ALARM
 
 STATUSES = ("alarm", "silent", "failing", "unacknowledged", "ok", "waiting")  # the most urgent first
 
 
 def status_of(station: Station) -> dict[str, Any]:
     loop, journal = station.loop, station.journal
-    latest = [steps.dicts()[0] for steps in journal.readings.latest(1)]
-    unacknowledged = journal.episodes.unacknowledged()
-    holds = (
-        ALARM in journal.episodes.open_kinds(),
-        station.silent,
-        station.problems,
-        unacknowledged,
-        latest,
-        1,
-    )
+    latest, in_alarm, unacknowledged = station.glance()
+    holds = in_alarm, station.silent, station.problems, unacknowledged, latest, True
     target = loop._process.target if loop.controller is not None else loop.target
     return {
         "name": station.name,
         "status": next(status for status, applies in zip(STATUSES, holds, strict=True) if applies),
-        "alarming": holds[0] or station.silent,
+        "alarming": in_alarm or station.silent,
         "silent": station.silent,
         "unacknowledged": unacknowledged,
         "readings": loop._count,
-        "latest": latest[0] if latest else None,
+        "latest": latest,
         "heard": moment_text(journal.heard) if latest else None,
         "target": target if target is not None and math.isfinite(target) else None,
         "monitors": loop._names,

@@ -114,7 +114,9 @@ def _shown(row: tuple[Any, ...]) -> dict[str, Any]:
 def _when(time: Time, number: int | None) -> str:
     if time is None:
         return f"reading {number}"
-    return short_time(time) if isinstance(time, str) else f"{time:.15g}"
+    if not isinstance(time, str):
+        return f"{time:.15g}"
+    return short_time(time) + " UTC" * time.endswith(("Z", "+00:00"))
 
 
 def _facts(text: str) -> dict[str, Any]:

@@ -48,7 +48,7 @@ export function advicePanel(root, name, refresh) {
       // It keeps its place as the advice comes and goes, or other controls would jump under a finger.
       done.querySelector("button").disabled = !offered;
       done.hidden = !loop.controlled || Boolean(loop.output && !loop.withheld);
-      applied.hidden = !loop.controlled;
+      applied.hidden = !loop.controlled && loop.applied === null;
     },
   };
 }
