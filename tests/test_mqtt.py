@@ -348,10 +348,8 @@ def test_a_reading_held_up_on_a_live_connection_leads_to_no_setting(rig):
     async def scenario():
         rig.configs["film"] = config("film", rig.broker.url, stale="200ms")
         async with rig.serving() as film:
-            for _ in range(mqtt_client.WINDOW):  # they fill the window, so the broker keeps the next
-                rig.plant.send("probe", OFF_TARGET)
             rig.plant.send("film", OFF_TARGET)
-            time.sleep(0.25)
+            time.sleep(0.25)  # the service stalls, and the reading has no time to show it
             await until(lambda: film.withheld)
             assert "serve.stale is 0.2 s" in film.withheld
 
@@ -365,13 +363,14 @@ def test_redelivered_readings_count_once_and_lead_to_no_setting(rig, monkeypatch
                 lost = []
                 patch.setattr(Connection, "acknowledge", lambda _, sent: lost.append(sent.topic))
                 rig.plant.send("film", 81)
-                await until(lambda: "in/film" in lost)
+                rig.plant.send("film", b"Bad")
+                await until(lambda: lost.count("in/film") == 2)
             rig.service.store.db.execute("PRAGMA query_only = 1")
             rig.plant.send("film", OFF_TARGET)
             await until(lambda: rig.service.desk.problem)
         async with rig.serving() as film:
-            assert values(film) == [81, 83]
-            assert ["came again" in reason for reason in unused(film)] == [True]
+            np.testing.assert_array_equal(values(film), [81, np.nan, 83])
+            assert ["came again" in reason for reason in unused(film)] == [True, True]
             assert film.withheld == "the broker has delivered the reading before"
             assert not rig.plant.has("film", "output")
 

@@ -1,7 +1,6 @@
 """paho, set up for a single connection. This is all the code that runs in its thread.
 
-MQTT 5, since under 3.1.1 a setting cannot expire, a refused alarm looks delivered, and the broker alone
-decides how many readings share one commit.
+MQTT 5, since under 3.1.1 a setting cannot expire, and a refused alarm or marker looks delivered.
 """
 
 import logging
@@ -21,9 +20,9 @@ from spc.service.mqtt_login import Login
 log = logging.getLogger("spc")
 
 KEEPALIVE = 15  # seconds; a dead line is noticed within twice that
-WINDOW = 100  # messages that the broker may send ahead of our acknowledgements
+WINDOW = 100  # messages that may come ahead of our acknowledgements; mosquitto 2.0.11 can send thousands
 FOREVER = 0xFFFFFFFF
-ROOM, OVERHEAD = 16_000_000, 2000  # bytes, for all the messages that wait and for each beside its payload
+ROOM, OVERHEAD = 16_000_000, 8000  # bytes, for all the messages that wait and for each beside its payload
 
 
 class Hooks(NamedTuple):
@@ -100,7 +99,7 @@ class OneTimeClient(Client):
             self.hooks.accepted(flags.session_present)
 
     def _received(self: Any, _: object, message: MQTTMessage) -> None:
-        with self.changed:  # the window does not hold back QoS 0, but a socket that is not read does
+        with self.changed:  # what the window does not hold back, a socket that is not read does
             self.changed.wait_for(lambda: self.held < ROOM or self.leaving)
             self.held += len(message.payload) + OVERHEAD
         self.hooks.delivered(message)

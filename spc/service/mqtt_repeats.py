@@ -5,10 +5,11 @@ import json
 import numpy as np
 
 from spc.files.batch import Source
-from spc.service.message import MAX_READINGS, Message, message_from
+from spc.service.message import Message, message_from
 from spc.service.mqtt_client import WINDOW
 from spc.service.station import Outcome, Station
 
+RECENT = 10_000  # readings; more than can be stored while their acknowledgements are on the way
 RETAINED = "it is a retained message without a time, so it may be old or already counted"
 REDELIVERED = "it has no time, came again after a lost connection, and equals a recent reading"
 
@@ -27,11 +28,9 @@ def take_once(station: Station, message: Message, retained: bool, redelivered: b
 
 
 def _seems_stored(station: Station, message: Message) -> bool:
-    """A message is stored whole or not at all, and at most a window of them lacks its acknowledgement."""
-    sent = message.batch.values.copy()
-    Source(station.name).blank_invalid(sent, station.config.layout.valid)
-    sent = sent[np.isnan(message.instants)]
-    latest = station.journal.readings.latest(min(WINDOW * len(message.items), 10 * MAX_READINGS))
-    stored = np.array([value for steps in latest for value in steps.columns()["value"]], np.float64)
-    missing = ~np.isfinite(sent)
-    return bool(np.isin(sent[~missing], stored).all() and missing.any() <= (~np.isfinite(stored)).any())
+    """A message is stored whole or not at all, so its two ends tell."""
+    journal, ends = station.journal, message.batch.values[np.isnan(message.instants)][[0, -1]]
+    Source(station.name).blank_invalid(ends, station.config.layout.valid)
+    oldest = station.loop._count - max(RECENT, WINDOW * len(message.items))
+    query = "SELECT 1 FROM readings WHERE loop = ? AND number > ? AND value IS ? ORDER BY number DESC LIMIT 1"
+    return all(journal.db.execute(query, (journal.key, oldest, value)).fetchone() for value in ends.tolist())
