@@ -70,8 +70,8 @@ class Link:
 
     async def _listen(self, connection: Connection, marker: Marker) -> None:
         topics = [*self.readers, *[marker.topic] * bool(self.steering)]
+        self._report("connection", self.members, None)  # the next answer may lie behind a long backlog
         refused = await self._subscribe(connection, topics)
-        self._report("connection", self.members, None)
         log.info("Connected to %s as %s", self.login.broker, self.login.client_id)
         async with asyncio.TaskGroup() as group:
             if self.steering:
