@@ -178,12 +178,14 @@ def test_a_failed_login_is_reported(site, loop, problem):
 @pytest.mark.parametrize("kills", [3, pytest.param(100, marks=pytest.mark.long)])
 def test_crashes_lose_nothing_and_count_nothing_twice(tmp_path, kills):
     films = {f"film{number}": Film(number) for number in range(4)}
-    sent, enough = {name: [] for name in films}, threading.Event()
+    sent, enough, goal = {name: [] for name in films}, threading.Event(), 0
 
     def load():
         acknowledged = threading.Semaphore(0)
         plant.client.on_publish = lambda *_: acknowledged.release()
         while not enough.wait(0.005):
+            if sum(map(len, sent.values())) > goal + 1500:  # or the backlog grows with every start
+                continue
             for name, film in films.items():
                 sent[name].append({"time": 1.7e9 + len(sent[name]), "value": film.read(), "applied": INITIAL})
                 plant.publish(name, sent[name][-1])
