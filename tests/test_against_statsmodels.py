@@ -12,6 +12,7 @@ from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.stattools import acf, adfuller
 
 import spc
+from tests.marks import mostly_long
 from tests.oracles import lagged, stable_coefficients
 
 pytestmark = pytest.mark.filterwarnings("ignore:::statsmodels", "ignore::FutureWarning")
@@ -55,7 +56,7 @@ def hard_case(random, hardship):
     return (p, d, q), season, np.cumsum(values) if hardship == "walk" else values
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", mostly_long(range(30), range(10)))
 @pytest.mark.parametrize("hardship", HARDSHIPS)
 def test_the_likelihood_is_never_below_the_peers(hardship, seed):
     (p, d, q), season, values = hard_case(np.random.default_rng([seed, HARDSHIPS.index(hardship)]), hardship)

@@ -23,7 +23,7 @@ from spc.service.station import Station
 from spc.store.store import Store
 from tests.services import FILM, LEVEL, Client, Served, eventually, path_of
 
-ODD = """<img src=x onerror="alert(1)"> 'a'/b #1 %41 %{y}?&amp;/readings"""
+ODD = """<img src=x onerror="alert(1)"> 'a'/b #1 %41 %{y}?&amp;/mode"""
 ODD_MONITOR = '<a href="x">%{y}</a> &lt; #?'
 FED = FILM + "feed_forward: [{name: <i>speed</i>, plant: {gain: 1}, initial: 0}]\ninput: {valid: [0, 999]}\n"
 CONFIGS = {

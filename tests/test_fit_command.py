@@ -14,6 +14,7 @@ from spc.files.baseline import Baseline
 from spc.files.draft import _rounded
 from spc.files.layout import Layout
 from spc.files.table import read_table
+from tests.marks import mostly_long
 
 SERIES = {
     **dict.fromkeys(
@@ -47,7 +48,9 @@ def hourly(values, name="width"):
     return pd.DataFrame({"time": times, name: values})
 
 
-@pytest.mark.parametrize("name", SERIES)
+@pytest.mark.parametrize(
+    "name", mostly_long(SERIES, ["river_water_flow", "bj_series_a", "bj_series_g", "nile"])
+)
 def test_every_published_series_is_fitted_and_then_run(spc_command, reference, tmp_path, name):
     data = reference / "data" / f"{name}.csv"
     options = ["--value", SERIES[name]] * bool(SERIES[name])

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import spc
 from spc.monitors import CUSUM, EWMA, Cuscore, Shewhart
 from tests import oracles
+from tests.marks import mostly_long
 
 SHAPES = {
     "step": lambda age: 1.0,
@@ -79,7 +80,7 @@ def test_cuscore_worked_example(fifth, statistic, size):
 
 
 @pytest.mark.parametrize("fault", SHAPES)
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", mostly_long(range(12), range(6)))
 def test_cuscore_equals_generalised_least_squares(fault, seed):
     random = np.random.default_rng(seed)
     # Two models converge within the series, so that the tabled signatures are used, left and used again.

@@ -20,6 +20,7 @@ from spc.service.mqtt_connection import Connection
 from spc.service.mqtt_login import client_id_of
 from spc.service.mqtt_payload import data_from, readings_from
 from spc.service.service import Service
+from spc.store.readings import Readings
 from spc.store.store import Store
 from tests.brokers import PATIENCE, Broker, Plant, certify
 from tests.services import FILM, INITIAL, LEVEL, Film, Served, eventually, stored_states
@@ -217,11 +218,9 @@ def test_crashes_lose_nothing_and_count_nothing_twice(tmp_path, kills):
             served.stop()
     with closing(sqlite3.connect(served.store)) as db:
         assert db.execute("SELECT * FROM unused").fetchall() == []
-        query = "SELECT time, value FROM readings JOIN loops ON loop = id WHERE name = ? ORDER BY number"
-        for name, readings in sent.items():
-            assert db.execute(query, (name,)).fetchall() == [
-                (each["time"], each["value"]) for each in readings
-            ]
+        for key, name in db.execute("SELECT id, name FROM loops").fetchall():
+            steps = [step for each in Readings(db, key).every() for step in each.dicts()]
+            assert [{key: step[key] for key in sent[name][0]} for step in steps] == sent[name]
     with service_of(tmp_path, configs, "unbroken.db") as unbroken, unbroken.store.transaction():
         for name, station in unbroken.stations.items():
             for start in range(0, len(sent[name]), 1000):
@@ -352,7 +351,7 @@ def test_a_reading_held_up_on_a_live_connection_leads_to_no_setting(rig):
         async with rig.serving() as film:
             rig.plant.send("film", OFF_TARGET)
             time.sleep(0.25)  # the service stalls, and the reading has no time to show it
-            await until(lambda: film.withheld)
+            await until(lambda: film.totals["readings"] and "since the start" not in film.withheld)
             assert "serve.stale is 0.2 s" in film.withheld
 
     asyncio.run(scenario())

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import logging
 import math
 import time
 from contextlib import closing
@@ -15,6 +16,7 @@ import pytest
 import spc
 from spc.files.config import read_config
 from spc.monitors import Shewhart
+from spc.service.chorus import tell
 from spc.service.desk import LoopError
 from spc.service.message import decoded, message_from
 from spc.service.output import setting_to_send
@@ -280,6 +282,18 @@ def test_targets_modes_and_inputs_come_with_the_readings(live):
 def test_a_mistaken_message_is_refused(write, body, words):
     with pytest.raises(spc.InputError, match=words):
         message_from(decoded(body), read_config(write("loop.yaml", FILM)).layout)
+
+
+def test_two_values_in_one_reading_are_refused(live):
+    with pytest.raises(spc.InputError, match="both 'value' and 'mm'"):
+        live(LEVEL + "input: {value: mm}").post({"value": 1, "mm": 2})
+
+
+def test_one_problem_of_many_loops_does_not_fill_the_log(caplog):
+    for number in range(1000):
+        tell(logging.WARNING, f"loop{number}", "the broker has gone")
+    assert len(caplog.messages) == 6
+    assert "other loops" in caplog.messages[-1]
 
 
 def test_what_stands_in_place_of_a_number_is_a_missing_reading(live):

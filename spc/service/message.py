@@ -79,6 +79,9 @@ def _standard(item: Any, row: int, count: int, layout: Layout, strict: bool) -> 
         raise refusal(which, 'be an object such as {"value": 80.1}', item)
     named = {getattr(layout, key): key for key in KEYS - {"inputs"} if getattr(layout, key)}
     standard: dict[Any, Any] = {named.get(key, key): value for key, value in item.items()}
+    for name, key in named.items():
+        if name != key and name in item and key in item and key not in named:
+            raise InputError(f"{which} has both {brief(key)} and {brief(name)}, which input.{key} names")
     for key in standard.keys() - KEYS:
         value = standard.pop(key)
         if key in layout.measured:

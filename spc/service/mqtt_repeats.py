@@ -31,6 +31,6 @@ def _seems_stored(station: Station, message: Message) -> bool:
     """A message is stored whole or not at all, so its two ends tell."""
     journal, ends = station.journal, message.batch.values[np.isnan(message.instants)][[0, -1]]
     Source(station.name).blank_invalid(ends, station.config.layout.valid)
-    oldest = station.loop._count - max(RECENT, WINDOW * len(message.items))
-    query = "SELECT 1 FROM readings WHERE loop = ? AND number > ? AND value IS ? ORDER BY number DESC LIMIT 1"
-    return all(journal.db.execute(query, (journal.key, oldest, value)).fetchone() for value in ends.tolist())
+    latest = journal.readings.latest(max(RECENT, WINDOW * len(message.items)))
+    values = np.concatenate([[], *(steps.records["readings"][:, 0] for steps in latest)])
+    return all((values == end).any() if np.isfinite(end) else np.isnan(values).any() for end in ends)

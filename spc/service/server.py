@@ -18,6 +18,7 @@ from spc.phrases import counted
 from spc.service import chores, webhook
 from spc.service.access import is_loopback
 from spc.service.app import application
+from spc.service.chorus import tell
 from spc.service.connectors import connectors_for
 from spc.service.service import Service, Task
 from spc.store.store import Store
@@ -36,7 +37,7 @@ def serve(configs: Sequence[Config], state: Path, host: str, port: int, extra: S
         tasks = [task for make in makers for task in make(service)]
         for station in service.stations.values():
             for remark in (*station.warnings, *filter(None, [station.journal.change])):
-                log.warning("%s: %s", station.name, remark)
+                tell(logging.WARNING, station.name, remark)
         shown = f"[{host}]" if ":" in host else host
         address = f"http://{shown}:{listener.getsockname()[1]}"
         settings = uvicorn.Config(

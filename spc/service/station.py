@@ -17,6 +17,7 @@ from spc.files.config import Config
 from spc.files.sides import doubt_settings, sides_of
 from spc.phrases import counted, moment_text
 from spc.readings import Floats
+from spc.service.chorus import tell
 from spc.service.message import Message
 from spc.store.episodes import ALARM, SILENCE
 from spc.store.gate import NEW, RESENT
@@ -71,9 +72,9 @@ class Station:
         if problem is not None:
             self.problems[part] = problem
             if problem != before:
-                log.warning("%s: %s: %s", self.name, part, problem)
+                tell(logging.WARNING, self.name, f"{part}: {problem}")
         elif before is not None:
-            log.info("%s: %s: working again", self.name, part)
+            tell(logging.INFO, self.name, f"{part}: working again")
 
     def glance(self) -> Glance:
         """Kept, since each open dashboard asks it of every loop every second."""
