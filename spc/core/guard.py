@@ -44,18 +44,17 @@ class Guard:
 
     def admit(self, value: float, z: float, number: int) -> bool:
         """Step the filter with the reading or without it. Return whether it was wild."""
-        running = self.filter
         self.restarted = False
-        if math.fabs(value - running._mean) >= self.ceiling:
-            running._miss()
+        if math.fabs(value - self.filter._mean) >= self.ceiling:
+            self.filter._miss()
             return True
         if math.fabs(z) > self.limit and self._judge(value, number):
             return True
         self.streak = self.releases = 0
-        if self.displaced and math.fabs(value - running._mean) <= self.home:
+        if self.displaced and math.fabs(value - self.filter._mean) <= self.home:
             self._restart(value, False)
         else:
-            running._take(value)
+            self.filter._take(value)
         return False
 
     def _judge(self, value: float, number: int) -> bool:

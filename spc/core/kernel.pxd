@@ -38,8 +38,11 @@ cdef class Kernel:
     cpdef Step update(self, value, applied=*, inputs=*)
     cpdef double _as_setting(self, applied) except? -1
     @cython.locals(effect=double, expected=double, disturbance=double, z=double, fed=double, advised=double, alarmed=bint)
-    cdef _advance(self, Step step, double value, double applied, bint replaying)
-    cdef double _apply(self, double applied) noexcept
+    cdef bint _advance(self, Step step, double value, double applied, bint replaying) except -1
+    @cython.final
+    cdef inline double _apply(self, double applied) noexcept
+    @cython.locals(move=double)
+    cdef bint _believes(self, double applied) noexcept
     @cython.locals(advised=bint, follows=bint)
     cdef void _anchor(self, double applied) noexcept
     @cython.locals(watch=Watch, alarmed=bint)

@@ -119,7 +119,8 @@ class Kernel:
     def _checkpoint(self, with_episodes: bool) -> Callable[[], None]:
         raise NotImplementedError
 
-    def _advance(self, step: Step, value: float, applied: float, replaying: bool) -> None:
+    def _advance(self, step: Step, value: float, applied: float, replaying: bool) -> bool:
+        """Return whether a monitor alarmed."""
         process = self._process
         running = self._filter
         self._count += 1
@@ -168,19 +169,21 @@ class Kernel:
                 self._note_alarm(step)
             if self._guard.restarted:
                 self._recorder.clear(self._count)
+        return alarmed
 
     def _apply(self, applied: float) -> float:
         """Record the setting in force, and return how far it is from the initial one."""
-        process = self._process
-        if not process._anchored:
+        if not self._process._anchored:
             self._anchor(applied)
         if not math.isfinite(applied):
-            process.setting = self._advice
-        elif math.fabs(applied - process.initial) <= self._process._widest and self._limiter.believes(
-            applied
-        ):
-            process.setting = applied
-        return process.setting - process.initial
+            self._process.setting = self._advice
+        elif self._believes(applied):
+            self._process.setting = applied
+        return self._process.setting - self._process.initial
+
+    def _believes(self, applied: float) -> bool:
+        move = applied - self._process.initial
+        return math.fabs(move) <= self._process._widest and self._limiter.believes(applied)
 
     def _anchor(self, applied: float) -> None:
         """The first applied setting is the initial one, unless advice that counts from 0 has been taken."""

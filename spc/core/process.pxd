@@ -26,8 +26,8 @@ cdef class Process:
     @cython.locals(feed=Feed)
     cdef _reset(self)
     cpdef double deviation(self) except? -1
-    cdef double _level(self) except? -1
-    cdef double _forecast_alone(self) except? -1
+    cdef inline double _level(self) except? -1
+    cdef inline double _forecast_alone(self) except? -1
     @cython.locals(total=double, index=Py_ssize_t, feed=Feed)
     cdef double _fed(self, list weights) except? -1
     @cython.locals(total=double, feed=Feed)

@@ -82,8 +82,8 @@ class Process:
 
     def _forecast_alone(self) -> float:
         """Of the first reading that a move can reach, had the setting never moved."""
-        forecast = self._filter._back(self._filter._ahead(self._response.delay + 1))
-        return forecast + self._fed(self._on_feeds) if len(self._feeds) else forecast
+        forecast = self._filter._ahead(self._response.delay + 1)
+        return forecast + self._fed(self._on_feeds) if self._feeds else forecast
 
     def _fed(self, weights: list[Any]) -> float:
         """The inputs' coming effects, each by its own weights."""

@@ -23,7 +23,7 @@ cdef class Filter:
     cdef double _back(self, double value) noexcept
     cdef double _width(self, double size) noexcept
     cdef void _take(self, double value) noexcept
-    cdef void _move(self, double error) noexcept
+    cdef inline void _move(self, double error) noexcept
     cdef void _learn(self) noexcept
     cdef _miss(self)
     cdef _widened(self)
@@ -35,3 +35,4 @@ cdef class Filter:
     cdef double _ahead(self, Py_ssize_t lead) except? -1
     @cython.locals(total=double)
     cdef double _along(self, double[::1] weights) except? -1
+    cdef double _further(self, Py_ssize_t lead) except? -1

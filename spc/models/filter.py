@@ -187,7 +187,9 @@ class Filter:
     def _restart(self) -> None:
         """Forget every reading."""
         recursion = self._recursion
-        self._x = array("d", recursion.start)
+        start = recursion.start.tolist()
+        for i in range(self._size):
+            self._x[i] = start[i]
         self._uncertainty.clear()
         for lag in range(recursion.unknowns):
             self._uncertainty.add([0.0] * lag + recursion.ar.tolist(), DIFFUSE)
@@ -210,9 +212,10 @@ class Filter:
         self._publish()
 
     def _ahead(self, lead: int) -> float:
-        """The forecast `lead` readings on."""
-        if lead == 1:
-            return self._prediction
+        """The forecast `lead` readings on, in the readings' units."""
+        return self._back(self._prediction if lead == 1 else self._further(lead))
+
+    def _further(self, lead: int) -> float:
         if lead != self._lead:
             self._lead_weights = array("d", self._weights(lead))
             self._lead = lead

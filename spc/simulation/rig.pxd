@@ -24,13 +24,14 @@ cdef class Rig:
     cdef Response response
     cdef object draws
     cdef list rewinds, causes
-    cdef bint dithers, recorded, saturated
+    cdef bint dithers, recorded, flawed, saturated
     cdef long long every, now, due, last_seen
     cdef Py_ssize_t cursor
     cdef double target, noise, lost, low, high, least_reach, reach, lowest, highest, longest, move, shown, value
     cdef double rounding
     cdef long long[::1] last_alarms
-    cdef double[::1] record, shocks, noises, losses, sums
+    cdef double[::1] record, shocks, noises, losses
+    cdef double[13] sums  # COUNT, or the constructor fails
     cdef readonly double[::1] delays
     cdef double[:, ::1] input_shocks
 
@@ -44,8 +45,10 @@ cdef class Rig:
     cdef bint advance_to(self, long long last) except -1
     @cython.locals(total=double, index=Py_ssize_t, cause=Cause)
     cdef double advance_causes(self) except? -1
-    @cython.locals(loop=Kernel, step=Step, reading=double, setting=double, adjustment=double, size=double)
-    cdef int read(self, double value) except -1
+    @cython.locals(reading=double)
+    cdef double sense(self, double value) noexcept
+    @cython.locals(alarmed=bint, setting=double, adjustment=double, size=double)
+    cdef inline int read(self, double reading) except -1
     @cython.locals(news=bint, can_stand=bint, count="long long", index=Py_ssize_t, watch=Watch)
     cdef bint is_news(self) noexcept
     @cython.locals(delay="long long")

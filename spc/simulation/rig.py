@@ -67,6 +67,7 @@ class Rig:
         self.upsets = Upsets(scene, self.source, every)
         self.response = Response(truth.plant)
         self.target, self.noise, self.lost = truth.target, truth.noise, truth.lost
+        self.flawed = bool(truth.noise or truth.lost) or "stuck" in [fault.type for fault in scene.faults]
         self.low, self.high = scene.limits
         self.least_reach = truth.sigma + truth.noise + abs(loop._process.target - truth.target)
         self.rounding = 1e-9 * truth.sigma / abs(truth.plant.gain)  # a smaller adjustment is none
@@ -164,7 +165,7 @@ class Rig:
             self.due -= 1
             if self.due == 0:
                 self.due = self.every
-                self.read(value)
+                self.read(self.sense(value) if self.flawed else value)
             if self.saturated:
                 self.sums[SATURATED] += 1
             if now >= upsets.calm_from:
@@ -179,22 +180,22 @@ class Rig:
             total += cause.advance(self.input_shocks[index, self.cursor])
         return total
 
-    def read(self, value: float) -> None:
-        loop = self.loop
+    def sense(self, value: float) -> float:
+        """What a sensor that is noisy, loses readings or may stick makes of the true value."""
         if not self.upsets.stuck or math.isnan(self.shown):
             reading = value + self.noise * self.noises[self.cursor] if self.noise else value
             if not math.isnan(reading):
                 self.shown = reading
         else:
             reading = NAN if math.isnan(value) else self.shown
-        if self.losses[self.cursor] < self.lost:
-            reading = NAN
-        if loop._has_guests:
+        return NAN if self.losses[self.cursor] < self.lost else reading
+
+    def read(self, reading: float) -> None:
+        if self.loop._has_guests:
             self.step = Step()  # a guest may keep the one that it was shown
-        step = self.step
-        loop._advance(step, reading, NAN, False)
-        setting, adjustment = loop._advice, step.adjustment
-        self.move = setting - loop._process.initial
+        alarmed = self.loop._advance(self.step, reading, NAN, False)
+        setting, adjustment = self.loop._advice, self.step.adjustment
+        self.move = setting - self.loop._process.initial
         size = math.fabs(adjustment)
         self.saturated = setting <= self.lowest or setting >= self.highest or size >= self.longest
         self.sums[TAKEN] += 1
@@ -202,10 +203,10 @@ class Rig:
             self.sums[MOVES] += 1
             self.sums[MOVED] += adjustment
             self.sums[MOVED_SQUARES] += adjustment * adjustment
-        if len(step._alarms) and self.is_news():
+        if alarmed and self.is_news():
             self.count_alarm()
         if not math.isnan(reading):
-            self.last_seen = loop._count
+            self.last_seen = self.loop._count
 
     def is_news(self) -> bool:
         """An alarm that merely stands, as one on a level beyond its limits does, counts once."""
