@@ -10,6 +10,7 @@ from scipy.signal import lfilter
 
 import spc
 from spc.simulation.draws import Draws
+from spc.simulation.normals import Normals
 from spc.simulation.rig import Rig
 from spc.simulation.scene import Scene, Truth
 from spc.simulation.sums import COUNT
@@ -422,3 +423,14 @@ def test_any_number_of_workers_and_a_cluster_give_the_same_bits(scheduler):
     for other in (simulated(*study, **keys, jobs=2), simulated(*study, **keys, scheduler=scheduler)):
         assert_frame_equal(other.table, one.table, check_exact=True)
         assert repr(other) == repr(one)
+
+
+def test_the_normal_numbers_are_numpys():
+    sequence, drawn = np.random.SeedSequence(0), np.zeros((50, 10_000))
+    normals = Normals(sequence)
+    for row in drawn:
+        normals.fill(row)
+    expected = np.random.Generator(np.random.SFC64(sequence)).standard_normal(drawn.shape)
+    assert drawn.min() < -4  # so both tails were drawn from
+    assert drawn.max() > 4
+    assert_allclose(drawn, expected, rtol=0, atol=1e-12)

@@ -4,6 +4,7 @@ import numpy as np
 
 from spc.models.arima import ARIMA
 from spc.readings import Floats
+from spc.simulation.normals import Normals
 from spc.simulation.scene import Scene
 
 CHUNK = 4096
@@ -20,25 +21,35 @@ class Draws:
         self.truth = scene.truth
         self.seed, self.place = scene.seed, (series, group)
         self.streams: dict[int, np.random.Generator] = {}
+        self.normal_streams: dict[int, Normals] = {}
         self.shocks, self.noise, self.losses = np.zeros((3, CHUNK))
         self.inputs = np.zeros((len(self.truth.inputs), CHUNK))
 
+    def sequence(self, use: int) -> np.random.SeedSequence:
+        return np.random.SeedSequence(self.seed, spawn_key=(*self.place, use))
+
+    def normals(self, use: int) -> Normals:
+        if use not in self.normal_streams:
+            self.normal_streams[use] = Normals(self.sequence(use))
+        return self.normal_streams[use]
+
     def stream(self, use: int) -> np.random.Generator:
         if use not in self.streams:
-            sequence = np.random.SeedSequence(self.seed, spawn_key=(*self.place, use))
-            self.streams[use] = np.random.Generator(np.random.SFC64(sequence))
+            self.streams[use] = np.random.Generator(np.random.SFC64(self.sequence(use)))
         return self.streams[use]
 
     def refill(self) -> None:
         truth = self.truth
-        if truth.record is None:
+        if truth.record is None and truth.shocks.type == "normal":
+            self.normals(SHOCKS).fill(self.shocks)
+        elif truth.record is None:
             truth.shocks.fill(self.stream(SHOCKS), self.shocks)
         if truth.noise:
-            self.stream(NOISE).standard_normal(out=self.noise)
+            self.normals(NOISE).fill(self.noise)
         if truth.lost:
             self.stream(LOSSES).random(out=self.losses)
         for index, shocks in enumerate(self.inputs):
-            self.stream(FIRST_INPUT + index).standard_normal(out=shocks)
+            self.normals(FIRST_INPUT + index).fill(shocks)
 
     def start(self, model: ARIMA) -> Floats:
         """A state from a stationary model's own law, in sigmas."""

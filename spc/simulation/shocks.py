@@ -17,6 +17,7 @@ class Shocks:
     pool: Floats | None = None  # a history's errors, in the model's sigmas
 
     def fill(self, random: np.random.Generator, shocks: Floats) -> None:
+        """For any law but the normal, which `Normals` draws."""
         count = len(shocks)
         if self.pool is not None:
             shocks[:] = self.pool[random.integers(len(self.pool), size=count)]
@@ -24,7 +25,5 @@ class Shocks:
             shocks[:] = math.sqrt(1 - 2 / self.df) * random.standard_t(self.df, count)
         elif self.type == "laplace":
             shocks[:] = random.laplace(0, math.sqrt(0.5), count)
-        elif self.type == "exponential":
-            shocks[:] = random.standard_exponential(count) - 1
         else:
-            random.standard_normal(out=shocks)
+            shocks[:] = random.standard_exponential(count) - 1
