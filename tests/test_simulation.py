@@ -10,6 +10,7 @@ from scipy.signal import lfilter
 
 import spc
 from spc.simulation.draws import Draws
+from spc.simulation.normals import Normals
 from spc.simulation.rig import Rig
 from spc.simulation.scene import Scene, Truth
 from spc.simulation.sums import COUNT
@@ -442,3 +443,26 @@ def test_a_lead_that_false_alarms_bought_is_pointed_out(arl0, warned):
     faults = [{"type": "step", "at": 200, "size": 2}]
     result = simulated({"model": IMA}, policies, faults=faults, within=20, readings=250, runs=300)
     assert any("cries wolf" in warning for warning in result.warnings) == warned
+
+
+def test_the_normal_numbers_are_numpys():
+    sequence, drawn = np.random.SeedSequence(0), np.zeros((50, 10_000))
+    normals = Normals(sequence)
+    for row in drawn:
+        normals.fill(row)
+    expected = np.random.Generator(np.random.SFC64(sequence)).standard_normal(drawn.shape)
+    assert drawn.min() < -4  # so both tails were drawn from
+    assert drawn.max() > 4
+    assert_allclose(drawn, expected, rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize("at", [200, 201])
+def test_a_fault_knows_nothing_of_a_slower_policys_schedule(at):
+    policy = {"monitors": [{"type": "shewhart", "limit": 6}], "every": 10, "guard": False}
+    keys = {"readings": 220, "runs": 4000, "within": 10}
+    step, spike = (
+        only_row({"model": {"mean": 0}}, policy, faults=[{"type": kind, "at": at, "size": 50}], **keys)
+        for kind in ("step", "spike")
+    )
+    assert_near(step, "delay", 5.5)
+    assert_near(spike, "detection", 0.1, precision=0.06)

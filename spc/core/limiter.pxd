@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-cdef double SLACK
+cdef double SLACK, UNLIMITED
 
 
 @cython.final

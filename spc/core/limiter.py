@@ -4,6 +4,7 @@ import math
 
 from spc.core.actuator import Actuator
 
+UNLIMITED = float("inf")
 SLACK = 1e-6  # of one notch: 0.1 + 0.2 is on the grid of tenths
 
 
@@ -11,7 +12,7 @@ class Limiter:
     def __init__(self, actuator: Actuator) -> None:
         self.low, self.high = actuator._range()
         self.least, self.most = actuator._believable()
-        self.max_step = actuator.max_step or math.inf
+        self.max_step = actuator.max_step or UNLIMITED
         self.resolution = actuator.resolution or 0.0
         self.notches = 1 / self.resolution if self.resolution else 0.0  # in one unit of setting
         self.divides = self.notches >= 1 and self.notches == round(self.notches)
@@ -22,6 +23,8 @@ class Limiter:
 
     def limit(self, wanted: float, current: float) -> float:
         """The nearest setting that can be reached from the current one. NaN holds."""
+        if self.resolution == 0.0 and self.low < wanted < self.high and self.max_step == UNLIMITED:
+            return wanted  # the usual case, in which the next step need not wait for any arithmetic
         low = max(self.low, current - self.max_step)
         high = min(self.high, current + self.max_step)
         if low > high:

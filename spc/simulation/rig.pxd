@@ -24,7 +24,7 @@ cdef class Rig:
     cdef Response response
     cdef object draws
     cdef list rewinds, causes
-    cdef bint dithers, recorded, flawed, saturated
+    cdef bint dithers, staggers, recorded, flawed, saturated
     cdef long long every, now, due, last_seen
     cdef Py_ssize_t cursor
     cdef double target, noise, lost, low, high, least_reach, reach, lowest, highest, longest, move, shown, value

@@ -52,6 +52,8 @@ class Rig:
             guests.checkpoint(part) for part in loop._parts if part._save() or not is_built_in(type(part))
         ]
         self.dithers = bool(loop.dither)
+        # Or a fault at a round number would always meet a reading.
+        self.staggers = every > 1 and bool(scene.faults) and scene.runs > 1
         self.step = Step()
         self.last_alarms = array("q", [0] * len(loop.monitors))
         reach = max([len(fault.theta) for fault in scene.faults], default=0) + truth.model._recursion.size
@@ -99,7 +101,7 @@ class Rig:
             cause.reset(self.draws)
         self.upsets.reset()
         self.response.reset()
-        self.now, self.due = 0, self.every
+        self.now, self.due = 0, self.draws.phase(self.every) if self.staggers else self.every
         self.move = 0.0  # the setting, less the initial one
         self.shown = NAN  # the sensor's latest reading
         self.reach = self.least_reach
