@@ -16,7 +16,7 @@ from tests.services import FILM, LEVEL, Client, Film, Served, eventually, path_o
 
 ODD = 'a/b "c" <i>%2F?#'
 CONFIGS = {
-    **dict.fromkeys(("closed", "hand"), FILM),
+    **dict.fromkeys(("closed", "described", "hand"), FILM),
     **dict.fromkeys(("listed", "alarming", "guarded", "copied"), LEVEL),
     "odd": LEVEL + f"name: '{ODD}'",
     "expiring": LEVEL + "serve: {keep: 0.3s}",
@@ -48,6 +48,8 @@ def test_steps_are_listed_as_they_were_answered(served):
     assert served.get("/loops/listed/readings?limit=3") == steps[-3:]
     assert served.post("listed", []) == []
     assert "earlier" in served.post("listed", {"time": 0.5, "value": 10}, status=409)["detail"]
+    served.post("listed", {}, "reset-times")
+    assert served.post("listed", {"time": 0.5, "value": 10})["number"] == 10_001
 
 
 def test_an_alarm_comes_first_until_it_is_over_and_acknowledged(served):
@@ -150,15 +152,14 @@ def test_the_description_matches_the_answers(served):
     schemas = description["components"]["schemas"]
     assert set(re.findall(r"#/components/schemas/(\w+)", json.dumps(description))) == set(schemas)
     assert "requestBody" in description["paths"]["/loops/{name}/readings"]["post"]
-    served.post("closed", {"value": 200})
+    served.post("described", [80, 200])
     answers = {
-        "Step": {key for key in served.steps("closed")[-1] if not key.startswith(("shewhart", "cuscore"))},
-        "Loop": served.status("closed"),
-        "Episode": served.episodes("closed")[-1],
+        "Step": {key for key in served.steps("described")[-1] if not key.startswith(("shewhart", "cuscore"))},
+        "Loop": served.status("described"),
+        "Episode": served.episodes("described")[-1],
     }
     for name, answer in answers.items():
         assert set(answer) == set(schemas[name]["properties"])
-    served.post("closed", [80] * 40)
 
 
 def test_old_readings_expire(served):
@@ -246,7 +247,8 @@ def test_alarms_reach_a_webhook_through_failures_and_a_crash(tmp_path):
     assert taken[-1] == "level: the sensor is silent"
 
 
-def test_a_full_disk_refuses_readings_and_loses_none(tmp_path):
+@pytest.mark.parametrize("waits", [False, pytest.param(True, marks=pytest.mark.long)])
+def test_a_full_disk_refuses_readings_and_loses_none(tmp_path, waits):
     """A limit on the size of files fails a write as a full disk does."""
     with Served(tmp_path, {"film": FILM, "twin": FILM}) as served:
         process, acknowledged = psutil.Process(served.process.pid), []
@@ -261,5 +263,6 @@ def test_a_full_disk_refuses_readings_and_loses_none(tmp_path):
         assert "disk is full" in answer["detail"]
         assert served.steps("film") == acknowledged != []
         process.rlimit(resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+        eventually(lambda: not waits or served.ask("GET", "/health")[0] == 200)
         assert served.post("film", readings) == served.post("twin", readings)
         assert served.get("/health")["status"] == "ok"

@@ -465,3 +465,95 @@ def test_a_mistake_under_serve_names_its_line(write, section, words):
     with pytest.raises(spc.InputError, match=words) as refusal:
         spc.load(write("loop.yaml", f"{LEVEL}serve: {section}"))
     assert "me:secret" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "limits", ["min: 40, max: 60", "min: 0, max: 100", "min: 40", "max: -3, resolution: 0.5"]
+)
+def test_an_unknown_setting_still_gets_the_right_move(live, limits):
+    film = live(FILM.replace("initial: 50.0, min: -500, max: 500", limits))
+    steps = film.post([83.0, 83.0])
+    assert column(steps, "adjustment") == pytest.approx(-2)
+    assert np.isnan(column(steps, "setting")).all()
+
+
+def test_a_caller_may_follow_advice_that_counts_from_zero(live):
+    level = live("model: {phi: [0.5], mean: 10}\ntarget: 7\ncontroller: mmse")
+    loop, step = spc.load(level.path), {"setting": None}
+    for value in (11.0, 8.0, 7.5):
+        (step,) = level.post([{"value": value, "applied": step["setting"]}])
+        assert step["setting"] == loop.update(value).setting
+
+
+def test_a_sentinel_is_no_setting_even_without_a_range(live):
+    film = live(FILM.replace(", min: -500, max: 500", ""))
+    assert film.post([{"value": 80, "applied": -9999}])[0]["setting"] == 50
+
+
+def test_a_wild_reading_at_a_fully_open_valve_moves_nothing(live):
+    film = live(FILM.replace("min: -500, max: 500", "min: 0, max: 100, max_step: 3"))
+    film.post([80.0] * 10)
+    outcome = film.take([{"value": 900, "applied": 100.2}])
+    assert outcome.steps[0]["setting"] == 100
+    assert setting_to_send(film.station, outcome, time.monotonic()) is None
+    outcome = film.take([{"value": 80 + 1.5 * 60, "applied": 110}])
+    assert setting_to_send(film.station, outcome, time.monotonic()) is None
+    assert "max_step" in film.station.withheld
+
+
+@pytest.mark.parametrize("stray", [{"value": None}, {"value": None, "time": NOW + 3600 * 31}], ids=str)
+def test_a_stray_reading_does_not_shift_the_season(live, stray):
+    daily = live("model: {seasonal_d: 1, period: 24}\ninput: {interval: 1h}")
+    items = [{"time": NOW + 3600 * hour, "value": hour % 24} for hour in range(-60, 1)]
+    daily.post(items[:50])
+    daily.post([stray], NOW - 3600)
+    steps = [daily.post([item], NOW)[0] for item in items[50:]]
+    assert column(steps, "error").tolist() == [0] * 11
+
+
+@pytest.mark.parametrize("changed", [LEVEL.replace("sigma: 1", "sigma: 0.8"), LEVEL + "quiet: 500"])
+def test_no_alarm_vanishes_into_an_episode_that_was_over(live, changed):
+    level = live(LEVEL)
+    level.post([10] * 5 + [14] + [10, 10, 10, 10, 12.5] * 20)
+    before = level.episodes()
+    level.restart(changed)
+    assert [each["start"] for each in level.take([17]).raised] == [107]
+    assert level.episodes()[:1] == before
+
+
+def test_a_counter_that_starts_again_is_a_problem_until_the_times_are_reset(live):
+    level = live(LEVEL)
+    level.post(timed(*range(1, 200)))
+    for number in (1, 2, 3):
+        level.station.announce(level.take([{"time": number, "value": 11}]))
+    assert "reset-times" in level.station.problems["readings"]
+    level.do(level.station.reset_times)
+    level.restart()
+    again = [level.post([{"time": number, "value": 11}])[0] for number in (1, 2, 2)]
+    assert [(step["number"], step["value"]) for step in again] == [(200, 11), (201, 11), (201, 11)]
+
+
+@pytest.mark.parametrize("history", [[], [10.0] * 5, [{"value": 10.0, "applied": 50}] * 5])
+def test_a_corrected_initial_setting_counts(live, history):
+    text = "model: {phi: [0.5], mean: 10}\ncontroller: mmse\nactuator: {initial: %d}"
+    level = live(text % 5)
+    level.post(history)
+    level.restart(text % 50)
+    (step,) = level.post([10.0])
+    assert (step["applied"], step["error"], step["setting"]) == (50, 0, 50)
+
+
+def test_a_missing_reading_can_be_resent_in_the_hour_that_autumn_has_twice(live):
+    level = live(LEVEL + "input: {timezone: Europe/Berlin, interval: 30min}")
+    assert [level.post([{"time": "2025-10-26T02:00", "value": None}])[0]["number"] for _ in "ab"] == [1, 1]
+
+
+def test_a_reading_without_a_time_leaves_the_others_sorted(live):
+    assert [step["number"] for step in live(LEVEL).post(timed(3, None, 1))] == [3, 2, 1]
+
+
+def test_a_silence_ends_with_the_wish_to_hear_of_it(live):
+    level = live(LEVEL + "serve: {silence: 1s}")
+    level.do(level.station.fall_silent, time.time() + 2)
+    level.restart(LEVEL)
+    assert [each["open"] for each in level.episodes()] == [False]

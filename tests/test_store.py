@@ -12,6 +12,9 @@ from click.testing import CliRunner
 
 import spc
 from spc.cli.main import main
+from spc.files.config import read_config
+from spc.service.message import message_from
+from spc.service.station import Station
 from spc.store.store import Store
 from tests.services import FILM, LEVEL, stored_states
 
@@ -154,3 +157,44 @@ def test_a_store_is_durable_and_has_one_writer(tmp_path):
     for path, words in [(tmp_path, "not an ordinary file"), (tmp_path / "no" / "s.db", "does not exist")]:
         with pytest.raises(spc.InputError, match=words):
             Store(path)
+
+
+@pytest.mark.parametrize("keys", ["", "input: {interval: none}"])
+def test_a_files_rows_that_share_a_time_or_step_back_all_count(command, write, keys):
+    days = [1, 1, 1, 2, 2, 2, 3, 3, 2, 4, 4, 4, 5, 5, 5]
+    rows = [f"2026-01-0{day},{10 + row / 10}\n" for row, day in enumerate(days)]
+    write("level.yaml", LEVEL + keys)
+    for name, count in (("some", 11), ("all", 15)):
+        write(f"{name}.csv", "date,mm\n" + "".join(rows[:count]))
+        kept = command(f"run level.yaml {name}.csv -o - --state s.db").stdout
+        assert kept == command(f"run level.yaml {name}.csv -o -").stdout
+    assert len(command("export s.db").stdout.splitlines()) == 1 + 15
+
+
+def test_a_file_that_counts_from_one_again_is_not_taken_as_resent(command, write):
+    write("level.yaml", LEVEL + "input: {time: sample}")
+    for name, values in {"a": [10, 11, 9, 10], "b": [18, 19, 18, 17], "c": [10, 11, 12, 10]}.items():
+        write(f"{name}.csv", "sample,mm\n" + "".join(f"{n},{y}\n" for n, y in enumerate(values, 1)))
+    command("run level.yaml a.csv --state s.db")
+    assert "--time none" in command("run level.yaml b.csv --state s.db", 2).stderr
+    command("run level.yaml c.csv --state s.db")
+    assert '""value"": 12' in command("export s.db --table unused").stdout
+
+
+def test_a_run_keeps_to_what_the_service_was_told(command, write, tmp_path):
+    config = read_config(write("film.yaml", FILM + "input: {value: mm, manual: mode}"))
+    with closing(Store(tmp_path / "s.db")) as store, store.transaction():
+        station = Station(store, config, 0)
+        station.take(message_from(86, config.layout), 0)
+        station.set_applied(30, 0)
+        station.set_mode(True, 0)
+    write("a.csv", "mm,mode\n56,auto\n")
+    table = pd.read_csv(io.StringIO(command("run film.yaml a.csv --follow --state s.db -o -").stdout))
+    assert table[["error", "adjustment", "setting"]].to_numpy().tolist() == [[0, 0, 30]]
+
+
+def test_sentinels_before_the_first_setting_are_no_move(command, write):
+    write("film.yaml", FILM.replace("initial: 50.0, ", "") + "input: {value: mm, applied: valve}")
+    write("a.csv", "mm,valve\n" + "80,-9999\n" * 3 + "80,50\n" * 3)
+    assert "last one was held" in command("run film.yaml a.csv --fail-on-alarm --state s.db").stderr
+    assert pd.read_csv(io.StringIO(command("export s.db").stdout)).setting.tolist() == [50] * 6

@@ -19,7 +19,7 @@ from spc.errors import InputError
 from spc.files.batch import Batch, Source
 from spc.files.config import read_config
 from spc.files.output import whole_file
-from spc.files.sides import doubt_settings, sides_of
+from spc.files.sides import believed, doubt_settings, sides_of
 from spc.files.stream import Skipped, StreamReader, arrivals
 from spc.files.table import read_table
 from spc.files.writers import CsvWriter, JsonWriter, Writer
@@ -30,6 +30,7 @@ from spc.report.summary import Summary, summarise
 from spc.report.tally import Tally
 
 WRITERS = {".csv": CsvWriter, ".jsonl": JsonWriter}
+FAR_SETTINGS = "some recorded settings lie far outside the actuator's range; the last one was held"
 
 
 class Job:
@@ -112,6 +113,10 @@ class Job:
     def _read_file(self, path: Path) -> Source:
         batch, source = read_table(path, self.layout)
         if batch.applied is not None and self.layout.needs_applied:
+            if np.isfinite(real := believed(batch.applied, self.loop)).any():
+                if (np.isnan(real) & np.isfinite(batch.applied)).any():
+                    self._warn(FAR_SETTINGS)
+                batch.applied = real
             first = batch.applied[np.isfinite(batch.applied)][0]
             batch.applied = source.hold_applied(
                 batch.applied, first if self.initial is None else self.initial
@@ -178,9 +183,7 @@ class Job:
         if batch.applied is not None and self.loop.actuator:
             least, most = self.loop.actuator._believable()
             if (far := (batch.applied < least) | (batch.applied > most)).any():
-                self._warn(
-                    "some recorded settings lie far outside the actuator's range; the last one was held"
-                )
+                self._warn(FAR_SETTINGS)
                 batch.applied = np.where(far, np.nan, batch.applied)
 
     def _doubts(self, source: Source) -> list[str]:

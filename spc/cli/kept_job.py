@@ -3,7 +3,9 @@
 import json
 import math
 import time
+from collections.abc import Iterable
 from contextlib import ExitStack, closing
+from itertools import compress, repeat
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +14,16 @@ import numpy as np
 
 from spc.cli.job import Job
 from spc.core.trace import Trace
+from spc.errors import InputError
 from spc.files.batch import Batch, Source
+from spc.files.layout import way_out
+from spc.files.sides import believed
 from spc.files.stream import Skipped, StreamReader
 from spc.files.writers import json_time
 from spc.phrases import counted
 from spc.readings import Floats
-from spc.store.gate import NEW, RESENT, rounded
+from spc.store.anchoring import assume
+from spc.store.gate import NEW, OTHER_VALUE, RESENT, rounded
 from spc.store.journal import Journal
 from spc.store.steps import Time
 from spc.store.store import Store
@@ -39,6 +45,8 @@ class KeptJob(Job):
             self._warn(self.journal.change)
         if self.journal.setting is not None:
             self.initial = self.journal.setting
+            if self.following:  # the last advice may have been a service's, which nobody took
+                assume(self.loop, self.initial)
         self.tally.earlier = self.loop._count
 
     def _inputs(self) -> list[Path | int]:
@@ -53,6 +61,12 @@ class KeptJob(Job):
         # A time of day comes again tomorrow, so it cannot tell a resent reading.
         timed = batch.seconds is not None and source.time_kind != "clock"
         instants = rounded(batch.seconds) if timed and batch.seconds is not None else _unknown(batch)
+        if self.file and timed:
+            instants = _made_distinct(instants)
+            if self.tally.earlier and self.layout.count_gaps and not source.interval:
+                self._warn(f"a gap since the last run is counted only with {way_out('interval')}")
+        if self.journal.taken_over:
+            batch.manual = None
         gaps = np.zeros(len(instants), np.int64) if batch.gaps is None else batch.gaps
         if self.file and not timed and self.tally.earlier:
             self._warn("the readings have no dates, so all are taken as new, even if they were run before")
@@ -63,18 +77,19 @@ class KeptJob(Job):
                     rows.gaps = run.gaps
                     self._keep(rows, instants[run.rows], now)
                 elif run.verdict == RESENT:
-                    self._repeat(rows, instants[run.rows])
+                    self._repeat(rows, instants[run.rows], now)
                 else:
                     self._set_aside(rows, run.verdict, now, source)
 
     def _keep(self, batch: Batch, instants: Floats, now: float) -> None:
         journal = self.journal
-        reported = _unknown(batch) if batch.applied is None else journal.believed(batch.applied)
+        reported = _unknown(batch) if batch.applied is None else believed(batch.applied, self.loop)
         with self.store.transaction():
             if math.isfinite(reported[0]) and not self.replaying:
                 journal.put_in_force(float(reported[0]))
             trace = self._trace(batch)
             journal.record(batch, trace, self._in_force(reported, trace), _times(batch), instants, now)
+            journal.told |= self.following or self.replaying or bool(np.isfinite(reported).any())
             if self.following:
                 journal.setting = self.loop._advice
             journal.save()
@@ -88,23 +103,33 @@ class KeptJob(Job):
             reported, math.nan if self.journal.setting is None else self.journal.setting
         )
 
-    def _repeat(self, batch: Batch, instants: Floats) -> None:
+    def _repeat(self, batch: Batch, instants: Floats, now: float) -> None:
+        found = list(self.journal.readings.at(instants.tolist()))
+        stored = np.concatenate([steps.records["readings"][:, 0] for steps in found])
+        differ = np.isfinite(batch.values) & (batch.values != stored) & (not self.replaying)
+        if self.file and differ.sum() > max(len(differ) / 2, 2):
+            raise InputError(
+                f"{self.file}: the store has other values for {counted(int(differ.sum()), 'time')} from "
+                f"{_times(batch)[0]}; if these are new readings, give {way_out('time', 'none')}"
+            )
+        if differ.any():
+            self._warn("some readings differ from the stored ones with their times; the stored ones stand")
+            self._keep_aside(batch, differ, OTHER_VALUE, now)
         start = 0
-        for steps in self.journal.readings.at(instants.tolist()):
+        for steps in found:
             rows, trace = batch.rows(slice(start, start := start + len(steps))), steps.trace(self.loop)
-            if not self.replaying and not np.array_equal(rows.values, trace.readings[0], equal_nan=True):
-                self._warn(
-                    "some readings differ from the stored ones with their times; the stored ones stand"
-                )
             for writer in self.writers:
                 writer.write(rows, trace)
         self.tally.resent += len(instants)
 
-    def _set_aside(self, batch: Batch, reason: str, now: float, source: Source) -> None:
-        items = zip(_times(batch), batch.values.tolist(), strict=True)
+    def _keep_aside(self, batch: Batch, chosen: Iterable[bool], reason: str, now: float) -> None:
+        items = compress(zip(_times(batch), batch.values.tolist(), strict=True), chosen)
         with self.store.transaction():
             texts = (json.dumps({"time": time, "value": value}) for time, value in items)
             self.journal.logbook.set_aside(reason, texts, now)
+
+    def _set_aside(self, batch: Batch, reason: str, now: float, source: Source) -> None:
+        self._keep_aside(batch, repeat(True), reason, now)
         source.skipped += len(batch.values)
         if self.file or batch.lines is None:
             where = f"{counted(len(batch.values), 'row')} from {_times(batch)[0]}"
@@ -113,6 +138,15 @@ class KeptJob(Job):
         else:
             for line in batch.lines.tolist():
                 self._skip(Skipped(line, reason))
+
+
+def _made_distinct(instants: Floats) -> Floats:
+    """A file's rows that share a time are readings of their own, known by their order."""
+    order = np.argsort(instants, kind="stable")
+    ranks = np.empty(len(order))
+    ranks[order] = np.arange(len(order)) - np.searchsorted(instants[order], instants[order])
+    distinct: Floats = instants + ranks * np.maximum(2 * np.spacing(np.abs(instants)), 1e-6)
+    return distinct
 
 
 def _unknown(batch: Batch) -> Floats:

@@ -156,7 +156,7 @@ class Kernel:
         step.held = False
         if self._steering is not None:
             self._steering.advise(step, self._blind <= COAST and (self._guard.restarted or not step.wild))
-            if step.wild and not self._limiter.low <= process.setting <= self._limiter.high:
+            if step.wild and self._is_far_out(process.setting, advised):
                 # The reading belies a setting that is out of range, so the edge is no place to go.
                 step.setting = self._limiter.limit(NAN, advised)
                 step.adjustment = step.setting - process.setting
@@ -170,6 +170,11 @@ class Kernel:
             if self._guard.restarted:
                 self._recorder.clear(self._count)
         return alarmed
+
+    def _is_far_out(self, setting: float, advised: float) -> bool:
+        """Not so a valve that was opened fully, and reads 100.2."""
+        excess = max(self._limiter.low - setting, setting - self._limiter.high)
+        return excess > 0.1 * math.fabs(setting - advised)
 
     def _apply(self, applied: float) -> float:
         """Record the setting in force, and return how far it is from the initial one."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from spc.core.actuator import Actuator
 from spc.core.loop import Loop
 from spc.core.sides import stacked
 from spc.errors import brief
@@ -37,6 +38,16 @@ def sides_of(batch: Batch, layout: Layout, loop: Loop, warn: Callable[[str], Non
         if loop._count == 0 and column is not None and not ((column >= low) & (column <= high)).any():
             warn(f"{brief(name)} has no valid value so far, so the loop goes on without it")
     return stacked(len(batch.values), columns)
+
+
+def believed(applied: Floats, loop: Loop) -> Floats:
+    """NaN for a setting that cannot be real."""
+    knob = loop.actuator or Actuator()
+    widest = loop.model.sigma * 2.0**51 / abs(loop._process.plant.gain)  # within the loop's own bound
+    (least, most), far = knob._believable(), np.abs(applied) > widest
+    if (applied <= max(SENTINELS)).any():
+        far |= np.isin(applied, SENTINELS) & (knob.min is None or applied < knob.min)
+    return np.where(far | (applied < least) | (applied > most), np.nan, applied)
 
 
 def doubt_settings(batch: Batch, loop: Loop, warn: Callable[[str], None]) -> None:

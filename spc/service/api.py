@@ -101,6 +101,15 @@ async def set_applied(request: Request, name: str) -> Response:
     return reply(status_of(station))
 
 
+@router.post("/loops/{name:path}/reset-times", openapi_extra=schemas.RESET)
+async def reset_times(request: Request, name: str) -> Response:
+    """After a sender's clock or counter has jumped: no time so far makes a later reading late or resent."""
+    station = station_of(request, name)
+    await body_of(request)
+    await service_of(request).desk.do(station, station.reset_times)
+    return reply(status_of(station))
+
+
 @router.get("/loops/{name:path}/actions", openapi_extra=schemas.list_of("Action"))
 async def get_actions(request: Request, name: str, limit: Limit = 100) -> Response:
     """The latest of what operators did, and of changes to the config, oldest first."""

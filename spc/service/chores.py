@@ -1,14 +1,16 @@
-"""What happens as time passes: silent sensors raise alarms, and old readings expire."""
+"""What happens as time passes: silent sensors raise alarms, old readings expire, a store recovers."""
 
 import asyncio
 import time
 from collections.abc import Sequence
 from functools import partial
 
+from spc.service.outcome import Outcome
 from spc.service.service import Service, Task
-from spc.service.station import Outcome, Station
+from spc.service.station import Station
 
 GRACE = 60  # seconds after a start in which senders may reconnect
+RETRY = 10  # seconds after which a failing store is tried again
 DROPPED_AT_ONCE = 200  # blocks of readings, so that no sender waits long
 
 
@@ -17,9 +19,26 @@ def tasks(service: Service) -> list[Task]:
     watched = [station for station in stations if station.config.serving.silence]
     expiring = [station for station in stations if station.config.serving.keep]
     return [
+        Task("store", [], partial(_try_again, service)),
         *[Task("silence", [], partial(_listen, service, watched))] * bool(watched),
         *[Task("retention", [], partial(_expire, service, expiring))] * bool(expiring),
     ]
+
+
+async def _try_again(service: Service) -> None:
+    """Or /health would say "failing" until the next reading, which a proxy may hold back for that reason."""
+    desk, station = service.desk, next(iter(service.stations.values()))
+    while True:
+        await asyncio.sleep(1)
+        if desk.problem and time.monotonic() - desk.failed > RETRY:
+            await asyncio.gather(desk.do(station, partial(_touch, service)), return_exceptions=True)
+
+
+def _touch(service: Service, now: float) -> Outcome:
+    """SQLite would not write a row that stays as it is."""
+    service.store.db.execute("INSERT INTO outbox (loop, at, body) VALUES (0, ?, '')", (now,))
+    service.store.db.execute("DELETE FROM outbox WHERE loop = 0")
+    return Outcome()
 
 
 async def _listen(service: Service, stations: Sequence[Station]) -> None:

@@ -12,8 +12,9 @@ import numpy as np
 from spc.files.config import Config, read_config
 from spc.phrases import moment_text
 from spc.service.message import message_from
+from spc.service.outcome import Outcome
 from spc.service.service import Service, Task
-from spc.service.station import Outcome, Station
+from spc.service.station import Station
 
 HISTORY = 120  # readings that each loop has at the start
 

@@ -9,7 +9,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from spc.errors import InputError
-from spc.service.station import Outcome, Station
+from spc.service.outcome import Outcome
+from spc.service.station import Station
 from spc.store.opening import StoreError
 from spc.store.store import Store
 
@@ -35,6 +36,7 @@ class Desk:
     def __init__(self, store: Store) -> None:
         self.store = store
         self.problem: str | None = None  # of the store, until a commit succeeds
+        self.failed = 0.0  # when it last had that problem
         self.commits = 0
         self._waiting: list[_Job] = []
         self._unsound: set[Station] = set()  # ahead of the store, until they have been reloaded
@@ -60,6 +62,7 @@ class Desk:
         except StoreError as error:
             self._unsound.update(job.station for job in jobs)
             results = [error] * len(jobs)
+            self.failed = time.monotonic()
             self._note(str(error))
             with suppress(Exception):  # what cannot be reloaded now is tried again before its next work
                 for job in jobs:
@@ -101,7 +104,7 @@ class Desk:
 
     def _mend(self, station: Station) -> None:
         if station in self._unsound:
-            station.reload()
+            station.journal.reload()
             self._unsound.remove(station)
 
     def _answer(self, job: _Job, result: Outcome | Exception) -> None:

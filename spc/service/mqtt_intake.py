@@ -19,9 +19,10 @@ from spc.service.mqtt_connection import Connection
 from spc.service.mqtt_marker import Marker
 from spc.service.mqtt_payload import data_from, readings_from
 from spc.service.mqtt_repeats import take_once
+from spc.service.outcome import Outcome
 from spc.service.output import setting_to_send
 from spc.service.service import Service
-from spc.service.station import Outcome, Station
+from spc.service.station import Station
 from spc.store.logbook import LONGEST
 from spc.store.opening import StoreError
 

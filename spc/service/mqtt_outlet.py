@@ -11,7 +11,8 @@ import orjson
 from spc.errors import brief
 from spc.files.serving_mqtt import Mqtt
 from spc.service.mqtt_connection import Connection
-from spc.service.station import Outcome, Station
+from spc.service.outcome import Outcome
+from spc.service.station import Station
 
 log = logging.getLogger("spc")
 

@@ -7,7 +7,8 @@ import numpy as np
 from spc.files.batch import Source
 from spc.service.message import Message, message_from
 from spc.service.mqtt_client import WINDOW
-from spc.service.station import Outcome, Station
+from spc.service.outcome import Outcome
+from spc.service.station import Station
 
 RECENT = 10_000  # readings; more than can be stored while their acknowledgements are on the way
 RETAINED = "it is a retained message without a time, so it may be old or already counted"

@@ -15,8 +15,8 @@ from spc.files.serving_opcua import Node
 from spc.service.opcua_login import Login, login_for
 from spc.service.opcua_point import News, Point
 from spc.service.opcua_session import Session, session_for, trouble
+from spc.service.outcome import Outcome
 from spc.service.service import Service, Task
-from spc.service.station import Outcome
 
 SHORTEST_PAUSE, LONGEST_PAUSE = 0.1, 10.0  # seconds before connecting again
 EXPOSED = "serve.opcua has a password and no certificates, so the password may be read on the network"

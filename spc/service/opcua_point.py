@@ -15,8 +15,9 @@ from spc.service.instants import DATED
 from spc.service.message import Message, message_from
 from spc.service.opcua_numbers import Kind, fitted, kind_of, number_in
 from spc.service.opcua_sampler import Look, Reading, Sampler
+from spc.service.outcome import Outcome
 from spc.service.output import setting_to_send
-from spc.service.station import Outcome, Station
+from spc.service.station import Station
 
 RECALLED = 20  # stored readings, among which to find the last with a value
 

@@ -5,7 +5,8 @@ import time
 
 from spc.phrases import amount
 from spc.service.instants import DATED
-from spc.service.station import Outcome, Station
+from spc.service.outcome import Outcome
+from spc.service.station import Station
 
 
 def setting_to_send(
@@ -35,12 +36,16 @@ def _objection(station: Station, outcome: Outcome, arrived: float) -> str | None
         return "the setting is held"
     if math.isnan(step["value"]):
         return "the reading is missing"
+    if outcome.wild:
+        return "the reading is wild"
     if not outcome.reported:
         return "the reading does not say which setting is applied"
     if step["number"] != loop._count:
         return "a later reading has come"
     if not knob.min <= step["setting"] <= knob.max:
         return "the advice lies outside the actuator's range"
+    if abs(step["adjustment"]) > (knob.max_step or math.inf) * (1 + 1e-6):
+        return "the applied setting lies more than max_step outside the actuator's range"
     age = time.time() - outcome.instant if outcome.instant > DATED else 0.0
     if -age > stale:
         return f"the reading's time is {amount(-age, 3)} s ahead of this computer's clock"

@@ -98,3 +98,4 @@ POST_READINGS = _operation(
 ACKNOWLEDGE = _operation(_named("Episode"), _object(note=TEXT))
 MODE = _operation(_named("Loop"), _object("manual", manual=FLAG))
 APPLIED = _operation(_named("Loop"), _object("applied", applied="number"))
+RESET = _operation(_named("Loop"), _object())

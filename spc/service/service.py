@@ -11,7 +11,8 @@ from typing import NamedTuple
 from spc.files.config import Config
 from spc.service.desk import Desk
 from spc.service.message import Message
-from spc.service.station import Outcome, Station
+from spc.service.outcome import Outcome
+from spc.service.station import Station
 from spc.store.store import Store
 
 log = logging.getLogger("spc")

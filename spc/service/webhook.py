@@ -10,8 +10,9 @@ from http.client import HTTPException
 from urllib.error import HTTPError, URLError
 
 from spc.service.desk import LoopError
+from spc.service.outcome import Outcome
 from spc.service.service import Service, Task
-from spc.service.station import Outcome, Station
+from spc.service.station import Station
 from spc.store.opening import StoreError
 
 PATIENCE = 10  # seconds for one post

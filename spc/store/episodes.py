@@ -20,15 +20,10 @@ class Episodes:
     def __init__(self, db: sqlite3.Connection, loop: int, readings: Readings) -> None:
         self.db, self.loop, self.readings = db, loop, readings
 
-    def keep(self, episode: Episode, is_open: bool, alarmed: bool, now: float) -> int | None:
-        """Add or update it, once its readings are stored. Return its id if it was added.
-
-        One that was only relearnt is added once it has `alarmed` on a new reading.
-        """
+    def keep(self, episode: Episode, is_open: bool, now: float) -> int:
+        """Add or update it, once its readings are stored. Return its id."""
         query = "SELECT id, facts FROM episodes WHERE loop = ? AND start = ? AND kind = ?"
         found = self.db.execute(query, (self.loop, episode.start, ALARM)).fetchone()
-        if found is None and not alarmed:
-            return None
         before, facts = {} if found is None else _facts(found[1]), episode._shown()
         for key in ("start", "end", "onset"):
             if key in before and before[key] == facts[key]:  # that reading may have expired since
@@ -39,7 +34,7 @@ class Episodes:
             return self._add(ALARM, facts, is_open, now)
         update = "UPDATE episodes SET open = ?, facts = ? WHERE id = ?"
         self.db.execute(update, (is_open, json.dumps(facts), found[0]))
-        return None
+        return int(found[0])
 
     def close_alarms(self) -> None:
         self.db.execute(

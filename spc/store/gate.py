@@ -18,6 +18,7 @@ AHEAD = 60  # seconds by which two good clocks may differ
 MANY = 10  # readings, from which arrays are faster
 NEW, RESENT = "new", "resent"
 LATE = "its time is earlier than the last reading's; to take them in any order, give input.interval: none"
+OTHER_VALUE = "a reading with this time is already stored, with another value"
 FUTURE = "its time lies far in the future"
 
 
@@ -45,16 +46,17 @@ class Pace:
 
 
 class Gate:
-    """`stored` says which of some times the store has."""
+    """`stored` says which of some times the store has. `period` is that of the model's season, or 1."""
 
     def __init__(
         self,
         interval: Interval | None,
         ordered: bool,
+        period: int,
         stored: Callable[[Iterable[float]], set[float]],
         saved: dict[str, Any],
     ) -> None:
-        self.interval, self.ordered, self.stored = interval, ordered, stored
+        self.interval, self.ordered, self.period, self.stored = interval, ordered, period, stored
         self.pace = Pace(**saved)
 
     def state(self) -> dict[str, Any]:
@@ -74,7 +76,7 @@ class Gate:
     def _plain(self, instants: Floats, now: float) -> Run | None:
         """All at once, what `_verdicts` would find of a list that is new, in order and not ahead of time."""
         pace = self.pace
-        if len(instants) < MANY or not self.ordered or pace.untimed or pace.last != pace.highest:
+        if len(instants) < MANY or not self.ordered or pace.untimed_at or pace.last != pace.highest:
             return None
         spans = np.diff(instants) if pace.last is None else np.diff(instants, prepend=pace.last)
         if not ((shortest := float(spans.min())) > 0 and instants[-1] <= now + AHEAD):
@@ -91,24 +93,22 @@ class Gate:
         seen = set() if pace.highest is None else self.stored(times[times <= pace.highest].tolist())
         for row, instant in enumerate(instants):
             last, highest = pace.last, pace.highest
+            # A file's reader has judged the step from one of its rows to the next.
+            given = gaps[row] if gaps is not None and row and instants[row - 1] == last else None
             if instant != instant:
                 yield NEW, self._untimed(now, None if gaps is None else int(gaps[row]))
             elif instant in seen:
                 yield RESENT, 0
-            elif self.ordered and (objection := self._objection(instant, now)):
-                yield objection, 0
+            elif self.ordered and (why := self._objection(instant, now)) and (given is None or why == FUTURE):
+                yield why, 0
             else:
-                gap = 0 if last is None or not self.ordered else self._gap(instant - last)
-                if gaps is not None and row and instants[row - 1] == last:
-                    gap = int(gaps[row])
-                if pace.untimed:  # they stood in for some of the missing ones
-                    gap, pace.untimed, pace.untimed_at = max(gap - pace.untimed, 0), 0, None
-                pace.last, pace.highest = (
-                    instant,
-                    instant if highest is None or instant > highest else highest,
-                )
+                gap = self._gap(instant - last) if self.ordered and last is not None else 0
+                gap = (gap if given is None else int(given)) - pace.untimed
+                pace.last, pace.highest = instant, instant if highest is None else max(instant, highest)
+                pace.untimed, pace.untimed_at = 0, None
                 seen.add(instant)
-                yield NEW, gap
+                # Where the loop has counted ahead of the times, it skips on until the season fits again.
+                yield NEW, gap if gap >= 0 else gap % self.period
 
     def _objection(self, instant: float, now: float) -> str | None:
         pace = self.pace
@@ -132,8 +132,11 @@ class Gate:
         return None
 
     def _gap(self, span: float) -> int:
+        """Below 0 on the way back from a leap."""
         if span > 0 and (self.pace.step is None or span < self.pace.step):
             self.pace.step = span
+        if self.interval and span < 0:
+            return round(span / self.interval.length) - 1
         if self.interval is None or span <= 1.5 * self.interval.length:
             return 0
         return int(missing_between(span, self.interval.length))
@@ -143,5 +146,5 @@ class Gate:
         if gap is None:
             waited = 0.0 if pace.untimed_at is None else now - pace.untimed_at
             gap = int(missing_between(waited, interval.length)) if interval and interval.timed else 0
-        pace.untimed, pace.untimed_at = pace.untimed + gap + 1, now
+        pace.untimed, pace.untimed_at = 0 if pace.last is None else pace.untimed + gap + 1, now
         return gap

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from spc.core.actuator import Actuator
 from spc.core.diagnosis import AHEAD
 from spc.core.trace import Trace
 from spc.errors import InputError, brief
@@ -16,27 +15,33 @@ from spc.files.batch import Batch, reading_numbers
 from spc.files.config import Config
 from spc.phrases import counted
 from spc.readings import Floats
-from spc.store.episodes import Episodes
-from spc.store.gate import Gate
+from spc.store.anchoring import anchor, guess_for
+from spc.store.episodes import SILENCE, Episodes
+from spc.store.gate import Gate, Pace
 from spc.store.logbook import Logbook
 from spc.store.readings import Readings, damage
-from spc.store.relearning import RELEARNT, anchor, relearn
+from spc.store.relearning import RELEARNT, forget_episodes, relearn
 from spc.store.steps import Shape, Steps, Time
 from spc.store.store import Store
+
+NEW_PLACE: dict[str, Any] = {"pace": {}, "era": 0, "setting": None, "told": False, "taken_over": False}
+FOLLOWED = 0.01  # a share of the advice, within which a reported setting is that advice
 
 
 class Journal:
     """A replay is kept apart, since its settings were never applied."""
 
-    setting: float | None  # the last one that was reported to be in force
+    setting: float | None  # the last one known to be in force
+    told: bool  # whether that was reported, and is not merely actuator.initial
     taken_over: bool  # whether an operator has chosen manual mode
     heard: float  # when the last reading with a value came
+    silent: bool
 
     def __init__(self, store: Store, config: Config, now: float, replaying: bool = False) -> None:
         self.db, self.name, self.loop, self.layout = store.db, config.name, config.loop, config.layout
         self.shape, self.replaying = Shape.of(self.loop), replaying
-        query = "SELECT id FROM loops WHERE name = ?"
-        found = self.db.execute(query, (self.name,)).fetchone()
+        self.initial: float | None = self.loop._process._first_setting
+        found = self.db.execute("SELECT id FROM loops WHERE name = ?", (self.name,)).fetchone()
         adding = "INSERT INTO loops (name, setup, place, state) VALUES (?, 0, '', '')"
         self.key: int = found[0] if found else self.db.execute(adding, (self.name,)).lastrowid or 0
         self.readings, self.logbook = Readings(self.db, self.key), Logbook(self.db, self.key)
@@ -45,10 +50,10 @@ class Journal:
         if found:
             self._resume(config.text, now)
         else:
-            self._take_place({"pace": {}, "setting": None, "heard": now, "taken_over": False})
+            self._take_place(NEW_PLACE | {"heard": now})
             self._begin_setup(config.text, None, now)
-        if self.setting is None and self.loop._process._first_setting is not None:
-            self.put_in_force(self.loop._process._first_setting)
+        if not self.told:
+            self.setting = self.initial
         if self.taken_over and self.shape.controlled:  # the config before may have had no controller
             self.loop.manual = True
         self._latest = self.loop.episodes[-1:]
@@ -64,44 +69,50 @@ class Journal:
         loop = self.loop
         numbers = reading_numbers(batch, loop._count)
         target = loop._process.target if self.shape.controlled else loop.target
-        targets = math.nan if target is None else trace.targets if len(trace.targets) else target
-        beside = {
-            "number": numbers,
-            "instant": instants,
-            "received": now,
-            "applied": applied,
-            "target": targets,
-        }
+        beside = {"number": numbers, "instant": instants, "received": now, "applied": applied}
+        beside["target"] = math.nan if target is None else trace.targets if len(trace.targets) else target
         steps = Steps(self.shape, times, self.shape.packed(batch, trace, beside))
         self.readings.add(self.setup, steps)
         if math.isfinite(applied[-1]):
             self.setting = float(applied[-1])
         if np.isfinite(batch.values).any():
             self.heard = now
+            self.end_silence(now)
         counted_before = int(numbers[0] - 1 - (0 if batch.gaps is None else batch.gaps[0]))
         return steps, self._keep_episodes(trace, counted_before, now)
 
-    def believed(self, applied: Floats) -> Floats:
-        """NaN for a setting that cannot be real, such as a sentinel."""
-        least, most = (self.loop.actuator or Actuator())._believable()
-        widest = self.loop.model.sigma * 2.0**51 / abs(self.loop._process.plant.gain)  # within the loop's own
-        return np.where((applied >= max(least, -widest)) & (applied <= min(most, widest)), applied, np.nan)
+    def guess_setting(self) -> float:
+        """While none is known, the loop takes this one as in force all along."""
+        guess = guess_for(self.loop.actuator)
+        if self.loop._process._has_plant:
+            anchor(self.loop, guess)
+        return guess
 
     def put_in_force(self, setting: float) -> None:
-        """Until the first one is known, the loop has taken the setting as 0 and unmoved."""
-        if self.setting is None and self.loop._process._has_plant:
-            first = self.loop._process._first_setting
-            anchor(self.loop, setting if first is None else first)
-        self.setting = setting
+        """The first that is known has been there all along, unless it is the advice that counted from 0."""
+        loop = self.loop
+        if self.setting is None and loop._process._has_plant:
+            followed = loop._count and abs(setting - loop._advice) <= FOLLOWED * abs(loop._advice)
+            if not followed or loop._process.initial:
+                anchor(loop, setting)
+        self.setting, self.told = setting, True
+
+    def begin_silence(self, now: float) -> int:
+        self.silent = True
+        return self.episodes.open_silence(self.loop._count + 1, self.heard, now)
+
+    def end_silence(self, now: float) -> None:
+        if self.silent:
+            self.silent = False
+            self.episodes.close_silence(self.loop._count, now)
+
+    def reset_times(self) -> None:
+        """The times so far make no later reading a late or a resent one."""
+        self.gate.pace, self.readings.era = Pace(), self.loop._count
 
     def save(self) -> None:
-        place = {
-            "pace": self.gate.state(),
-            "setting": self.setting,
-            "heard": self.heard,
-            "taken_over": self.taken_over,
-            "replayed": self.replaying,
-        }
+        place = {key: getattr(self, key) for key in ("setting", "told", "taken_over", "heard", "initial")}
+        place |= {"pace": self.gate.state(), "era": self.readings.era, "replayed": self.replaying}
         self.db.execute(
             "UPDATE loops SET setup = ?, place = ?, state = ? WHERE id = ?",
             (self.setup, json.dumps(place), json.dumps(self.loop.state()), self.key),
@@ -118,13 +129,13 @@ class Journal:
         loop = self.loop
         changing = [each for each in self._latest if counted_before <= each.end + max(AHEAD, loop.quiet)]
         keys = [
-            self.episodes.keep(each, loop._count <= each.end + loop.quiet, each.end > counted_before, now)
+            self.episodes.keep(each, loop._count <= each.end + loop.quiet, now)
             for each in (*changing, *trace.episodes)
         ]
         if trace.episodes:  # the store has the rest, and a thousand loops must not each hold a thousand
             self._latest = (trace.episodes[-1],)
             loop._set_episodes(list(self._latest))
-        return [key for key in keys if key is not None]
+        return keys[len(changing) :]
 
     def _resume(self, text: str, now: float) -> None:
         self.setup, place, state = self._saved()
@@ -135,34 +146,41 @@ class Journal:
                 f"the store holds {then} of the loop {brief(self.name)}, and cannot go on with {wanted}; "
                 "name another file"
             )
-        setup = self.db.execute("SELECT config FROM setups WHERE id = ?", (self.setup,)).fetchone()
-        changed = setup != (text,)
-        outcome = self._restore(_parsed(state), changed)
-        if outcome:
-            self.change = outcome
-            self.logbook.note("config", outcome, now)
-            self._begin_setup(text, state, now)
-
-    def _restore(self, state: dict[str, Any], changed: bool) -> str | None:
+        changed = self.db.execute("SELECT config FROM setups WHERE id = ?", (self.setup,)).fetchone() != (
+            text,
+        )
         try:
-            self.loop.restore(state)
+            if self.initial != place.get("initial") and not (self.initial is None and self.told):
+                raise InputError(f"actuator.initial was {place.get('initial')}, and is {self.initial}")
+            self.loop.restore(_parsed(state))
         except InputError as error:
-            history = self.readings.latest(RELEARNT)
-            relearn(self.loop, history, state)
-            self.episodes.close_alarms()
-            cause = "the config has changed" if changed else "the saved state cannot be used"
-            difference = str(error).partition("; ")[0]
-            readings = counted(sum(map(len, history)), "reading")
-            return (
-                f"{cause} ({difference}). The history, the setting in force and the mode carry over; "
-                f"the filter, monitors and controller have relearnt from the last {readings}"
+            self.change = self._relearn(_parsed(state), changed, str(error).partition("; ")[0])
+        else:
+            self.change = (
+                "the config has changed. The history and all of the state carry over" * changed or None
             )
-        if changed and self._latest_is_over():
-            self.episodes.close_alarms()
-        return "the config has changed. The history and all of the state carry over" if changed else None
+        if self.change:
+            self.logbook.note("config", self.change, now)
+            self._begin_setup(text, state, now)
+            self._end_episodes_that_are_over()
 
-    def _latest_is_over(self) -> bool:
-        return all(self.loop._count > each.end + self.loop.quiet for each in self.loop.episodes)
+    def _relearn(self, state: dict[str, Any], changed: bool, difference: str) -> str:
+        history = self.readings.latest(RELEARNT)
+        relearn(self.loop, history, state, self.told)
+        return (
+            f"{'the config has changed' if changed else 'the saved state cannot be used'} ({difference}). "
+            "The history, the setting in force and the mode carry over; the filter, monitors and controller "
+            f"have relearnt from the last {counted(sum(map(len, history)), 'reading')}"
+        )
+
+    def _end_episodes_that_are_over(self) -> None:
+        """One that has been closed must not open again under a longer `quiet`, already acknowledged."""
+        loop = self.loop
+        goes_on = any(loop._count <= each.end + loop.quiet for each in loop.episodes)
+        if not goes_on:
+            self.episodes.close_alarms()
+        elif not self.episodes.open_kinds() - {SILENCE}:
+            forget_episodes(loop)
 
     def _begin_setup(self, text: str, state_before: str | None, now: float) -> None:
         query = "INSERT INTO setups (loop, began, config, shape, state_before) VALUES (?, ?, ?, ?, ?)"
@@ -175,14 +193,14 @@ class Journal:
         return setup, _parsed(place), state
 
     def _take_place(self, place: dict[str, Any]) -> None:
+        layout, period = self.layout, self.loop.model.period or 1
         try:
-            self.gate = Gate(
-                self.layout.interval, self.layout.count_gaps, self.readings.stored, place["pace"]
-            )
-            self.setting, self.heard = place["setting"], place["heard"]
-            self.taken_over = place["taken_over"]
+            self.gate = Gate(layout.interval, layout.count_gaps, period, self.readings.stored, place["pace"])
+            self.setting, self.told, self.heard = place["setting"], place["told"], place["heard"]
+            self.taken_over, self.readings.era = place["taken_over"], place["era"]
         except (KeyError, TypeError):
             raise damage(f"the place of the loop {brief(self.name)}") from None
+        self.silent = SILENCE in self.episodes.open_kinds()
 
 
 def _parsed(text: str) -> dict[str, Any]:

@@ -19,6 +19,7 @@ SELECT = "SELECT setup, times, steps FROM readings WHERE loop = ? "
 class Readings:
     def __init__(self, db: sqlite3.Connection, loop: int) -> None:
         self.db, self.loop = db, loop
+        self.era = 0  # the times of the readings up to this one are no longer looked for
         self._shapes: dict[int, Shape] = {}
 
     def add(self, setup: int, steps: Steps) -> None:
@@ -39,12 +40,13 @@ class Readings:
     def find(self, instants: Iterable[float]) -> Iterator[tuple[Steps, int] | None]:
         """For each in turn, the block with the reading of that time and its row there."""
         query = SELECT.replace("?", "?1") + (
-            "AND low <= ?2 AND high BETWEEN ?2 AND ?2 + 2 * (SELECT widest FROM loops WHERE id = ?1)"
+            "AND +last > ?3 AND low <= ?2 "
+            "AND high BETWEEN ?2 AND ?2 + 2 * (SELECT widest FROM loops WHERE id = ?1)"
         )
         block, rows = None, {}
         for instant in instants:
             if instant not in rows:
-                for found in self.db.execute(query, (self.loop, instant)):
+                for found in self.db.execute(query, (self.loop, instant, self.era)):
                     (block,) = self._steps([found])
                     rows = {each: row for row, each in enumerate(block.records["instant"].tolist())}
                     if instant in rows:

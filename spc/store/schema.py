@@ -42,9 +42,9 @@ TABLES = (
         open INTEGER NOT NULL,
         facts TEXT NOT NULL,  -- JSON
         acknowledged REAL,
-        note TEXT,
-        UNIQUE (loop, start, kind)
+        note TEXT
     )""",
+    "CREATE INDEX episodes_by_start ON episodes (loop, start)",
     "CREATE INDEX unacknowledged ON episodes (loop) WHERE acknowledged IS NULL",
     "CREATE INDEX ongoing ON episodes (loop) WHERE open",
     """CREATE TABLE actions (
