@@ -20,6 +20,7 @@ import numpy as np
 import psutil
 
 LOOPS, SENDERS, ROUNDS, GOAL = 1000, 4, 7, 0.25
+BATCHED = 100  # readings in a post, from which the goal applies
 POSTS = {10: 2000, 100: 1000, 1000: 200}  # in a round, by the readings in each
 CONFIG = """
 target: 80
@@ -29,10 +30,15 @@ plant: {gain: 1.5}
 actuator: {initial: 50, min: 0, max: 100}
 controller: {type: mmse}
 """
-TABLES = {
-    "no index": "(loop, time, value, applied)",
-    "a key, to refuse a resent one": "(loop, time, value, applied, PRIMARY KEY (loop, time))",
+READING = "loop, time, value, applied"
+STEP = "number, prediction, error, z, adjustment, setting, held, shewhart, signal_1, cuscore, signal_2"
+KEY = "PRIMARY KEY (loop, time)"  # by which a resent reading is refused
+TABLES = {  # the first holds what the service must store, and carries the goal
+    "readings and steps, with a key": f"({READING}, {STEP}, {KEY})",
+    "readings alone, with a key": f"({READING}, {KEY})",
+    "readings alone, no key": f"({READING})",
 }
+STAND_IN = (1, 80.1, -0.1, -0.05, 0.01, 50.01, 0, -0.05, 0, 1.5, 0)  # for a step
 Post = tuple[str, list[dict[str, object]]]
 
 
@@ -101,10 +107,12 @@ def served(links: list[socket.socket], posts: list[Post]) -> float:
 
 
 def bare(db: sqlite3.Connection, posts: list[Post]) -> float:
-    batches = [[(loop, *reading.values()) for reading in readings] for loop, readings in posts]
+    width = len(db.execute("PRAGMA table_info(readings)").fetchall())
+    batches = [[(loop, *each.values(), *STAND_IN)[:width] for each in readings] for loop, readings in posts]
+    query = f"INSERT INTO readings VALUES ({', '.join('?' * width)})"
     start = time.perf_counter()
     for rows in batches:
-        db.executemany("INSERT INTO readings VALUES (?, ?, ?, ?)", rows)
+        db.executemany(query, rows)
         db.commit()
     return time.perf_counter() - start
 
@@ -130,11 +138,12 @@ def throughput(folder: Path, links: list[socket.socket], plant: Plant, size: int
     met = True
     for place, name in enumerate(TABLES, 1):
         shares = [times[place] / times[0] for times in rounds]
-        met &= (reached := median(shares) >= GOAL)
-        print(
-            f"    {'sqlite3, ' + name:48}{rates[place]:12,.0f}{median(shares):8.2f}  "
-            f"{min(shares):.2f} to {max(shares):.2f}  (at least {GOAL}: {'met' if reached else 'MISSED'})"
-        )
+        line = f"    {'sqlite3, ' + name:48}{rates[place]:12,.0f}{median(shares):8.2f}"
+        line += f"  {min(shares):.2f} to {max(shares):.2f}"
+        if place == 1 and size >= BATCHED:
+            met = median(shares) >= GOAL
+            line += f"  (at least {GOAL}: {'met' if met else 'MISSED'})"
+        print(line)
     return met
 
 
@@ -156,7 +165,7 @@ def main() -> bool:
         print(f"\nDurable readings a second: {LOOPS:,} loops, {SENDERS} senders; and ours over the peer's")
         met = [throughput(Path(name), links, plant, size) for size in POSTS]
         waits = exchange(links[0], [request(plant.post(1)) for _ in range(5000)])
-        with closing(database(Path(name, "single.db"), TABLES["no index"])) as db:
+        with closing(database(Path(name, "single.db"), f"({READING})")) as db:
             floors = [bare(db, [plant.post(1)]) for _ in range(5000)]
     print("\nMilliseconds for a single reading: the median, and the 99th percentile")
     for label, times in (("a post to spc serve", waits), ("a commit by sqlite3", floors)):

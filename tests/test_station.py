@@ -11,6 +11,7 @@ from functools import partial
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import orjson
 import pytest
 
 import spc
@@ -20,6 +21,7 @@ from spc.service.chorus import tell
 from spc.service.desk import LoopError
 from spc.service.message import decoded, message_from
 from spc.service.output import setting_to_send
+from spc.service.rendering import answers_text
 from spc.service.service import Service
 from spc.store.store import Store
 from tests.services import FILM, LEVEL
@@ -557,3 +559,17 @@ def test_a_silence_ends_with_the_wish_to_hear_of_it(live):
     level.do(level.station.fall_silent, time.time() + 2)
     level.restart(LEVEL)
     assert [each["open"] for each in level.episodes()] == [False]
+
+
+@pytest.mark.parametrize("name", [*CONFIGS, "odd"])
+def test_the_text_of_the_answers_is_that_of_their_dictionaries(live, name):
+    odd = "model: {mean: 10}\nmonitors: [{type: shewhart, name: '100%b, \"é\"'}]"
+    times, values, applied = rough_readings(6)
+    mark = "," if name == "level" else "."
+    spellings = [t if t % 2 else f"2026-01-01T{t // 60:02}:{t % 60:02}:00{mark}5" for t in times]
+    items = [
+        {"time": t, "value": v, "applied": a} for t, v, a in zip(spellings, values, applied, strict=True)
+    ]
+    outcome = live(CONFIGS.get(name, odd) + "\ninput: {interval: none}").take(items)
+    assert len(outcome.pieces) == 1
+    assert answers_text(outcome) == orjson.dumps(outcome.answers)

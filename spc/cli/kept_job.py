@@ -15,7 +15,7 @@ import numpy as np
 from spc.cli.job import Job
 from spc.core.trace import Trace
 from spc.errors import InputError
-from spc.files.batch import Batch, Source
+from spc.files.batch import Batch, Source, held_on
 from spc.files.layout import way_out
 from spc.files.sides import believed
 from spc.files.stream import Skipped, StreamReader
@@ -99,9 +99,7 @@ class KeptJob(Job):
         if self.following or self.replaying:
             advised = trace.control[1] - trace.control[0]
             return np.where(np.isnan(reported) | self.replaying, advised, reported)
-        return Source("").hold_applied(
-            reported, math.nan if self.journal.setting is None else self.journal.setting
-        )
+        return held_on(reported, math.nan if self.journal.setting is None else self.journal.setting)
 
     def _repeat(self, batch: Batch, instants: Floats, now: float) -> None:
         found = list(self.journal.readings.at(instants.tolist()))

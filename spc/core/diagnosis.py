@@ -1,7 +1,7 @@
 """Which fault explains a stretch of errors best."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,41 +35,48 @@ class Match(NamedTuple):
 
 def best_fit(z: Floats, matches: Sequence[Match], onsets: int) -> Diagnosis:
     """The onset is a place among the first `onsets` errors, and a shape's size is in sigmas."""
-    squares = np.nan_to_num(z) ** 2
-    before = np.append(0.0, np.cumsum(squares))
-    after, counts = (np.cumsum(each[::-1])[::-1][:onsets] for each in (squares, np.isfinite(z)))
-    best, least = Diagnosis(), math.inf
-    for fault, costs, sizes, errors in _fits(matches, after, np.maximum(counts, 1), onsets):
-        costs = np.where(np.isfinite(z[:onsets]), before[:onsets] + costs, np.inf)
-        place = int(costs.argmin())
-        if costs[place] < least * (1 - 1e-9) - 1e-9:  # of equals, the first named
-            least = float(costs[place])
-            # A lasting fault's onset is uncertain too, and one near by would give another size.
-            near = np.abs(np.arange(onsets) - place) <= NEAR * (fault != "spike")
-            odds = near * np.exp((least - costs) / 2)
-            doubt = math.sqrt((odds * (sizes - sizes[place]) ** 2).sum() / odds.sum())
-            size, error = float(sizes[place]), math.hypot(errors[place], doubt)
-            best = Diagnosis(fault, place, size, error, float(before[-1]) - least)
-    return best
+    known = np.isfinite(z)
+    squares = np.where(np.isnan(z), 0.0, z) ** 2
+    before = np.concatenate([[0.0], squares.cumsum()])
+    after, counts = (each[::-1].cumsum()[::-1][:onsets] for each in (squares, known))
+    costs, sizes, errors = _fits(matches, after, np.maximum(counts, 1), onsets)
+    costs = np.where(known[:onsets], before[:onsets] + costs, np.inf)
+    row, least = None, math.inf
+    for each, cost in enumerate(costs.min(axis=1).tolist()):
+        if cost < least * (1 - 1e-9) - 1e-9:  # of equals, the first named
+            row, least = each, cost
+    if row is None:
+        return Diagnosis()
+    fault, place = [*(match.fault for match in matches), "variance"][row], int(costs[row].argmin())
+    size = float(sizes[row, place])
+    # A lasting fault's onset is uncertain too, and one near by would give another size.
+    near = np.abs(np.arange(onsets) - place) <= NEAR * (fault != "spike")
+    odds = near * np.exp((least - costs[row]) / 2)
+    doubt = math.sqrt((odds * (sizes[row] - size) ** 2).sum() / odds.sum())
+    return Diagnosis(fault, place, size, math.hypot(errors[row, place], doubt), float(before[-1]) - least)
 
 
-def _fits(
-    matches: Sequence[Match], total: Floats, counts: Any, onsets: int
-) -> Iterator[tuple[str, Floats, Floats, Floats]]:
-    """For each onset: minus twice the log-likelihood of the errors from there, the size and its error."""
-    for fault, scores, squares in matches:
-        seen = squares[:onsets] > UNSEEN
-        weights = np.where(seen, squares[:onsets], 1.0)
-        sizes = scores[:onsets] / weights
-        left = np.maximum(total - sizes * scores[:onsets], 1e-14 * total)
-        # A real fault is seldom a clean shape. What the shape leaves then widens the size's error.
-        variances = np.maximum(left / counts, 1.0)
-        rough = counts * (1 + np.log(variances)) + ROUGH
-        errors = np.sqrt(np.where(rough < left, variances, 1.0) / weights)
-        yield fault, np.where(seen, np.minimum(left, rough), np.inf), sizes, errors
+def _fits(matches: Sequence[Match], total: Floats, counts: Any, onsets: int) -> Floats:
+    """Minus twice the log-likelihood of the errors from each onset, the size and its error.
+
+    Each has a row for each shape, and a last one for a change of variance.
+    """
+    fits = np.empty((3, len(matches) + 1, onsets))
+    scores = np.array([match.scores[:onsets] for match in matches])
+    squares = np.array([match.squares[:onsets] for match in matches])
+    seen = squares > UNSEEN
+    weights = np.where(seen, squares, 1.0)
+    sizes = scores / weights
+    left = np.maximum(total - sizes * scores, 1e-14 * total)
+    # A real fault is seldom a clean shape. What the shape leaves then widens the size's error.
+    variances = np.maximum(left / counts, 1.0)
+    rough = counts * (1 + np.log(variances)) + ROUGH
+    errors = np.sqrt(np.where(rough < left, variances, 1.0) / weights)
+    fits[:, :-1] = np.where(seen, np.minimum(left, rough), np.inf), sizes, errors
     variances = np.maximum(total / counts, 1.0)
     costs = np.where(variances > 1, counts * (1 + np.log(variances)), np.inf)
-    yield "variance", costs, np.sqrt(variances), np.sqrt(variances / (2 * counts))
+    fits[:, -1] = costs, np.sqrt(variances), np.sqrt(variances / (2 * counts))
+    return fits
 
 
 def diagnosis_from(saved: Saved) -> Diagnosis:

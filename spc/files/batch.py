@@ -77,11 +77,17 @@ class Source:
 
     def hold_applied(self, applied: Floats, before: float) -> Floats:
         """Where no setting was recorded, the last known one holds: assuming the advice would wind it up."""
-        known = np.isfinite(applied)
-        self.held += int((~known).sum())
-        latest = np.maximum.accumulate(np.where(known, np.arange(1, len(applied) + 1), 0))
-        filled: Floats = np.append(before, applied)[latest]
-        return filled
+        self.held += int((~np.isfinite(applied)).sum())
+        return held_on(applied, before)
+
+
+def held_on(values: Floats, before: float) -> Floats:
+    """Each missing value replaced by the last known one."""
+    if (known := np.isfinite(values)).all():
+        return values
+    latest = np.maximum.accumulate(np.where(known, np.arange(1, len(values) + 1), 0))
+    filled: Floats = np.append(before, values)[latest]
+    return filled
 
 
 def reading_numbers(batch: Batch, last: int) -> Wholes:

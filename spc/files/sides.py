@@ -13,6 +13,7 @@ from spc.files.layout import Layout
 from spc.readings import Floats
 
 SENTINELS = (-999, -9999, -99999, -32767, -32768)
+FREE = Actuator()
 
 
 def sides_of(batch: Batch, layout: Layout, loop: Loop, warn: Callable[[str], None]) -> Floats | None:
@@ -42,18 +43,22 @@ def sides_of(batch: Batch, layout: Layout, loop: Loop, warn: Callable[[str], Non
 
 def believed(applied: Floats, loop: Loop) -> Floats:
     """NaN for a setting that cannot be real."""
-    knob = loop.actuator or Actuator()
+    knob = loop.actuator or FREE
     widest = loop.model.sigma * 2.0**51 / abs(loop._process.plant.gain)  # within the loop's own bound
-    (least, most), far = knob._believable(), np.abs(applied) > widest
-    if (applied <= max(SENTINELS)).any():
-        far |= np.isin(applied, SENTINELS) & (knob.min is None or applied < knob.min)
-    return np.where(far | (applied < least) | (applied > most), np.nan, applied)
+    least, most = knob._believable()
+    least, most = max(least, -widest), min(most, widest)
+    if max(least, *SENTINELS) < applied.min() and applied.max() <= most:
+        return applied
+    coded = np.isin(applied, SENTINELS) & (knob.min is None or applied < knob.min)
+    return np.where(coded | (applied < least) | (applied > most), np.nan, applied)
 
 
 def doubt_settings(batch: Batch, loop: Loop, warn: Callable[[str], None]) -> None:
     if batch.applied is None or (knob := loop.actuator) is None:
         return
     (low, high), (least, most), applied = knob._range(), knob._believable(), batch.applied
+    if loop._count and low <= applied.min() and applied.max() <= high:
+        return
     if (((applied < low) | (applied > high)) & (applied >= least) & (applied <= most)).any():
         warn("some recorded settings lie outside the actuator's range, and were taken as real")
     plant = loop._process.plant

@@ -11,7 +11,8 @@ from starlette.responses import Response
 from spc.errors import brief, did_you_mean, refusal
 from spc.service import schemas
 from spc.service.message import MAX_READINGS, message_from
-from spc.service.replies import body_of, field_of, reply
+from spc.service.rendering import answers_text
+from spc.service.replies import body_of, field_of, reply, reply_with
 from spc.service.service import Service
 from spc.service.station import Station
 from spc.service.status import overview, status_of
@@ -40,10 +41,10 @@ async def post_readings(request: Request, name: str) -> Response:
     station = station_of(request, name)
     data = await body_of(request)
     outcome = await service_of(request).take(station, message_from(data, station.config.layout))
-    if outcome.steps and station.config.serving.output:
+    if outcome.fresh and station.config.serving.output:
         station.withheld = "the reading came over HTTP"
     if isinstance(data, list):
-        return reply(outcome.answers)
+        return reply_with(answers_text(outcome))
     if reason := outcome.answers[0].get("skipped"):
         return reply({"detail": f"the reading was not used: {reason}", "skipped": reason}, 409)
     return reply(outcome.answers[0])

@@ -1,6 +1,8 @@
 """The HTTP application: its routes, and how failures are answered."""
 
+import re
 import sqlite3
+from functools import partial
 from typing import Any
 
 from fastapi import FastAPI
@@ -9,7 +11,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
-from starlette.types import ASGIApp
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 import spc
 from spc.errors import InputError, brief
@@ -22,7 +24,9 @@ from spc.service.service import Service
 from spc.service.status import health_of
 from spc.store.opening import StoreError
 
+READINGS = re.compile(r"/loops/(.*)/readings")
 STATUS_OF = {InputError: 422, LoopError: 500, StoreError: 503, sqlite3.DatabaseError: 503}
+ANSWERED: tuple[type[Exception], ...] = (*STATUS_OF, HTTPException, RequestValidationError)
 
 
 def application(service: Service, token: str | None) -> ASGIApp:
@@ -44,10 +48,23 @@ def application(service: Service, token: str | None) -> ASGIApp:
         """For Prometheus."""
         return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
 
-    for kind in (*STATUS_OF, HTTPException, RequestValidationError):
+    for kind in ANSWERED:
         app.add_exception_handler(kind, _answer)
     _describe(app.openapi(), token is not None)
-    return Access(app, token)
+    return Access(partial(_dispatch, app), token)
+
+
+async def _dispatch(app: FastAPI, scope: Scope, receive: Receive, send: Send) -> None:
+    """Readings go straight to their route: FastAPI's layers would take a tenth of their time."""
+    if not (scope["method"] == "POST" and (found := READINGS.fullmatch(scope["path"]))):
+        await app(scope, receive, send)
+        return
+    request = Request({**scope, "app": app}, receive)
+    try:
+        response = await api.post_readings(request, found[1])
+    except ANSWERED as error:
+        response = await _answer(request, error)
+    await response(scope, receive, send)
 
 
 async def _answer(request: Request, error: Exception) -> Response:

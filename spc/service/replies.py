@@ -16,7 +16,11 @@ PATIENCE = 60  # seconds for a body to arrive
 
 def reply(data: Any, status: int = 200) -> Response:
     """NaN and infinity become null."""
-    return Response(orjson.dumps(data), status, {"cache-control": "no-store"}, "application/json")
+    return reply_with(orjson.dumps(data), status)
+
+
+def reply_with(text: bytes, status: int = 200) -> Response:
+    return Response(text, status, {"cache-control": "no-store"}, "application/json")
 
 
 def failure(status: int, detail: str) -> Response:

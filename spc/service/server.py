@@ -56,6 +56,7 @@ def serve(configs: Sequence[Config], state: Path, host: str, port: int, extra: S
         for each in (signal.SIGINT, signal.SIGTERM):  # uvicorn raises them again once it has ended
             signal.signal(each, lambda *_: setattr(server, "should_exit", True))
         gc.freeze()  # or every full collection would walk through all the loops
+        gc.set_threshold(50_000)  # more objects than a long list of readings has
         log.info("Serving %s at %s, stored in %s", counted(len(configs), "loop"), address, state)
         asyncio.run(_run(service, tasks, server, listener))
     log.info("Stopped")

@@ -51,7 +51,7 @@ class Station:
         # Why the last advice was not sent to the output.
         self.withheld = "no reading has come since the start" if config.serving.output else None
         self._glance: Glance | None = None  # until the next commit
-        self._latest = [steps.dicts()[0] for steps in self.journal.readings.latest(1)]
+        self._latest = self.journal.readings.latest(1)
         self._useless = 0  # messages in a row
 
     @property
@@ -71,7 +71,7 @@ class Station:
     def glance(self) -> Glance:
         """Kept, since each open dashboard asks it of every loop every second."""
         if self._glance is None:
-            episodes, latest = self.journal.episodes, self._latest[0] if self._latest else None
+            episodes, latest = self.journal.episodes, self._latest[0].dicts()[0] if self._latest else None
             self._glance = Glance(latest, ALARM in episodes.open_kinds(), episodes.unacknowledged())
         return self._glance
 
@@ -124,11 +124,13 @@ class Station:
 
     def announce(self, outcome: Outcome) -> None:
         """Once it is committed."""
-        self._glance, self._latest = None, outcome.steps[-1:] or self._latest
-        self.totals.update(readings=len(outcome.steps), episodes=len(outcome.raised), resent=outcome.resent)
+        self._glance, self._latest = None, [steps.last() for steps in outcome.fresh[-1:]] or self._latest
+        self.totals["readings"] += sum(map(len, outcome.fresh))
+        self.totals["episodes"] += len(outcome.raised)
+        self.totals["resent"] += outcome.resent
         if outcome.unused:
             self._tell_unused(outcome)
-        if outcome.steps:
+        if outcome.fresh:
             self._useless = 0
             self.report("loop", None)
             self.report("readings", None)
@@ -144,7 +146,7 @@ class Station:
         self.totals["unused"] += outcome.unused.total()
         if before < 10 or before.bit_length() < self.totals["unused"].bit_length():
             log.warning("%s: %s not used: %s", self.name, counted(count, "reading"), reason)
-        self._useless += not outcome.steps
+        self._useless += not outcome.fresh
         if self._useless == STREAK:
             hint = RESET * (reason in (LATE, FUTURE, OTHER_VALUE))
             self.report("readings", f"the latest were not used: {reason}{hint}")

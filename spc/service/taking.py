@@ -4,11 +4,10 @@ import json
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from spc.files.batch import Batch, Source
+from spc.files.batch import Batch, Source, held_on
 from spc.files.sides import believed, doubt_settings, sides_of
 from spc.files.timeline import Wholes
 from spc.phrases import moment_text
@@ -17,8 +16,7 @@ from spc.service.message import Message
 from spc.service.outcome import Outcome
 from spc.store.gate import NEW, OTHER_VALUE, RESENT
 from spc.store.journal import Journal
-
-Answers = list[dict[str, Any]]
+from spc.store.steps import Steps
 
 
 class Taking:
@@ -43,15 +41,15 @@ class Taking:
         for run in self.journal.gate.runs(self.instants[order], self.now):
             rows = order[run.rows]
             if run.verdict == NEW:
-                outcome.answers += self._step(rows, run.gaps)
+                self._step(rows, run.gaps)
             elif run.verdict == RESENT:
-                outcome.answers += self._repeat(rows)
+                self._repeat(rows)
             else:
                 self._set_aside(run.verdict, rows)
-                outcome.answers += [{"skipped": run.verdict}] * len(rows)
+                outcome.pieces.append([{"skipped": run.verdict}] * len(rows))
         if sorts:
-            outcome.answers = [outcome.answers[place] for place in np.argsort(order)]
-        if outcome.steps:
+            outcome.places = np.argsort(order)
+        if outcome.fresh:
             self.journal.save()
         return outcome
 
@@ -68,23 +66,25 @@ class Taking:
                     instants[row] = second
         return instants
 
-    def _step(self, rows: Wholes, gaps: Wholes) -> Answers:
+    def _step(self, rows: Wholes, gaps: Wholes) -> None:
         journal, batch = self.journal, self.batch.rows(rows)
         reported = np.full(len(rows), np.nan) if batch.applied is None else believed(batch.applied, self.loop)
         if not journal.told and (known := np.flatnonzero(np.isfinite(reported))).size:
             if first := known[0]:  # as if they had come one by one
-                return self._step(rows[:first], gaps[:first]) + self._step(rows[first:], gaps[first:])
+                self._step(rows[:first], gaps[:first])
+                self._step(rows[first:], gaps[first:])
+                return
             journal.put_in_force(float(reported[0]))
         batch.gaps = gaps
         steps = self._advance(batch, reported, rows)
-        self.outcome.steps += steps
+        self.outcome.fresh.append(steps)
+        self.outcome.pieces.append(steps)
         self.outcome.instant, self.outcome.reported = (
             float(self.instants[rows[-1]]),
             math.isfinite(reported[-1]),
         )
-        return steps
 
-    def _advance(self, batch: Batch, reported: Floats, rows: Wholes) -> Answers:
+    def _advance(self, batch: Batch, reported: Floats, rows: Wholes) -> Steps:
         loop, journal = self.loop, self.journal
         times = list(map(self.message.times.__getitem__, rows.tolist()))
         if None in times:
@@ -93,7 +93,7 @@ class Taking:
             applied, guess = reported, journal.guess_setting()
             batch.applied = np.full(len(rows), guess) if loop._process._has_plant else None
         else:  # advice is never taken as applied: without a report, the last known setting holds
-            applied, guess = Source(journal.name).hold_applied(reported, journal.setting), 0.0
+            applied, guess = held_on(reported, journal.setting), 0.0
             batch.applied = applied if loop._process._has_plant else None
             doubt_settings(batch, loop, self.warn)
         sides = sides_of(batch, journal.layout, loop, self.warn)
@@ -103,15 +103,15 @@ class Taking:
         steps, begun = journal.record(batch, trace, applied, times, self.instants[rows], self.now)
         self.begun += begun
         self.outcome.wild = trace.flags[1, -1] == 1
-        return steps.dicts()
+        return steps
 
-    def _repeat(self, rows: Wholes) -> Answers:
+    def _repeat(self, rows: Wholes) -> None:
         found = self.journal.readings.at(self.instants[rows].tolist())
         stored, sent = [step for steps in found for step in steps.dicts()], self.batch.values[rows]
         if (differ := np.isfinite(sent) & (sent != [step["value"] for step in stored])).any():
             self._set_aside(OTHER_VALUE, rows[differ])
         self.outcome.resent += len(rows)
-        return stored
+        self.outcome.pieces.append(stored)
 
     def _set_aside(self, reason: str, rows: Wholes) -> None:
         texts = (json.dumps(self.message.items[row]) for row in rows)

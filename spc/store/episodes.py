@@ -8,7 +8,7 @@ from typing import Any
 from spc.core.episode import Episode
 from spc.phrases import looks_like, moment_text, short_time
 from spc.store.readings import Readings, damage
-from spc.store.steps import Time
+from spc.store.steps import Steps, Time
 
 ALARM, SILENCE = "alarm", "silence"
 SELECT = "SELECT id, kind, opened, open, facts, acknowledged, note FROM episodes WHERE loop = ? "
@@ -20,8 +20,8 @@ class Episodes:
     def __init__(self, db: sqlite3.Connection, loop: int, readings: Readings) -> None:
         self.db, self.loop, self.readings = db, loop, readings
 
-    def keep(self, episode: Episode, is_open: bool, now: float) -> int:
-        """Add or update it, once its readings are stored. Return its id."""
+    def keep(self, episode: Episode, is_open: bool, fresh: Steps, now: float) -> int:
+        """Add or update it, once the `fresh` steps are stored. Return its id."""
         query = "SELECT id, facts FROM episodes WHERE loop = ? AND start = ? AND kind = ?"
         found = self.db.execute(query, (self.loop, episode.start, ALARM)).fetchone()
         before, facts = {} if found is None else _facts(found[1]), episode._shown()
@@ -29,7 +29,8 @@ class Episodes:
             if key in before and before[key] == facts[key]:  # that reading may have expired since
                 facts[f"{key}_time"] = before[f"{key}_time"]
             else:
-                facts[f"{key}_time"] = None if facts[key] is None else self.readings.time_of(facts[key])
+                among = fresh if (facts[key] or 0) >= fresh.records["number"][0] else self.readings
+                facts[f"{key}_time"] = None if facts[key] is None else among.time_of(facts[key])
         if found is None:
             return self._add(ALARM, facts, is_open, now)
         update = "UPDATE episodes SET open = ?, facts = ? WHERE id = ?"

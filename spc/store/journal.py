@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from spc.core.diagnosis import AHEAD
+from spc.core.part import is_built_in
 from spc.core.trace import Trace
 from spc.errors import InputError, brief
 from spc.files.batch import Batch, reading_numbers
@@ -23,6 +24,7 @@ from spc.store.readings import Readings, damage
 from spc.store.relearning import RELEARNT, forget_episodes, relearn
 from spc.store.steps import Shape, Steps, Time
 from spc.store.store import Store
+from spc.store.texts import text_of
 
 NEW_PLACE: dict[str, Any] = {"pace": {}, "era": 0, "setting": None, "told": False, "taken_over": False}
 FOLLOWED = 0.01  # a share of the advice, within which a reported setting is that advice
@@ -40,6 +42,8 @@ class Journal:
     def __init__(self, store: Store, config: Config, now: float, replaying: bool = False) -> None:
         self.db, self.name, self.loop, self.layout = store.db, config.name, config.loop, config.layout
         self.shape, self.replaying = Shape.of(self.loop), replaying
+        # A plug-in's state may hold NaN.
+        self._spell = text_of if all(is_built_in(type(part)) for part in self.loop._parts) else json.dumps
         self.initial: float | None = self.loop._process._first_setting
         found = self.db.execute("SELECT id FROM loops WHERE name = ?", (self.name,)).fetchone()
         adding = "INSERT INTO loops (name, setup, place, state) VALUES (?, 0, '', '')"
@@ -79,7 +83,7 @@ class Journal:
             self.heard = now
             self.end_silence(now)
         counted_before = int(numbers[0] - 1 - (0 if batch.gaps is None else batch.gaps[0]))
-        return steps, self._keep_episodes(trace, counted_before, now)
+        return steps, self._keep_episodes(trace, steps, counted_before, now)
 
     def guess_setting(self) -> float:
         """While none is known, the loop takes this one as in force all along."""
@@ -115,7 +119,7 @@ class Journal:
         place |= {"pace": self.gate.state(), "era": self.readings.era, "replayed": self.replaying}
         self.db.execute(
             "UPDATE loops SET setup = ?, place = ?, state = ? WHERE id = ?",
-            (self.setup, json.dumps(place), json.dumps(self.loop.state()), self.key),
+            (self.setup, text_of(place), self._spell(self.loop.state()), self.key),
         )
 
     def reload(self) -> None:
@@ -125,11 +129,11 @@ class Journal:
         self.loop.restore(json.loads(state))
         self._latest = self.loop.episodes[-1:]
 
-    def _keep_episodes(self, trace: Trace, counted_before: int, now: float) -> list[int]:
+    def _keep_episodes(self, trace: Trace, steps: Steps, counted_before: int, now: float) -> list[int]:
         loop = self.loop
         changing = [each for each in self._latest if counted_before <= each.end + max(AHEAD, loop.quiet)]
         keys = [
-            self.episodes.keep(each, loop._count <= each.end + loop.quiet, now)
+            self.episodes.keep(each, loop._count <= each.end + loop.quiet, steps, now)
             for each in (*changing, *trace.episodes)
         ]
         if trace.episodes:  # the store has the rest, and a thousand loops must not each hold a thousand

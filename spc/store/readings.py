@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from spc.store.steps import Shape, Steps, Time
+from spc.store.texts import text_of
 
 BLOCK = 128  # readings at most; a row of SQL for each would take longer than all the rest of a step
 JOINED = 200  # blocks
@@ -26,7 +27,7 @@ class Readings:
         records, starts = steps.records, np.arange(0, len(steps), BLOCK)
         lows, highs = (each.reduceat(records["instant"], starts).tolist() for each in (np.fmin, np.fmax))
         for start, low, high in zip(starts.tolist(), lows, highs, strict=True):
-            block, times = records[start : start + BLOCK], json.dumps(steps.times[start : start + BLOCK])
+            block, times = records[start : start + BLOCK], text_of(steps.times[start : start + BLOCK])
             last, received = int(block["number"][-1]), float(block["received"][-1])
             self.db.execute(
                 "INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?)",  # NaN becomes NULL
@@ -70,10 +71,7 @@ class Readings:
     def time_of(self, number: int) -> Time:
         """For a reading inside a gap, that of the next one."""
         found = self.db.execute(SELECT + "AND last >= ? ORDER BY last LIMIT 1", (self.loop, number))
-        times = (
-            each.times[int(np.searchsorted(each.records["number"], number))] for each in self._steps(found)
-        )
-        return next(times, None)
+        return next((steps.time_of(number) for steps in self._steps(found)), None)
 
     def latest(self, count: int) -> list[Steps]:
         """Oldest first."""

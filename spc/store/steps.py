@@ -1,12 +1,9 @@
 """Steps as the store keeps them. Fresh and stored ones are shown by the same code, so they are equal."""
 
-from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import repeat
-from operator import setitem
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +25,8 @@ class Shape:
 
     @classmethod
     def of(cls, loop: Loop) -> "Shape":
-        return cls(loop._names, tuple(each.name for each in loop.feed_forward), loop.controller is not None)
+        inputs = tuple(each.name for each in loop.feed_forward)
+        return _shared(cls(loop._names, inputs, loop.controller is not None))
 
     @cached_property
     def record(self) -> np.dtype[np.void]:
@@ -63,6 +61,12 @@ class Shape:
         return records
 
 
+@lru_cache(256)
+def _shared(shape: Shape) -> Shape:
+    """So that like loops use one record type."""
+    return shape
+
+
 @dataclass(frozen=True, eq=False)
 class Steps:
     shape: Shape
@@ -71,7 +75,7 @@ class Steps:
 
     @property
     def numbers(self) -> list[int]:
-        return list(self.records["number"].tolist())
+        return cast(list[int], self.records["number"].tolist())
 
     @property
     def seconds(self) -> list[float]:
@@ -81,6 +85,14 @@ class Steps:
 
     def __len__(self) -> int:
         return len(self.records)
+
+    def last(self) -> "Steps":
+        """A copy, which keeps no others in memory."""
+        return Steps(self.shape, self.times[-1:], self.records[-1:].copy())
+
+    def time_of(self, number: int) -> Time:
+        """For a reading inside a gap, that of the next one."""
+        return self.times[int(self.records["number"].searchsorted(number))]
 
     def columns(self) -> dict[str, Sequence[Any]]:
         """What is unknown is NaN."""
@@ -105,10 +117,7 @@ class Steps:
 
     def dicts(self) -> list[dict[str, Any]]:
         columns = self.columns()
-        rows: list[dict[str, Any]] = list(map(dict.copy, repeat(dict.fromkeys(columns), len(self))))
-        for key, column in columns.items():  # a third faster than a dictionary from each row
-            deque(map(setitem, rows, repeat(key), column), maxlen=0)
-        return rows
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def trace(self, loop: Loop) -> Trace:
         """With the columns of this loop, which may have had other monitors then."""
