@@ -10,6 +10,21 @@ cd "$scratch"
 "$python" -m venv builder
 builder/bin/pip install --quiet build
 
+serves() {
+  (venv/bin/spc serve film.yaml 2>&1 || true) | grep -q "spc-adjust\[serve\]"
+  venv/bin/pip install --quiet "spc-adjust[serve]"
+  venv/bin/spc demo --live >/dev/null 2>live.log &
+  local service=$! address=""
+  for _ in $(seq 60); do address=$(grep -o 'http://127.0.0.1:[0-9]*' live.log) && break || sleep 1; done
+  local status=0
+  venv/bin/python -c "import sys, urllib.request as web
+for path in '', 'static/main.js', 'static/plotly.min.js', 'loops':
+    web.build_opener(web.ProxyHandler({})).open(f'{sys.argv[1]}/{path}')" "$address" || status=1
+  kill "$service"
+  wait "$service"
+  return "$status"
+}
+
 check() { # the compiler, how spc should then run, and where it comes from
   local compiler=$1 mode=$2 origin=$3 source="git+file://$repository"
   rm -rf clone venv spc-demo
@@ -26,8 +41,12 @@ check() { # the compiler, how spc should then run, and where it comes from
   venv/bin/spc fit spc-demo/film_simulated.csv -o film.yaml --report fit.html >>"$mode-$origin.txt"
   venv/bin/spc forecast film.yaml spc-demo/film_simulated.csv --report forecast.html >>"$mode-$origin.txt"
   venv/bin/spc simulate spc-demo/simulations/funnel.yaml --jobs 2 --report study.html >>"$mode-$origin.txt"
+  rm -f film.db*
+  venv/bin/spc run film.yaml spc-demo/film_simulated.csv --state film.db >>"$mode-$origin.txt"
+  venv/bin/spc export film.db >>"$mode-$origin.txt"
   cmp "$mode-$origin.txt" compiled-wheel.txt
   test "$(cat venv/lib/*/site-packages/spc_adjust-*/top_level.txt)" = spc
+  serves
   echo "ok: from $origin, $mode"
 }
 

@@ -1,6 +1,7 @@
 """A live loop over a real store, without the network."""
 
 import asyncio
+import gzip
 import json
 import logging
 import math
@@ -8,6 +9,7 @@ import time
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from functools import partial
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -573,3 +575,19 @@ def test_the_text_of_the_answers_is_that_of_their_dictionaries(live, name):
     outcome = live(CONFIGS.get(name, odd) + "\ninput: {interval: none}").take(items)
     assert len(outcome.pieces) == 1
     assert answers_text(outcome) == orjson.dumps(outcome.answers)
+
+
+def test_a_store_of_the_first_format_opens_whole(tmp_path):
+    stored = Path(__file__).with_name("stored") / "store_1.db.gz"
+    (tmp_path / "plant.db").write_bytes(gzip.decompress(stored.read_bytes()))
+    film = Live(tmp_path, FILM + "input: {interval: 1}")
+    with closing(film.store):
+        film.post([{"time": 31, "value": 80}])
+        steps, (episode,), logbook = film.steps(), film.episodes(), film.station.journal.logbook
+        assert [each["action"] for each in logbook.actions()] == ["acknowledge", "applied"]
+        assert len(list(logbook.unused())) == 1
+    values = [None if n == 9 else 80 + n % 3 + 12 * (n == 20) for n in range(1, 31)]
+    table = spc.load(film.path).run([*values, 80], [50] * 30 + [49]).drop(8)
+    for key in ("value", "z", "setting", "cuscore"):
+        np.testing.assert_allclose(column(steps, key), table[key], rtol=1e-9)
+    assert (episode["start"], episode["fault"], episode["note"]) == (20, "spike", "a torn sample")

@@ -92,8 +92,8 @@ def held_on(values: Floats, before: float) -> Floats:
 
 def reading_numbers(batch: Batch, last: int) -> Wholes:
     """As the loop counts them: from 1, with the readings that gaps lack."""
-    numbers: Wholes = np.cumsum(
+    numbers: Wholes = (
         np.ones(len(batch.values), np.int64) if batch.gaps is None else batch.gaps + 1
-    )
+    ).cumsum()
     numbers += last - numbers[-1]
     return numbers

@@ -24,7 +24,7 @@ FUTURE = "its time lies far in the future"
 
 def rounded(seconds: Floats) -> Floats:
     """To microseconds, so that two spellings of one time are equal."""
-    return np.round(seconds, 6)
+    return np.rint(seconds * 1e6) / 1e6
 
 
 class Run(NamedTuple):
@@ -78,11 +78,12 @@ class Gate:
         pace = self.pace
         if len(instants) < MANY or not self.ordered or pace.untimed_at or pace.last != pace.highest:
             return None
-        spans = np.diff(instants) if pace.last is None else np.diff(instants, prepend=pace.last)
+        known = instants if pace.last is None else np.concatenate([[pace.last], instants])
+        spans = known[1:] - known[:-1]
         if not ((shortest := float(spans.min())) > 0 and instants[-1] <= now + AHEAD):
             return None
         gaps = np.zeros(len(instants), np.int64)
-        if self.interval:
+        if self.interval and spans.max() > 1.5 * self.interval.length:
             gaps[len(gaps) - len(spans) :] = missing_between(spans, self.interval.length)
         pace.last = pace.highest = float(instants[-1])
         pace.step = min(pace.step or shortest, shortest)

@@ -88,7 +88,9 @@ class Steps:
 
     def last(self) -> "Steps":
         """A copy, which keeps no others in memory."""
-        return Steps(self.shape, self.times[-1:], self.records[-1:].copy())
+        return Steps(
+            self.shape, self.times[-1:], np.frombuffer(self.records[-1:].tobytes(), self.shape.record)
+        )
 
     def time_of(self, number: int) -> Time:
         """For a reading inside a gap, that of the next one."""
