@@ -48,15 +48,15 @@ class Filter:
         self._sigma = sigma
         self._size = recursion.size
         self._integrated = recursion.unknowns > 0
-        self._phi = array("d", recursion.phi.tolist())
-        self._theta = array("d", recursion.theta.tolist())
-        self._shock = array("d", recursion.shock.tolist())
-        self._x = array("d", recursion.start.tolist())
+        self._phi = array("d", recursion.phi)
+        self._theta = array("d", recursion.theta)
+        self._shock = array("d", recursion.shock)
+        self._x = array("d", recursion.start)
         self._uncertainty = Uncertainty(self._size)
-        self._gain = array("d", recursion.shock.tolist())  # as used on the latest reading
+        self._gain = array("d", recursion.shock)  # as used on the latest reading
         self._steady = False  # whether that was the long-run gain
         self._lead = 0
-        self._lead_weights = array("d", recursion.start.tolist())
+        self._lead_weights = array("d", recursion.start)
         self._restart()
 
     @property
