@@ -396,7 +396,7 @@ def test_readings_wait_in_order_until_the_store_works(rig, monkeypatch):
 def test_a_failing_loop_blocks_no_other(rig):
     async def scenario():
         async with rig.serving() as film:
-            film._advance = lambda *_: 1 / 0
+            film.journal.record = lambda *_: 1 / 0
             for _ in range(mqtt_client.WINDOW + 1):
                 rig.plant.send("film", [80, 81])
             await rig.probe()

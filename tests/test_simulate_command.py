@@ -36,7 +36,8 @@ def test_every_output_tells_the_same(spc_command, write, tmp_path):
     table = spc.simulate(write("study.yaml", STUDY)).table
     outputs = ["-o", "table.csv", "--report", "study.html", "--winner", "best.yaml", "--json"]
     data = json.loads(spc_command("simulate", "study.yaml", *outputs).stdout)
-    written = pd.read_csv(tmp_path / "table.csv", float_precision="round_trip")
+    exactly = dict.fromkeys(table.select_dtypes(float), lambda cell: float(cell or "nan"))
+    written = pd.read_csv(tmp_path / "table.csv", converters=exactly)
     assert written["policy"][0] == "'=1+1"
     assert_frame_equal(written.iloc[:, 1:], table.iloc[:, 1:], check_exact=True)
     assert [row["cost"] for row in data["table"][:3]] == [*table["cost"][:2], None]
