@@ -272,6 +272,7 @@ def test_targets_modes_and_inputs_come_with_the_readings(live):
         (b'{"value": 1, "time": "2026-01-01\\ud80008:00"}', "time must be"),
         (b'{"value": 1, "time": true}', "time must be"),
         (b'{"value": 1, "time": NaN}', "time must be"),
+        (b'{"value": NaN, "time": 19000000000000000000}', "time must be"),
         (b'{"value": 1, "time": 1e300}', "time must be"),
         (b'{"value": 1, "manual": "perhaps"}', "neither manual"),
         (b'{"value": 1, "inputs": {"damp": 1}}', "named in feed_forward"),
@@ -591,3 +592,46 @@ def test_a_store_of_the_first_format_opens_whole(tmp_path):
     for key in ("value", "z", "setting", "cuscore"):
         np.testing.assert_allclose(column(steps, key), table[key], rtol=1e-9)
     assert (episode["start"], episode["fault"], episode["note"]) == (20, "spike", "a torn sample")
+
+
+def test_relearning_keeps_a_first_move_that_followed_the_advice(live):
+    text = "model: {d: 1, theta: [0.9]}\ntarget: 80\ncontroller: mmse\n"
+    film = live(text)
+    film.post([88] * 10 + [{"value": 80, "applied": -8}] * 2)
+    film.restart(text + "monitors: [shewhart]")
+    (step,) = film.post([80])
+    assert (step["error"], step["setting"]) == (0, -8)
+
+
+def test_relearning_forgets_an_initial_setting_that_nobody_reported(live):
+    film = live(FILM.replace("initial: 50.0", "initial: 5"))
+    film.post([80] * 10 + [{"value": 80, "applied": 50}])
+    film.restart(FILM)
+    assert film.post([80])[0]["error"] == 0
+
+
+def test_a_target_from_the_readings_outlasts_a_new_mean(live):
+    level = live("model: {phi: [0.5], mean: 80}\ncontroller: mmse")
+    level.post([{"value": 80, "target": 90}])
+    level.restart("model: {phi: [0.5], mean: 80.1}\ncontroller: mmse")
+    assert (level.station.loop.target, level.station.loop.manual) == (90, False)
+
+
+@pytest.mark.parametrize("key", ["manual", "initial", "target"])
+def test_a_state_that_lacks_a_key_is_relearnt_and_stays_manual(live, key):
+    film = live(FILM)
+    film.post([{"value": 83, "applied": 50, "manual": True}])
+    film.store.db.execute("UPDATE loops SET state = replace(state, ?, '\"lost\"')", [f'"{key}"'])
+    film.restart()
+    (step,) = film.post([83])
+    assert (step["error"], step["held"]) == (0, True)
+
+
+@pytest.mark.parametrize(
+    "change", ["'$.setting', 'x'", "'$.pace.last', 'x'", "'$.replayed', 'x'", "'$.pace', 1"]
+)
+def test_a_damaged_place_is_named(live, change):
+    film = live(FILM)
+    film.store.db.execute(f"UPDATE loops SET place = json_set(place, {change})")
+    with pytest.raises(OSError, match="is damaged"):
+        film.restart()

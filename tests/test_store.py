@@ -198,3 +198,37 @@ def test_sentinels_before_the_first_setting_are_no_move(command, write):
     write("a.csv", "mm,valve\n" + "80,-9999\n" * 3 + "80,50\n" * 3)
     assert "last one was held" in command("run film.yaml a.csv --fail-on-alarm --state s.db").stderr
     assert pd.read_csv(io.StringIO(command("export s.db").stdout)).setting.tolist() == [50] * 6
+
+
+def test_a_file_of_one_row_has_its_gap(command, write):
+    write("level.yaml", LEVEL + "input: {interval: 60s}")
+    for clock in ("08:00", "09:00"):
+        write("a.csv", f"time,mm\n2026-01-01 {clock},10\n")
+        command("run level.yaml a.csv --state s.db")
+    assert pd.read_csv(io.StringIO(command("export s.db").stdout)).number.tolist() == [1, 61]
+
+
+@pytest.mark.parametrize("state", [[], ["--state", "s.db"]])
+def test_a_pipe_holds_the_setting_at_a_sentinel(spc_command, write, state):
+    write("film.yaml", FILM.replace(", min: -500, max: 500", "") + "input: {value: mm, applied: valve}")
+    done = spc_command("run", "film.yaml", "-", *state, stdin="80,50\n80,-9999\n80,\n80,50\n")
+    assert [json.loads(line)["setting"] for line in done.stdout.splitlines()] == [50] * 4
+
+
+@pytest.mark.parametrize("limits", ["max_step: 50", "min: 0"])
+def test_following_takes_no_guess_of_the_service_for_a_setting(command, write, tmp_path, limits):
+    config = read_config(write("film.yaml", FILM.replace("initial: 50.0, min: -500, max: 500", limits)))
+    with closing(Store(tmp_path / "s.db")) as store, store.transaction():
+        Station(store, config, 0).take(message_from([77] * 3, config.layout), 0)
+    write("a.csv", "mm\n77\n")
+    table = pd.read_csv(io.StringIO(command("run film.yaml a.csv --follow --state s.db -o -").stdout))
+    assert table[["error", "setting"]].to_numpy().tolist() == [[0, 2]]
+
+
+def test_a_run_that_fails_leaves_nothing(command, write):
+    write("film.yaml", FILM + "input: {time: n, interval: none}")
+    command("run film.yaml none.csv --replay --state s.db", 2)
+    for first, value, status in ((10, 80, 0), (5, 81, 2)):
+        write("a.csv", "n,mm\n" + "".join(f"{n},{value}\n" for n in range(first, 20)))
+        command("run film.yaml a.csv --follow --state s.db", status)
+    assert len(command("export s.db").stdout.splitlines()) == 1 + 10

@@ -30,6 +30,7 @@ from spc.report.summary import Summary, summarise
 from spc.report.tally import Tally
 
 WRITERS = {".csv": CsvWriter, ".jsonl": JsonWriter}
+UNBELIEVABLE = 1e300
 FAR_SETTINGS = "some recorded settings lie far outside the actuator's range; the last one was held"
 
 
@@ -161,9 +162,17 @@ class Job:
             if self.replaying or not (self.loop.plant or self.loop.controller):
                 batch.applied = None
         doubt_settings(batch, self.loop, self._warn)
+        applied = batch.applied
+        if (
+            applied is not None
+            and (far := np.isfinite(applied) & np.isnan(believed(applied, self.loop))).any()
+        ):
+            self._warn(FAR_SETTINGS)
+            # The loop holds its last setting at the one, and the other does not flatten the report's chart.
+            applied, batch.applied = np.where(far, UNBELIEVABLE, applied), np.where(far, np.nan, applied)
         return self.loop._trace(
             batch.values,
-            batch.applied,
+            applied,
             batch.gaps,
             sides_of(batch, self.layout, self.loop, self._warn),
             replaying=self.replaying,
@@ -171,20 +180,11 @@ class Job:
         )
 
     def _emit(self, batch: Batch, trace: Trace) -> None:
-        self._blank_sentinels(batch)
         for writer in self.writers:
             writer.write(batch, trace)
         if self.keeps_history:
             self.history.append(history_of(batch, trace, self.loop._count))
         self.tally.add(batch, trace)
-
-    def _blank_sentinels(self, batch: Batch) -> None:
-        """The loop has passed over them, and they must not flatten the report's chart of the setting."""
-        if batch.applied is not None and self.loop.actuator:
-            least, most = self.loop.actuator._believable()
-            if (far := (batch.applied < least) | (batch.applied > most)).any():
-                self._warn(FAR_SETTINGS)
-                batch.applied = np.where(far, np.nan, batch.applied)
 
     def _doubts(self, source: Source) -> list[str]:
         tally = self.tally

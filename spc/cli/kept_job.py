@@ -4,7 +4,7 @@ import json
 import math
 import time
 from collections.abc import Iterable
-from contextlib import ExitStack, closing
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from itertools import compress, repeat
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from spc.files.stream import Skipped, StreamReader
 from spc.files.writers import json_time
 from spc.phrases import counted
 from spc.readings import Floats
-from spc.store.anchoring import assume
+from spc.store.anchoring import anchor, assume
 from spc.store.gate import NEW, OTHER_VALUE, RESENT, rounded
 from spc.store.journal import Journal
 from spc.store.steps import Time
@@ -43,10 +43,11 @@ class KeptJob(Job):
             self.journal = Journal(self.store, self.config, time.time(), self.replaying)
         if self.journal.change:
             self._warn(self.journal.change)
-        if self.journal.setting is not None:
-            self.initial = self.journal.setting
-            if self.following:  # the last advice may have been a service's, which nobody took
-                assume(self.loop, self.initial)
+        self.initial = self.journal.setting
+        if self.following and self.initial is not None:  # nobody need have taken a service's last advice
+            assume(self.loop, self.initial)
+        elif self.following and self.loop._count:
+            anchor(self.loop, 0.0)
         self.tally.earlier = self.loop._count
 
     def _inputs(self) -> list[Path | int]:
@@ -57,20 +58,20 @@ class KeptJob(Job):
 
     def _take(self, batch: Batch, source: Source) -> None:
         gate, now = self.journal.gate, time.time()
-        gate.interval, gate.ordered = source.interval, self.layout.count_gaps
+        gate.interval, gate.ordered = source.interval or self.layout.interval, self.layout.count_gaps
         # A time of day comes again tomorrow, so it cannot tell a resent reading.
         timed = batch.seconds is not None and source.time_kind != "clock"
         instants = rounded(batch.seconds) if timed and batch.seconds is not None else _unknown(batch)
         if self.file and timed:
             instants = _made_distinct(instants)
-            if self.tally.earlier and self.layout.count_gaps and not source.interval:
+            if self.tally.earlier and self.layout.count_gaps and not gate.interval:
                 self._warn(f"a gap since the last run is counted only with {way_out('interval')}")
         if self.journal.taken_over:
             batch.manual = None
         gaps = np.zeros(len(instants), np.int64) if batch.gaps is None else batch.gaps
         if self.file and not timed and self.tally.earlier:
             self._warn("the readings have no dates, so all are taken as new, even if they were run before")
-        with self.store.translated():
+        with self.store.transaction() if self.file else self.store.translated():
             for run in gate.runs(instants, now, gaps if self.file or not timed else None):
                 rows = batch.rows(run.rows)
                 if run.verdict == NEW:
@@ -81,15 +82,20 @@ class KeptJob(Job):
                 else:
                     self._set_aside(rows, run.verdict, now, source)
 
+    def _committed(self) -> AbstractContextManager[None]:
+        """A pipe's lines before they are answered; a file is one commit as a whole."""
+        return nullcontext() if self.file else self.store.transaction()
+
     def _keep(self, batch: Batch, instants: Floats, now: float) -> None:
         journal = self.journal
         reported = _unknown(batch) if batch.applied is None else believed(batch.applied, self.loop)
-        with self.store.transaction():
+        with self._committed():
             if math.isfinite(reported[0]) and not self.replaying:
                 journal.put_in_force(float(reported[0]))
+            if self.following or self.replaying or np.isfinite(reported).any():
+                journal.mark_told()
             trace = self._trace(batch)
             journal.record(batch, trace, self._in_force(reported, trace), _times(batch), instants, now)
-            journal.told |= self.following or self.replaying or bool(np.isfinite(reported).any())
             if self.following:
                 journal.setting = self.loop._advice
             journal.save()
@@ -122,7 +128,7 @@ class KeptJob(Job):
 
     def _keep_aside(self, batch: Batch, chosen: Iterable[bool], reason: str, now: float) -> None:
         items = compress(zip(_times(batch), batch.values.tolist(), strict=True), chosen)
-        with self.store.transaction():
+        with self._committed():
             texts = (json.dumps({"time": time, "value": value}) for time, value in items)
             self.journal.logbook.set_aside(reason, texts, now)
 

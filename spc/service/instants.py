@@ -20,7 +20,7 @@ from spc.store.gate import rounded
 RULE = "be a date and time such as 2026-03-01T08:30:00Z, or a number such as the seconds since 1970"
 DATED = 1e8  # seconds; a smaller time is a count of readings or of parts
 FINER = 1e11  # a larger one is in milliseconds, microseconds or nanoseconds
-LARGEST, LONGEST = 1e20, 64
+LARGEST, LONGEST = 9e18, 64
 EPOCH = datetime(1970, 1, 1)
 
 

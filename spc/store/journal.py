@@ -26,7 +26,7 @@ from spc.store.steps import Shape, Steps, Time
 from spc.store.store import Store
 from spc.store.texts import text_of
 
-NEW_PLACE: dict[str, Any] = {"pace": {}, "era": 0, "setting": None, "told": False, "taken_over": False}
+NEW_PLACE: dict[str, Any] = {"pace": {}, "era": 0, "setting": None, "untold": None, "taken_over": False}
 FOLLOWED = 0.01  # a share of the advice, within which a reported setting is that advice
 
 
@@ -34,7 +34,7 @@ class Journal:
     """A replay is kept apart, since its settings were never applied."""
 
     setting: float | None  # the last one known to be in force
-    told: bool  # whether that was reported, and is not merely actuator.initial
+    untold: int | None  # the readings before one was first reported; None while it is only actuator.initial
     taken_over: bool  # whether an operator has chosen manual mode
     heard: float  # when the last reading with a value came
     silent: bool
@@ -54,7 +54,7 @@ class Journal:
         if found:
             self._resume(config.text, now)
         else:
-            self._take_place(NEW_PLACE | {"heard": now})
+            self._take_place(NEW_PLACE | {"heard": now, "replayed": replaying})
             self._begin_setup(config.text, None, now)
         if not self.told:
             self.setting = self.initial
@@ -99,7 +99,16 @@ class Journal:
             followed = loop._count and abs(setting - loop._advice) <= FOLLOWED * abs(loop._advice)
             if not followed or loop._process.initial:
                 anchor(loop, setting)
-        self.setting, self.told = setting, True
+        self.setting = setting
+        self.mark_told()
+
+    @property
+    def told(self) -> bool:
+        return self.untold is not None
+
+    def mark_told(self) -> None:
+        """Before the loop takes the first reading that reports a setting."""
+        self.untold = self.loop._count if self.untold is None else self.untold
 
     def begin_silence(self, now: float) -> int:
         self.silent = True
@@ -115,7 +124,7 @@ class Journal:
         self.gate.pace, self.readings.era = Pace(), self.loop._count
 
     def save(self) -> None:
-        place = {key: getattr(self, key) for key in ("setting", "told", "taken_over", "heard", "initial")}
+        place = {key: getattr(self, key) for key in ("setting", "untold", "taken_over", "heard", "initial")}
         place |= {"pace": self.gate.state(), "era": self.readings.era, "replayed": self.replaying}
         self.db.execute(
             "UPDATE loops SET setup = ?, place = ?, state = ? WHERE id = ?",
@@ -144,8 +153,8 @@ class Journal:
     def _resume(self, text: str, now: float) -> None:
         self.setup, place, state = self._saved()
         self._take_place(place)
-        if place.get("replayed") != self.replaying:
-            then, wanted = ("a replay", "real readings")[:: 1 if place.get("replayed") else -1]
+        if place["replayed"] != self.replaying and self.readings.latest(1):
+            then, wanted = ("a replay", "real readings")[:: 1 if place["replayed"] else -1]
             raise InputError(
                 f"the store holds {then} of the loop {brief(self.name)}, and cannot go on with {wanted}; "
                 "name another file"
@@ -170,7 +179,7 @@ class Journal:
 
     def _relearn(self, state: dict[str, Any], changed: bool, difference: str) -> str:
         history = self.readings.latest(RELEARNT)
-        relearn(self.loop, history, state, self.told)
+        relearn(self.loop, history, state, self.untold)
         return (
             f"{'the config has changed' if changed else 'the saved state cannot be used'} ({difference}). "
             "The history, the setting in force and the mode carry over; the filter, monitors and controller "
@@ -200,8 +209,11 @@ class Journal:
         layout, period = self.layout, self.loop.model.period or 1
         try:
             self.gate = Gate(layout.interval, layout.count_gaps, period, self.readings.stored, place["pace"])
-            self.setting, self.told, self.heard = place["setting"], place["told"], place["heard"]
+            self.setting, self.untold, self.heard = place["setting"], place["untold"], place["heard"]
             self.taken_over, self.readings.era = place["taken_over"], place["era"]
+            numbers = self.setting, self.untold, self.heard, self.readings.era, *place["pace"].values()
+            if not all(isinstance(each, float | int | None) for each in (*numbers, place["replayed"])):
+                raise TypeError
         except (KeyError, TypeError):
             raise damage(f"the place of the loop {brief(self.name)}") from None
         self.silent = SILENCE in self.episodes.open_kinds()

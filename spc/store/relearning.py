@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from spc.checks import LARGEST
 from spc.core.loop import Loop
 from spc.core.sides import stacked
 from spc.readings import Floats
@@ -13,21 +14,23 @@ from spc.store.steps import Steps
 RELEARNT = 5000  # readings
 
 
-def relearn(loop: Loop, history: list[Steps], before: dict[str, Any], told: bool) -> None:
-    """`loop` is new. Of the state `before`, what an operator has set carries over.
+def relearn(loop: Loop, history: list[Steps], before: dict[str, Any], untold: int | None) -> None:
+    """`loop` is new. Of the state `before`, which may be damaged, what an operator has set carries over.
 
-    Unless a setting was ever `told`, the stored ones are only those of an earlier config.
+    Up to the reading `untold`, or with None throughout, no setting had been reported.
     """
-    process, steering = _section(before, "process"), _section(before, "steering")
-    if told and process.get("anchored") and loop._process._has_plant and loop._process._first_setting is None:
-        anchor(loop, process["initial"])
+    process, own = _section(before, "process"), loop._process
+    initial = _number(process, "initial") if untold is not None and process.get("anchored") else None
+    if initial is not None and own._has_plant and own._first_setting is None:
+        anchor(loop, initial)
     if history:
-        _step_through(loop, history, told)
-    if process.get("first_target") == loop._process._first_target and "target" in process:
-        loop.target = process["target"]
-    if loop.controller is not None:
+        _step_through(loop, history, untold, initial)
+    target, first = _number(process, "target"), _number(process, "first_target")
+    if target is not None and target != first and (first == own._first_target or not own._has_target):
+        loop.target = target
+    if loop.controller is not None and before.get("steering", {}) is not None:
         # Where the mode cannot be read, manual is the safe one.
-        loop.manual = bool(steering.get("manual")) or not before
+        loop.manual = _section(before, "steering").get("manual") is not False
     forget_episodes(loop)
 
 
@@ -40,15 +43,18 @@ def forget_episodes(loop: Loop) -> None:
         loop.restore(state | {"episode": None, "recent": state["recent"] | recent})
 
 
-def _step_through(loop: Loop, history: list[Steps], told: bool) -> None:
+def _step_through(loop: Loop, history: list[Steps], untold: int | None, initial: float | None) -> None:
+    """`initial` is the setting that the loop took as having been in force all along."""
     numbers = np.concatenate([steps.numbers for steps in history])
     values = np.concatenate([steps.records["readings"][:, 0] for steps in history])
     applied = None
     if loop._process._has_plant:
         applied = np.concatenate([steps.records["applied"] for steps in history])
-        is_known = np.isfinite(applied) & told
-        known = applied[is_known]
-        applied[~is_known] = known[0] if len(known) else loop._process.setting
+        reported = numbers > (numbers[-1] if untold is None else untold)
+        if initial is None:
+            initial = next(iter(applied[reported & np.isfinite(applied)]), loop._process.setting)
+        # What was only an earlier config's actuator.initial gives way to this one's.
+        applied = np.where(np.isnan(applied), initial, np.where(reported, applied, loop._process.setting))
     inputs = [_input(history, each.name) for each in loop.feed_forward]
     sides = stacked(len(values), [None, None, *inputs]) if inputs else None
     loop._trace(values, applied, np.diff(numbers, prepend=0) - 1, sides)
@@ -68,3 +74,8 @@ def _input(history: list[Steps], name: str) -> Floats:
 def _section(state: dict[str, Any], key: str) -> dict[str, Any]:
     section = state.get(key)
     return section if isinstance(section, dict) else {}
+
+
+def _number(section: dict[str, Any], key: str) -> float | None:
+    number = section.get(key)
+    return number if isinstance(number, float) and abs(number) <= LARGEST else None
