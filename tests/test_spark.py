@@ -303,7 +303,9 @@ def test_spark_goes_on_from_its_checkpoint_as_one_run_would(tmp_path, write):
         assert used["alarm"].any()
     skipped = table[table["skipped"].notna()]
     assert skipped[["z", "alarm", "shewhart_signal"]].isna().all(axis=None)
-    assert sorted(skipped[["line", "skipped", "skipped_count"]].fillna("").to_numpy().tolist()) == [
+    assert sorted(
+        skipped[["line", "skipped", "skipped_count"]].astype(object).fillna("").to_numpy().tolist()
+    ) == [
         ["", "unknown key", ""],
         ["a", "late", 1],
         ["a", "late", 2],
