@@ -108,7 +108,10 @@ def test_imports_point_one_way():
         (["simulate", "--help"], {"numpy", "scipy", "pandas", "matplotlib", "yaml"}),
         (["serve", "--help"], {"numpy", "scipy", "pandas", "matplotlib", "yaml", "fastapi"}),
         (["run", "--help"], {"numpy", "scipy", "pandas", "matplotlib", "yaml"}),
-        (["run", ROOT / "configs/film_mmse.yaml", "-", "--follow"], {"scipy", "pandas", "matplotlib"}),
+        (
+            ["run", ROOT / "configs/film_mmse.yaml", "-", "--follow"],
+            {"scipy", "pandas", "matplotlib", "sqlite3"},
+        ),
     ],
 )
 def test_heavy_libraries_load_late(arguments, unwanted):

@@ -1,6 +1,7 @@
 """`spc run`."""
 
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -55,9 +56,13 @@ def run(
     if as_json and output == "-":
         raise click.UsageError("--json and -o - exclude each other")
     from spc.cli.job import Job
-    from spc.cli.kept_job import KeptJob
 
-    job = (Job if state is None else partial(KeptJob, state))(
+    make: Callable[..., Job] = Job
+    if state is not None:
+        from spc.cli.kept_job import KeptJob
+
+        make = partial(KeptJob, state)
+    job = make(
         config, data, output=output, report=report, given=given, replay=replay, follow=follow, as_json=as_json
     )
     if job.run().tally.alarms and fail_on_alarm:

@@ -4,6 +4,7 @@ PyYAML only finds the structure. Its typing of scalars is not used: it reads 1e-
 and a column called NO as false.
 """
 
+import os
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -78,6 +79,10 @@ class Entry:
         if _REAL.fullmatch(word):
             return float(word.replace(".inf", "inf").replace(".nan", "nan"))
         return None if word in _NOTHING or self.is_blank() else _FLAGS.get(word, self.content)
+
+    def beside(self, name: str) -> Path:
+        """The file of that name, counted from this one's folder."""
+        return self.file.parent / os.path.expanduser(name)  # noqa: PTH111 (Path's can raise)
 
     def items(self) -> "list[Entry]":
         if not isinstance(self.content, list):

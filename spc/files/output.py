@@ -12,11 +12,9 @@ from spc.errors import InputError
 
 def require_distinct(outputs: Iterable[Path], inputs: Iterable[Path | int]) -> None:
     """An input may be an open file's descriptor: `spc run loop.yaml - -o data.csv < data.csv`."""
-    inputs = list(inputs)
-    taken = {identity for each in inputs if (identity := _identity(each))}
-    taken |= {os.path.realpath(each) for each in inputs if isinstance(each, Path)}  # a store not yet made
+    taken = set(map(_identity, inputs))
     for output in outputs:
-        identity = _identity(output) or os.path.realpath(output)
+        identity = _identity(output)
         if identity in taken:
             raise InputError(
                 f"{output} is an input or another output, and will not be replaced; choose another name"
@@ -27,8 +25,8 @@ def require_distinct(outputs: Iterable[Path], inputs: Iterable[Path | int]) -> N
 def _identity(file: Path | int) -> object:
     try:
         status = os.stat(file)  # noqa: PTH116 (a descriptor is no Path)
-    except OSError:
-        return None
+    except OSError:  # such as an output or a store that is not yet made
+        return os.path.realpath(file) if isinstance(file, Path) else None
     return status.st_dev, status.st_ino
 
 

@@ -1,6 +1,5 @@
 """Models, plants, monitors and the like from their entries in a YAML file."""
 
-import os
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
@@ -87,6 +86,6 @@ def layout_from(section: Entry) -> Layout:
         if key not in off and not entry.is_nothing()
     }
     name = given.pop("file", "none")
-    file = None if name == "none" else section.file.parent / os.path.expanduser(name)  # noqa: PTH111 (Path's can raise)
+    file = None if name == "none" else section.beside(name)
     with section.blamed():
         return with_options(Layout(file), given)

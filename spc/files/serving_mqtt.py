@@ -1,6 +1,5 @@
 """The `serve.mqtt` section of a config."""
 
-import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -62,7 +61,7 @@ def mqtt_from(section: Entry, loop: Loop, layout: Layout) -> Mqtt:
     for key in FILES:
         if key in keys and not broker.secure:
             raise keys[key].mistake(f"{keys[key].path} is for TLS, so the broker must begin with mqtts://")
-    files = {key: _file(keys[key]) for key in FILES if key in keys}
+    files = {key: section.beside(_text(keys[key])) for key in FILES if key in keys}
     return Mqtt(
         broker=broker,
         readings=topics.get("readings"),
@@ -111,10 +110,6 @@ def _client_id(entry: Entry) -> str:
     if set(_text(entry)) & set("+#"):  # it is part of the marker's topic
         raise entry.refusal("have neither + nor #")
     return entry.text()
-
-
-def _file(entry: Entry) -> Path:
-    return entry.file.parent / os.path.expanduser(_text(entry))  # noqa: PTH111 (Path's can raise)
 
 
 def _text(entry: Entry) -> str:

@@ -1,7 +1,6 @@
 """The `serve.opcua` section of a config."""
 
 import base64
-import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -133,5 +132,4 @@ def _inputs(section: Entry, entry: Entry | None, names: tuple[str, ...]) -> dict
 
 
 def _file(entry: Entry) -> File:
-    path = entry.file.parent / os.path.expanduser(entry.text())  # noqa: PTH111 (Path's can raise)
-    return File(path, f"{entry.file}, line {entry.line}: {entry.path}")
+    return File(entry.beside(entry.text()), f"{entry.file}, line {entry.line}: {entry.path}")

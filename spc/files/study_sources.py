@@ -45,9 +45,9 @@ class Sources:
         return replace(entry, content=keys | own, quoted=False)
 
     def _config(self, name: Entry) -> Entry:
-        path = name.file.parent / os.path.expanduser(name.text())  # noqa: PTH111 (Path's can raise)
+        path = name.beside(name.text())
         if path not in self.configs:
-            if not os.path.exists(path):  # noqa: PTH110 (likewise)
+            if not os.path.exists(path):  # noqa: PTH110 (Path's can raise)
                 example = (
                     "model: {d: 1, theta: [0.7]}" if name.path.startswith("process") else "controller: mmse"
                 )

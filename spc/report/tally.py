@@ -63,9 +63,8 @@ class Tally:
         self.loop = loop
         self.rows = self.missing = self.wild = self.alarms = self.gaps = self.in_gaps = self.episode_count = 0
         self.unchecked = self.restarts = self.held = self.adjustments = 0
-        self.earlier = self.resent = (
-            0  # the readings that a store held before, and the rows that repeated them
-        )
+        self.earlier = 0  # the readings that a store held before
+        self.resent = 0  # the rows that repeated them
         self.retargeted = False  # whether a column gives the target
         self.last_restart = ""  # its time, and the reading
         self.signals = np.zeros(len(loop.monitors), np.int64)

@@ -89,18 +89,8 @@ def _columns(steps: Steps, shape: Shape) -> dict[str, Any]:
     columns = {key: stored.get(key, unknown) for key in keys}
     columns["seconds"], columns["target"] = steps.seconds, records["target"].tolist()
     for place, name in enumerate(shape.monitors):
-        found = [unknown] * 4
-        if name in steps.shape.monitors:
-            then = steps.shape.monitors.index(name)
-            lower, upper = records["limits"][:, 2 * then : 2 * then + 2].T.tolist()
-            found = [
-                records["statistics"][:, then].tolist(),
-                lower,
-                upper,
-                records["signals"][:, then].tolist(),
-            ]
-        for key, column in zip(("statistic", "lower", "upper", "signal"), found, strict=True):
-            columns[f"{key}{place}"] = column
+        for key, column in zip(("statistic", "lower", "upper", "signal"), steps.monitor(name), strict=True):
+            columns[f"{key}{place}"] = column.tolist()
     return columns
 
 

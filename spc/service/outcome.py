@@ -1,6 +1,5 @@
 """What one piece of work led to. Nobody sees it before it is committed."""
 
-import math
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -22,9 +21,7 @@ class Outcome:
     raised: list[Row] = field(default_factory=list)  # the episodes that began
     unused: Counter[str] = field(default_factory=Counter)  # by reason
     resent: int = 0
-    instant: float = math.nan  # of the last new reading
-    reported: bool = False  # whether that one said which setting was in force
-    wild: bool = False  # whether the guard passed over it
+    reported: bool = False  # whether the last new reading said which setting was in force
 
     @cached_property
     def steps(self) -> list[Row]:

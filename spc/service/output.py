@@ -27,7 +27,7 @@ def setting_to_send(
 
 def _objection(station: Station, outcome: Outcome, arrived: float) -> str | None:
     loop, step, stale = station.loop, outcome.steps[-1], station.config.serving.stale
-    knob = loop.actuator
+    knob, record = loop.actuator, outcome.fresh[-1].records[-1]
     if loop.controller is None or knob is None or knob.min is None or knob.max is None:
         return "the loop has no controller, or its actuator no min and max"
     if loop.manual:
@@ -36,7 +36,7 @@ def _objection(station: Station, outcome: Outcome, arrived: float) -> str | None
         return "the setting is held"
     if math.isnan(step["value"]):
         return "the reading is missing"
-    if outcome.wild:
+    if record["flags"][1] == 1:  # and not 2, at which the filter has restarted
         return "the reading is wild"
     if not outcome.reported:
         return "the reading does not say which setting is applied"
@@ -46,7 +46,7 @@ def _objection(station: Station, outcome: Outcome, arrived: float) -> str | None
         return "the advice lies outside the actuator's range"
     if abs(step["adjustment"]) > (knob.max_step or math.inf) * (1 + 1e-6):
         return "the applied setting lies more than max_step outside the actuator's range"
-    age = time.time() - outcome.instant if outcome.instant > DATED else 0.0
+    age = time.time() - float(record["instant"]) if record["instant"] > DATED else 0.0
     if -age > stale:
         return f"the reading's time is {amount(-age, 3)} s ahead of this computer's clock"
     if (age := max(age, time.monotonic() - arrived)) > stale:

@@ -1,6 +1,5 @@
 """How each loop, and the service as a whole, is doing."""
 
-import math
 from typing import Any
 
 from spc.phrases import moment_text
@@ -14,7 +13,6 @@ def status_of(station: Station) -> dict[str, Any]:
     loop, journal = station.loop, station.journal
     latest, in_alarm, unacknowledged = station.glance()
     holds = in_alarm, station.silent, station.problems, unacknowledged, latest, True
-    target = loop._process.target if loop.controller is not None else loop.target
     return {
         "name": station.name,
         "status": next(status for status, applies in zip(STATUSES, holds, strict=True) if applies),
@@ -24,7 +22,7 @@ def status_of(station: Station) -> dict[str, Any]:
         "readings": loop._count,
         "latest": latest,
         "heard": moment_text(journal.heard) if latest else None,
-        "target": target if target is not None and math.isfinite(target) else None,
+        "target": journal.target,
         "monitors": loop._names,
         "inputs": journal.shape.inputs,
         "controlled": loop.controller is not None,

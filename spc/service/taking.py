@@ -79,10 +79,7 @@ class Taking:
         steps = self._advance(batch, reported, rows)
         self.outcome.fresh.append(steps)
         self.outcome.pieces.append(steps)
-        self.outcome.instant, self.outcome.reported = (
-            float(self.instants[rows[-1]]),
-            math.isfinite(reported[-1]),
-        )
+        self.outcome.reported = math.isfinite(reported[-1])
 
     def _advance(self, batch: Batch, reported: Floats, rows: Wholes) -> Steps:
         loop, journal = self.loop, self.journal
@@ -102,7 +99,6 @@ class Taking:
             trace.control[1:] = np.nan
         steps, begun = journal.record(batch, trace, applied, times, self.instants[rows], self.now)
         self.begun += begun
-        self.outcome.wild = trace.flags[1, -1] == 1
         return steps
 
     def _repeat(self, rows: Wholes) -> None:

@@ -17,7 +17,7 @@ from spc.files.config import Config
 from spc.phrases import counted
 from spc.readings import Floats
 from spc.store.anchoring import anchor, guess_for
-from spc.store.episodes import SILENCE, Episodes
+from spc.store.episodes import ALARM, SILENCE, Episodes
 from spc.store.gate import Gate, Pace
 from spc.store.logbook import Logbook
 from spc.store.readings import Readings, damage
@@ -70,9 +70,7 @@ class Journal:
 
         `applied` is NaN while the setting in force is not known.
         """
-        loop = self.loop
-        numbers = reading_numbers(batch, loop._count)
-        target = loop._process.target if self.shape.controlled else loop.target
+        numbers, target = reading_numbers(batch, self.loop._count), self.target
         beside = {"number": numbers, "instant": instants, "received": now, "applied": applied}
         beside["target"] = math.nan if target is None else trace.targets if len(trace.targets) else target
         steps = Steps(self.shape, times, self.shape.packed(batch, trace, beside))
@@ -101,6 +99,11 @@ class Journal:
                 anchor(loop, setting)
         self.setting = setting
         self.mark_told()
+
+    @property
+    def target(self) -> float | None:
+        """A controller has one even if none was given."""
+        return self.loop._process.target if self.shape.controlled else self.loop.target
 
     @property
     def told(self) -> bool:
@@ -192,7 +195,7 @@ class Journal:
         goes_on = any(loop._count <= each.end + loop.quiet for each in loop.episodes)
         if not goes_on:
             self.episodes.close_alarms()
-        elif not self.episodes.open_kinds() - {SILENCE}:
+        elif ALARM not in self.episodes.open_kinds():
             forget_episodes(loop)
 
     def _begin_setup(self, text: str, state_before: str | None, now: float) -> None:

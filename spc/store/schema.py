@@ -3,7 +3,7 @@
 FORMAT = 1
 APPLICATION = 0x53504321  # "SPC!"
 
-# Every moment (began, received, opened, at, due) is in seconds since 1970, by the computer's clock.
+# Every moment (began, received, opened, acknowledged, at) is in seconds since 1970, by the computer's clock.
 TABLES = (
     """CREATE TABLE loops (
         id INTEGER PRIMARY KEY,

@@ -1,4 +1,4 @@
-"""Steps as the store keeps them. Fresh and stored ones are shown by the same code, so they are equal."""
+"""Steps as the store keeps them. Fresh ones are shown from the same records, so the two are equal."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -121,17 +121,21 @@ class Steps:
         columns = self.columns()
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
+    def monitor(self, name: str) -> list[NDArray[Any]]:
+        """Its statistic, lower limit, upper limit and signal. NaN if the loop had no such monitor then."""
+        if name not in self.shape.monitors:
+            return [np.full(len(self), np.nan)] * 4
+        records, place = self.records, self.shape.monitors.index(name)
+        limits = records["limits"][:, 2 * place : 2 * place + 2].T
+        return [records["statistics"][:, place], *limits, records["signals"][:, place]]
+
     def trace(self, loop: Loop) -> Trace:
         """With the columns of this loop, which may have had other monitors then."""
         trace = loop._blank_trace(len(self), with_limits=True, with_targets=False)
         trace.readings[:], trace.flags[:] = self.records["readings"].T, self.records["flags"].T
         both = self.shape.controlled and len(trace.control)
         trace.control[:] = self.records["control"].T if both else np.nan
-        trace.statistics[:], trace.limits[:], trace.signals[:] = np.nan, np.nan, 0
         for row, name in enumerate(trace.names):
-            if name in self.shape.monitors:
-                then = self.shape.monitors.index(name)
-                trace.statistics[row] = self.records["statistics"][:, then]
-                trace.signals[row] = self.records["signals"][:, then]
-                trace.limits[2 * row : 2 * row + 2] = self.records["limits"][:, 2 * then : 2 * then + 2].T
+            trace.statistics[row], lower, upper, signals = self.monitor(name)
+            trace.limits[2 * row : 2 * row + 2], trace.signals[row] = (lower, upper), np.nan_to_num(signals)
         return trace
