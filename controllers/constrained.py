@@ -8,6 +8,7 @@ from spc.core.controller import Controller
 from spc.core.horizon import Horizon
 from spc.core.plant import Plant
 from spc.core.process import Process
+from spc.core.stand_in import equivalent
 from spc.core.step import Step
 from spc.errors import InputError
 from spc.readings import Floats
@@ -54,7 +55,8 @@ class Constrained(Controller):
     def attach(self, process: Process) -> None:
         plant = process.plant
         if self.extra_variance is not None:
-            self.alpha = alpha_for(process.model, plant, self.extra_variance)
+            model = equivalent(process.model, "extra_variance", "give alpha instead")
+            self.alpha = alpha_for(model, plant, self.extra_variance)
         alpha = self.alpha or 0.0
         if alpha > HEAVIEST * plant.gain**2:
             message = f"alpha must be at most {HEAVIEST:g} times the squared gain, got {alpha:g}"

@@ -10,6 +10,7 @@ from spc.core.controller import Controller
 from spc.core.costs import Costs
 from spc.core.plant import MAX_DELAY, Plant
 from spc.core.process import Process
+from spc.core.stand_in import linear_equivalent
 from spc.core.step import Step
 from spc.core.wiring import instance
 from spc.errors import InputError, refusal
@@ -108,11 +109,12 @@ class DeadBand(Controller):
             return
         model = process.model
         if process._costs is not None:
-            band = DeadBand.cheapest(model, process._costs, delay=process.plant.delay, every=1)
+            ima = linear_equivalent(model, "the cheapest band", "give the limit")
+            band = DeadBand.cheapest(ima, process._costs, delay=process.plant.delay, every=1)
             self._place(band.lower, band.upper, band.reset)
             return
-        sigma = model.sigma
-        if model.transform is not None:
+        sigma = model._scale
+        if isinstance(model, ARIMA) and model.transform is not None:
             transform = Transform(model.transform)
             level = model.mean
             if model._recursion.unknowns:

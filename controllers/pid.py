@@ -8,6 +8,7 @@ from spc import checks
 from spc.core.controller import Controller
 from spc.core.plant import Plant
 from spc.core.process import Process
+from spc.core.stand_in import equivalent
 from spc.core.step import Step
 from spc.errors import UnstableError, refusal
 from spc.models.polynomials import is_stable
@@ -71,9 +72,8 @@ class PID(Controller):
         plant = process.plant
         self._last = self._before = 0.0
         if self._seeks:
-            self.kp, self.ki, self.kd = best_gains(
-                process.model, plant, self.alpha or 0.0, "kd" in self._given
-            )
+            model = equivalent(process.model, "a controller that finds its own gains", "give kp and ki")
+            self.kp, self.ki, self.kd = best_gains(model, plant, self.alpha or 0.0, "kd" in self._given)
         if self.ki * plant.gain < 0:
             raise UnstableError(
                 f"ki must have the sign of the plant's gain ({plant.gain:g}), got {self.ki:g}; "

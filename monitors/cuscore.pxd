@@ -1,3 +1,4 @@
+cimport cython
 from libc cimport math
 
 from spc.core.candidates cimport Candidates
@@ -17,6 +18,8 @@ cdef class Cuscore(ErrorMonitor):
     cdef long long _clock
 
     cpdef attach(self, Process process)
+    @cython.locals(running=Filter)
+    cdef Filter _own_filter(self, model)
     cdef _follow(self, Filter running)
     cdef int _take(self, double z) except? -2
     cpdef int observe(self, Step step) except? -2

@@ -9,6 +9,7 @@ from spc.core.candidates import Candidates
 from spc.core.error_monitor import ErrorMonitor
 from spc.core.faults import FAULTS, fault_shape
 from spc.core.process import Process
+from spc.core.stand_in import linear_equivalent
 from spc.core.step import Step
 from spc.errors import InputError, refusal
 from spc.models.arima import ARIMA
@@ -85,11 +86,14 @@ class Cuscore(ErrorMonitor):
         if model is not None and not isinstance(model, ARIMA):
             raise refusal("model", "be an spc.ARIMA; in a loop, leave it out", model)
         self._follow_model(model)
-        # Alone, a filter of its own supplies the gains: steady at first, and wider after a missing reading.
         self._alone = True
-        self._filter = (model or ARIMA()).filter()
-        self._filter._settle()
-        self._follow(self._filter)
+        self._follow(self._own_filter(model or ARIMA()))
+
+    def _own_filter(self, model: ARIMA) -> Filter:
+        """It supplies the gains where no loop's ARIMA does: steady at first, and wider after a gap."""
+        running = model.filter()
+        running._settle()
+        return running
 
     @property
     def model(self) -> ARIMA | None:
@@ -102,9 +106,11 @@ class Cuscore(ErrorMonitor):
             raise InputError(
                 f"{type(self).__name__} must override observe(step): a loop calls no Cuscore's update"
             )
-        self._follow(process._filter)
-        self._follow_model(process.model)
-        self._alone = False
+        model = linear_equivalent(process.model, "cuscore", "use shewhart with cusum or ewma")
+        running = process._filter
+        self._alone = not isinstance(running, Filter)
+        self._follow(running if isinstance(running, Filter) else self._own_filter(model))
+        self._follow_model(model)
         ErrorMonitor.attach(self, process)
 
     def _follow(self, running: Filter) -> None:
@@ -134,6 +140,8 @@ class Cuscore(ErrorMonitor):
         return self._judge(z, spread)
 
     def observe(self, step: Step) -> int:
+        if self._alone:
+            return self._take(step.z)
         if math.isfinite(step.z):
             return self._judge(step.z, step._spread)
         self._tick(1)

@@ -8,9 +8,11 @@ from spc import checks
 from spc.core.error_monitor import LONGEST_WAIT
 from spc.core.monitor import Monitor
 from spc.core.process import Process
+from spc.core.stand_in import linear_equivalent
 from spc.core.step import Step
 from spc.errors import InputError, refusal
 from spc.models.arima import ARIMA
+from spc.models.model import Model
 from spc.saved import Saved, nan_as_none
 
 from . import wandering
@@ -91,17 +93,22 @@ class Limits(Monitor):
         if self.arl0 is not None and process._has_plant:
             raise InputError("limits on an adjusted process need low or high, not arl0", "monitors")
         self._process = process
-        steered = process._has_target and (process._has_plant or process.model._recursion.unknowns)
-        self._place(process.model, self.watch, process.target if steered else None)
+        steered = process._has_target and (process._has_plant or process.model._unknowns)
+        if self.arl0 is not None:
+            linear_equivalent(process.model, "the arl0 of limits", "give low or high")
+        if self.watch in ("level", "forecast") and not self._averages(process.model, self.watch):
+            process._require_forecasts("limits on the " + self.watch)
+        self._place(wandering.as_arima(process.model), self.watch, process.target if steered else None)
         self._average = (
-            self._scaled(process.target)
-            if process._has_target or not process.model._recursion.unknowns
-            else NAN
+            self._scaled(process.target) if process._has_target or not process.model._unknowns else NAN
         )
+
+    def _averages(self, model: Model, watch: str) -> bool:
+        return watch == "level" and (self.smoothing is not None or not model._unknowns)
 
     def _place(self, model: ARIMA, watch: str, target: float | None) -> None:
         self._model = model
-        averaged = watch == "level" and (self.smoothing is not None or not model._recursion.unknowns)
+        averaged = self._averages(model, watch)
         self._weight = (self.smoothing or SMOOTHING) if averaged else 0.0
         self._watched = wandering.Watched(
             watch in ("level", "forecast") and not averaged, self._weight or 1.0
@@ -171,6 +178,8 @@ class Limits(Monitor):
             placed = Limits(**self._settings())
             placed.attach(Process(model, None, None, None))
             return placed.arl(shift)
+        if self._process is not None:
+            linear_equivalent(self._process.model, "the arl of limits", "a study can measure it")
         return wandering.mean_wait(self._model, self._watched, self.lower_limit, self.upper_limit, shift)
 
     def _lacks_limits(self) -> bool:

@@ -9,6 +9,7 @@ from spc import checks
 from spc.core.diagnosis import Diagnosis
 from spc.core.error_monitor import ErrorMonitor
 from spc.core.process import Process
+from spc.core.stand_in import only_arima
 from spc.errors import refusal
 from spc.models.arima import ARIMA
 from spc.models.polynomials import lag_polynomial, smallest_root
@@ -75,7 +76,7 @@ class ThetaCuscore(ErrorMonitor):
         return self._model
 
     def attach(self, process: Process) -> None:
-        self._follow(process.model)
+        self._follow(only_arima(process.model, "theta_cuscore", "leave this monitor out"))
         ErrorMonitor.attach(self, process)
 
     def _follow(self, model: ARIMA | None) -> None:

@@ -15,6 +15,7 @@ from spc.core.simulated import SimulatedLengths
 from spc.core.waits import step_mark
 from spc.errors import InputError
 from spc.models.arima import ARIMA
+from spc.models.model import Model
 from spc.models.polynomials import lag_polynomial, product
 from spc.models.transform import Transform
 from spc.readings import Floats
@@ -35,6 +36,15 @@ class Watched(NamedTuple):
 
 
 READING = Watched(False, 1.0)
+
+
+def as_arima(model: Model) -> ARIMA:
+    """For placing limits: it has the model's mean and spread or, if that wanders, its one-step error."""
+    if (found := model._equivalent()) is not None:
+        return found
+    if model._unknowns:
+        return ARIMA(d=1, sigma=model._scale)
+    return ARIMA(mean=model._home(), sigma=model.filter().se)
 
 
 def spread(model: ARIMA, watched: Watched = READING) -> float:

@@ -102,7 +102,7 @@ if _TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        if name in ("monitors", "controllers"):
+        if name in ("monitors", "controllers", "families"):
             return _import_module(f"spc.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'spc' has no attribute {name!r}")
@@ -110,4 +110,4 @@ else:
         return globals()[name]
 
     def __dir__() -> list[str]:
-        return [*__all__, "controllers", "monitors"]
+        return [*__all__, "controllers", "families", "monitors"]

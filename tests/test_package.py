@@ -10,6 +10,7 @@ import pytest
 
 import spc
 from spc.cli.main import mode
+from spc.models.model import Model
 
 ROOT = Path(__file__).parent.parent
 SOURCES = sorted(
@@ -17,6 +18,7 @@ SOURCES = sorted(
 )
 LAYERS = [
     "models",
+    "families",
     "run_lengths",
     "core",
     "tuning",
@@ -51,6 +53,8 @@ def run_examples(text, name):
 def test_every_class_with_a_pxd_is_a_c_type(source):
     module = import_module(module_name(source))
     names = re.findall(r"^class (\w+)", source.read_text(), re.MULTILINE)
+    # A family's model stands beside its filter and its sampler, and does nothing at each reading.
+    names = [name for name in names if not issubclass(getattr(module, name), Model)]
     assert names
     assert not module.__file__.endswith(".py")
     for name in names:
@@ -85,7 +89,7 @@ def test_the_manuals_examples_run(page):
 
 
 def test_everything_public_has_an_example():
-    for module in (spc, spc.monitors, spc.controllers):
+    for module in (spc, spc.monitors, spc.controllers, spc.families):
         assert [name for name in module.__all__ if ">>>" not in getattr(module, name).__doc__] == []
 
 

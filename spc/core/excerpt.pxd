@@ -3,6 +3,7 @@ from libc cimport math
 
 from spc.core.candidates cimport Candidates
 from spc.models.filter cimport Filter
+from spc.models.predictor cimport Predictor
 
 cdef double FARTHEST
 
@@ -12,10 +13,10 @@ cdef class Excerpt:
     cdef object scene, snapshot, values, found
     cdef long long first, earliest, latest
 
-    @cython.locals(running=Filter, candidates=Candidates, error=double, spread=double, place=Py_ssize_t)
+    @cython.locals(running=Predictor, gains=Filter, candidates=Candidates, error=double, spread=double, place=Py_ssize_t)
     cdef _diagnose(self)
-    cdef _as_move(self, Filter running, values, best)
+    cdef _as_move(self, Predictor running, values, best)
     @cython.locals(reach=double, z=double)
-    cdef double _step(self, Filter running, double value, double guard) except? -1
+    cdef double _step(self, Predictor running, double value, double guard) except? -1
     @cython.locals(size=double, error=double)
-    cdef _in_units(self, Filter running, best, double level)
+    cdef _in_units(self, Predictor running, best, double level)

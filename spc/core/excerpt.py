@@ -8,6 +8,7 @@ import numpy as np
 from spc.core.candidates import Candidates
 from spc.core.diagnosis import Diagnosis, Match, best_fit
 from spc.models.filter import Filter
+from spc.models.predictor import Predictor
 
 FARTHEST = 1e100  # sigmas from the mean, so that squares stay finite
 RESTING, FAR, CLOSE = 3, 10.0, 0.1  # readings, standard errors from the forecast, and a share of the move
@@ -36,20 +37,28 @@ class Excerpt:
 
     def _diagnose(self) -> Diagnosis:
         model, guard, shapes = self.scene
+        if not model._is_linear or model._further_sensors or model._equivalent() is None:
+            return Diagnosis()  # a fault leaves no mark of a known shape
         running = model.filter()
+        # Another linear family borrows the gains of its ARIMA.
+        gains = running if isinstance(running, Filter) else model._equivalent().filter()
+        if gains is not running:
+            gains._settle()
         running._rewind(self.snapshot)
         values = np.frombuffer(self.values).tolist()
         for value in values[: self.earliest - self.first]:
             self._step(running, value, guard)
         values = values[self.earliest - self.first :]
         count, calm = len(values), running._snapshot()
-        tried = [Candidates(shape[:count], running) for _, shape in shapes]
+        tried = [Candidates(shape[:count], gains) for _, shape in shapes]
         z, levels, spreads = np.empty((3, count))
         for place in range(count):
             spreads[place] = spread = running._spread
             levels[place] = running._prediction
             # Unguarded: the errors after a skipped reading would not be independent.
             z[place] = error = self._step(running, values[place], math.inf)
+            if gains is not running:
+                self._step(gains, gains._prediction + 0.0 * error, math.inf)
             for candidates in tried:
                 if math.isfinite(error):
                     candidates.update(error, spread)
@@ -70,7 +79,7 @@ class Excerpt:
             best = self._in_units(running, best, float(levels[best.onset]))
         return best._replace(onset=self.earliest + (best.onset or 0))
 
-    def _as_move(self, running: Filter, values: Any, best: Diagnosis) -> Diagnosis:
+    def _as_move(self, running: Predictor, values: Any, best: Diagnosis) -> Diagnosis:
         """A large move over several readings fits no shape. If it has come to rest, it is still a step."""
         for value in values[: best.onset]:
             self._step(running, value, math.inf)
@@ -86,7 +95,7 @@ class Excerpt:
             return best
         return self._in_units(running, best._replace(fault="step", size=size, size_se=spread), level)
 
-    def _step(self, running: Filter, value: float, guard: float) -> float:
+    def _step(self, running: Predictor, value: float, guard: float) -> float:
         if not math.isnan(value):
             reach = FARTHEST * running._sigma
             value = min(max(value, running._mean - reach), running._mean + reach)
@@ -97,7 +106,7 @@ class Excerpt:
             running._take(value)
         return z
 
-    def _in_units(self, running: Filter, best: Diagnosis, level: float) -> Diagnosis:
+    def _in_units(self, running: Predictor, best: Diagnosis, level: float) -> Diagnosis:
         size, error = (best.size or 0.0) * running._sigma, (best.size_se or 0.0) * running._sigma
         if running._transform is not None:
             error = running._transform.width(error, level if best.fault == "spike" else level + size)

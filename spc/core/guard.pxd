@@ -1,14 +1,14 @@
 cimport cython
 from libc cimport math
 
-from spc.models.filter cimport Filter
+from spc.models.predictor cimport Predictor
 
 cdef int AGREEING, ANY
 
 
 @cython.final
 cdef class Guard:
-    cdef Filter filter
+    cdef Predictor filter
     cdef object hunting
     cdef double limit, ceiling, home, last_error, last_value
     cdef bint displaced, restarted

@@ -7,7 +7,8 @@ from typing import Any
 from spc import checks
 from spc.core.hunting import Hunting
 from spc.core.process import Process
-from spc.models.filter import Filter
+from spc.models.arima import ARIMA
+from spc.models.predictor import Predictor
 from spc.saved import Saved
 
 AGREEING = 3  # this many wild readings in a row that agree mean that the process has moved
@@ -17,17 +18,17 @@ HOME = 3.0  # standard deviations of the process within which it counts as back 
 
 
 class Guard:
-    def __init__(self, process: Process, running: Filter, limit: float | None, controlled: bool) -> None:
+    def __init__(self, process: Process, running: Predictor, limit: float | None, controlled: bool) -> None:
         model = process.model
         self.filter = running
         self.hunting = Hunting(process, controlled)
         self.limit = limit or math.inf
         # Where floats lie further apart than sigma, a reading says nothing about the level.
-        self.ceiling = min(model.sigma * 2.0**53, checks.LARGEST) if limit else checks.LARGEST
+        self.ceiling = min(model._scale * 2.0**53, checks.LARGEST) if limit else checks.LARGEST
         self.home = HOME * self.filter._se  # NaN for an integrated model, which has no home
-        self.probation = 2 * model._recursion.unknowns
+        self.probation = 2 * model._unknowns
         # For each place in the season, the number and the error of its latest wild reading.
-        self.period = model.period if model.seasonal_d else 0
+        self.period = model.period if isinstance(model, ARIMA) and model.seasonal_d else 0
         self.season_numbers = array("d", [0.0] * max(self.period, 1))
         self.season_errors = array("d", [0.0] * max(self.period, 1))
         self.reset()

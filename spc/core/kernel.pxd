@@ -10,7 +10,7 @@ from spc.core.recorder cimport Recorder
 from spc.core.steering cimport Steering
 from spc.core.step cimport Step
 from spc.core.watch cimport Watch
-from spc.models.filter cimport Filter
+from spc.models.predictor cimport Predictor
 
 cdef double NAN, FARTHEST, OUTDOES
 cdef int COAST, STRAY, TARGET, MANUAL, FIRST_INPUT
@@ -18,7 +18,7 @@ cdef int COAST, STRAY, TARGET, MANUAL, FIRST_INPUT
 
 cdef class Kernel:
     cdef readonly Process _process
-    cdef Filter _filter
+    cdef Predictor _filter
     cdef Guard _guard
     cdef list _monitors
     cdef readonly tuple _names
@@ -37,7 +37,7 @@ cdef class Kernel:
     @cython.locals(reading=double, setting=double, step=Step)
     cpdef Step update(self, value, applied=*, inputs=*)
     cpdef double _as_setting(self, applied) except? -1
-    @cython.locals(effect=double, expected=double, disturbance=double, z=double, fed=double, advised=double, alarmed=bint)
+    @cython.locals(effect=double, expected=double, disturbance=double, z=double, far=double, fed=double, advised=double, alarmed=bint)
     cdef bint _advance(self, Step step, double value, double applied, bint replaying) except -1
     @cython.final
     cdef inline double _apply(self, double applied) noexcept

@@ -141,9 +141,13 @@ class Kernel:
             step.error = disturbance - expected
             if running._transform is not None:
                 disturbance = running._transform.forward(disturbance)
-            z = (disturbance - running._prediction) / running._se
+            far = z = (disturbance - running._prediction) / running._se
+            if not running._normal:
+                z = running._score(disturbance)
+                # A heavy tail gives even a sentinel a modest score.
+                far = max(math.fabs(z), math.sqrt(math.fabs(far)))
             step.z = FARTHEST if z > FARTHEST else -FARTHEST if z < -FARTHEST else z
-            step.wild = self._guard.admit(disturbance, z, self._count)
+            step.wild = self._guard.admit(disturbance, far, self._count)
             self._blind = 0
         else:
             step.value = step.error = step.z = process._disturbance = disturbance = NAN

@@ -24,10 +24,11 @@ from spc.core.plant import Plant
 from spc.core.process import Process
 from spc.core.recorder import Recorder
 from spc.core.sides import FIRST_INPUT, column_beside, sides_of
+from spc.core.stand_in import stand_in
 from spc.core.steering import Resting, Steering
 from spc.core.trace import Trace
 from spc.errors import InputError, refusal
-from spc.models.arima import ARIMA
+from spc.models.model import Model
 from spc.readings import Floats, as_readings
 from spc.saved import Saved
 
@@ -45,7 +46,7 @@ class Loop(Kernel):
     Parameters
     ----------
     model
-        How the readings would move if nobody adjusted.
+        How the readings would move if nobody adjusted: an `spc.ARIMA`, or one of `spc.families`.
     monitors
         What watches the one-step errors.
     controller, plant, target, actuator
@@ -86,7 +87,7 @@ class Loop(Kernel):
 
     def __init__(
         self,
-        model: ARIMA,
+        model: Model,
         monitors: Iterable[Monitor] | None = (),
         *,
         controller: Controller | None = None,
@@ -102,7 +103,7 @@ class Loop(Kernel):
         false_alarms: float | None = None,
         name: str | None = None,
     ) -> None:
-        model = wiring.instance("model", model, ARIMA)
+        model = wiring.checked_model(model)
         listed = wiring.listed_monitors(() if monitors is None else monitors)
         names = wiring.monitor_names(listed)
         plant = None if plant is None else wiring.instance("plant", plant, Plant)
@@ -129,7 +130,7 @@ class Loop(Kernel):
             controller = wiring.attached(wiring.instance("controller", controller, Controller), process)
         listed = [wiring.attached(monitor, process) for monitor in listed]
         if false_alarms is not None:
-            budget.keep(false_alarms, listed, model)
+            budget.keep(false_alarms, listed, stand_in(model))
         self._parts: list[Part] = [*listed, *([] if controller is None else [controller])]
         self._arguments: dict[str, Any] = {
             "model": model,
@@ -162,7 +163,7 @@ class Loop(Kernel):
             has_guests=not all(is_built_in(type(part)) for part in self._parts),
         )
 
-    model = wiring.Argument[ARIMA]()
+    model = wiring.Argument[Model]()
     monitors = wiring.Argument[tuple[Monitor, ...]]()
     controller = wiring.Argument[Controller | None]()
     plant = wiring.Argument[Plant | None]()

@@ -11,11 +11,11 @@ from spc.core.arguments import arguments
 from spc.core.plant import Plant
 from spc.core.process import Process
 from spc.errors import InputError
-from spc.models.arima import ARIMA
+from spc.models.model import Model
 from spc.saved import Saved
 
 LIMITS = ("lower_limit", "upper_limit")  # fields of a monitor that are a subclass's to set
-FIXED = (Process, ARIMA, Plant, Actuator)  # what a part may keep that has no state of its own
+FIXED = (Process, Model, Plant, Actuator)  # what a part may keep that has no state of its own
 
 
 class Part:

@@ -2,7 +2,7 @@ cimport cython
 
 from spc.core.feed cimport Feed
 from spc.core.response cimport Response
-from spc.models.filter cimport Filter
+from spc.models.predictor cimport Predictor
 
 cdef double NAN
 
@@ -13,7 +13,7 @@ cdef class Process:
     cdef readonly double target, setting, initial
     cdef bint _anchored
     cdef readonly bint _has_target, _has_plant
-    cdef readonly Filter _filter
+    cdef readonly Predictor _filter
     cdef Response _response
     cdef readonly double _first_target
     cdef readonly object _costs, _first_setting

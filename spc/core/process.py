@@ -12,7 +12,7 @@ from spc.core.measured import Input
 from spc.core.plant import Plant
 from spc.core.response import Response
 from spc.errors import InputError
-from spc.models.arima import ARIMA
+from spc.models.model import Model
 from spc.saved import Saved
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class Process:
 
     def __init__(
         self,
-        model: ARIMA,
+        model: Model,
         plant: Plant | None,
         target: float | None,
         initial: float | None,
@@ -51,8 +51,8 @@ class Process:
         self._filter = model.filter()
         self._response = Response(self.plant)
         # A larger setting would drown the readings in rounding errors.
-        self._widest = min(model.sigma * 2.0**53 / abs(self.plant.gain), 1e100)
-        self._feeds = [Feed(each, model.sigma) for each in inputs]
+        self._widest = min(model._scale * 2.0**53 / abs(self.plant.gain), 1e100)
+        self._feeds = [Feed(each, model._scale) for each in inputs]
         self._on_feeds = [feed.weights_for(self.plant.delay + 1, np.ones(1)) for feed in self._feeds]
         self._reset()
 
@@ -75,6 +75,15 @@ class Process:
         NaN while the level is unknown.
         """
         return self._level() - self.target
+
+    def _require_forecasts(self, wanted_by: str, beyond_next: bool = False) -> None:
+        """For a part that asks for the forecast at the first reading that a move can reach, or further."""
+        if (beyond_next or self.plant.delay) and not self.model._sees_ahead:
+            raise InputError(
+                f"{wanted_by} needs forecasts beyond the next reading{' for a dead time' * (not beyond_next)}, "
+                f"and this {self.model._type} model has no formula for them; use an arima model, or a "
+                "controller with a fixed rule, such as pi with its kp and ki"
+            )
 
     def _level(self) -> float:
         coming = self._response.coming(self.setting - self.initial)
@@ -104,7 +113,7 @@ class Process:
         response = self._response.fork(self.plant)
         effects = np.array([response.advance(setting - self.initial) for _ in range(len(table))])
         for feed in self._feeds:
-            twin = Feed(feed.given, self.model.sigma)
+            twin = Feed(feed.given, self.model._scale)
             twin.restore(Saved(feed.state()))
             for row in range(len(table)):
                 effects[row] += twin.advance()

@@ -2,7 +2,7 @@ cimport cython
 
 from spc.core.episode cimport Episode
 from spc.core.excerpt cimport Excerpt
-from spc.models.filter cimport Filter
+from spc.models.predictor cimport Predictor
 
 cdef double NAN
 cdef Py_ssize_t BACK, AHEAD
@@ -10,7 +10,7 @@ cdef Py_ssize_t BACK, AHEAD
 
 @cython.final
 cdef class Recorder:
-    cdef Filter filter
+    cdef Predictor filter
     cdef object scene
     cdef tuple older, newer
     cdef double[::1] values

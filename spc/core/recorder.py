@@ -10,7 +10,7 @@ import numpy as np
 from spc.core.diagnosis import AHEAD, BACK, Diagnosis
 from spc.core.episode import Episode
 from spc.core.excerpt import Excerpt
-from spc.models.filter import Filter
+from spc.models.predictor import Predictor
 from spc.saved import Saved
 
 NAN = float("nan")
@@ -21,7 +21,7 @@ BULKY = 20_000  # bytes of a snapshot, from which an excerpt is diagnosed at onc
 class Recorder:
     """`values` holds two blocks, parted at `split`, with a snapshot of the filter from before each."""
 
-    def __init__(self, running: Filter, scene: Any) -> None:
+    def __init__(self, running: Predictor, scene: Any) -> None:
         self.filter = running
         self.scene = scene
         self.values = array("d", bytes(8 * ROOM))

@@ -3,7 +3,7 @@
 import math
 from array import array
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from spc.core.error_monitor import ErrorMonitor
 from spc.core.process import Process
@@ -41,7 +41,7 @@ class Trial:
         longest: int,
     ) -> None:
         process = Process(model, None, None, None)
-        self.settle(process._filter)
+        self.settle(cast(Filter, process._filter))
         self.first: Lane | None = None
         self.lanes: list[Lane] = []
         for monitor, ceiling in reversed(list(zip(monitors, ceilings, strict=True))):

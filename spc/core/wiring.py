@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any, Generic, NoReturn, TypeVar, cast
 
 from spc.core import attributes
+from spc.core.controller import Controller
 from spc.core.diagnosis import AHEAD, BACK
 from spc.core.faults import fault_shape
 from spc.core.guests import complete
@@ -14,6 +15,7 @@ from spc.core.monitor import Monitor
 from spc.core.part import Part, built_in_base, is_built_in
 from spc.core.process import Process
 from spc.errors import InputError, brief, did_you_mean, refusal
+from spc.models.model import Model
 
 MAX_MONITORS = MAX_INPUTS = 100
 COLUMNS = (
@@ -58,6 +60,14 @@ def instance(key: str, value: object, kind: type[Kind]) -> Kind:
             key, f"be an spc.{kind.__name__}", value, "call the class to make one" if uncalled else ""
         )
     return value
+
+
+def checked_model(model: object) -> Model:
+    if not isinstance(model, Model):
+        uncalled = isinstance(model, type) and issubclass(model, Model)
+        rule = "be an spc.ARIMA or one of spc.families"
+        raise refusal("model", rule, model, "call the class to make one" if uncalled else "")
+    return model
 
 
 def listed_monitors(monitors: Any) -> list[Monitor]:
@@ -140,6 +150,8 @@ def attached(part: AnyPart, process: Process) -> AnyPart:
     if not is_built_in(type(part)):
         built_in_base(type(part)).attach(part, process)  # in case an override leaves it out
     part.attach(process)
+    if isinstance(part, Controller) and part._forecasts():
+        process._require_forecasts(type_name(built_in_base(type(part))))
     if isinstance(part, Monitor):
         part.reset()
     part._in_use, part._fresh = True, attributes.encodable(part._added())

@@ -174,12 +174,17 @@ def _names(entry: Entry) -> list[str]:
 
 def _warnings(loop: Loop, model: Entry, edited: bool, layout: Layout) -> tuple[str, ...]:
     stated = model.content if isinstance(model.content, dict) else {}
-    integrated = loop.model.d + loop.model.seasonal_d > 0
+    integrated = loop.model._unknowns > 0
     controlled = loop.controller is not None and not isinstance(loop.controller, Resting)
     named = dict(zip(loop._names, loop.monitors, strict=True))
     bare = [name for name, each in named.items() if each._lacks_limits()]
     knob = loop.actuator
     from_zero = loop.controller and not layout.applied and (knob is None or knob.initial is None)
+
+    def is_unstated(key: str) -> bool:
+        usual = {"sigma": 1, "mean": 0}[key]
+        return key not in stated and "arima" not in stated and getattr(loop.model, key, None) == usual
+
     doubts = {
         "the model, the monitors or the interval have changed since spc fit found the limits, so "
         "false_alarms may not hold": edited,
@@ -192,8 +197,8 @@ def _warnings(loop: Loop, model: Entry, edited: bool, layout: Layout) -> tuple[s
         and (loop.dither or (knob and not knob._range()[0] <= 0 <= knob._range()[1])),
         "PI and PID use no feed-forward; the inputs serve only the monitors": loop.feed_forward
         and hasattr(loop.controller, "ki"),
-        "the model has no sigma, so it is taken as 1": "sigma" not in stated,
-        "the model has no mean, so it is taken as 0": "mean" not in stated and not integrated,
+        "the model has no sigma, so it is taken as 1": is_unstated("sigma"),
+        "the model has no mean, so it is taken as 0": is_unstated("mean") and not integrated,
         "the controller has no plant, so its gain is taken as 1": controlled and loop.plant is None,
         f"the controller has no target, so it steers to {loop.model._home():g}": controlled
         and loop.target is None

@@ -13,6 +13,8 @@ from spc.files.layout import Layout
 from spc.files.options import OPTIONS, with_options
 from spc.files.plugins import plugin, registered
 from spc.models.arima import ARIMA
+from spc.models.model import Model
+from spc.models.types import TYPES, family_named
 
 INPUT_KEYS = ("file", *OPTIONS)
 
@@ -29,12 +31,14 @@ def value_of(entry: Entry) -> Any:
     return filled(entry).value()
 
 
-def model_from(entry: Entry) -> ARIMA:
+def model_from(entry: Entry) -> Model:
+    family = "arima"
     if isinstance(entry.content, dict) and "type" in entry.content:
         family = entry.content["type"].text().lower()
         with entry.blamed():
-            checks.choice("type", family, ["arima"])
-    return built(entry, ARIMA, typed=True)
+            checks.choice("type", family, TYPES)
+    kind: type[Model] = ARIMA if family == "arima" else family_named(family)
+    return built(entry, kind, typed=True, readers={"arima": model_from})
 
 
 def input_from(entry: Entry) -> Input:

@@ -14,6 +14,7 @@ from spc.fitting.choice import Wishes
 from spc.fitting.cleaning import without_absurd
 from spc.fitting.effects import Effects, effects_from, require_estimable, with_best_rates
 from spc.fitting.estimate import estimate
+from spc.fitting.family_fit import family_fit
 from spc.fitting.form import Form
 from spc.fitting.intervention import Intervention
 from spc.fitting.moments import by_moments
@@ -25,6 +26,7 @@ from spc.fitting.scoring import CRITERIA
 from spc.fitting.selection import Selection, chosen, fitted
 from spc.fitting.settings import settings_from
 from spc.models.transform import checked_transform
+from spc.models.types import TYPES
 from spc.readings import Floats
 
 METHODS = ("ml", "conditional", "unconditional", "moments")
@@ -36,7 +38,7 @@ def fit(
     *,
     seasonal_order: Sequence[int] | None = None,
     drift: bool | None = None,
-    method: str = "ml",
+    method: str | None = None,
     family: str = "arima",
     robust: bool = False,
     transform: str | float | None = None,
@@ -46,6 +48,10 @@ def fit(
     applied: Iterable[float | None] | None = None,
     delay: int | None = None,
     plant_order: Sequence[int] | None = None,
+    form: str | None = None,
+    shocks: str | None = None,
+    arima_order: Sequence[int] | None = None,
+    threshold: float | None = None,
 ) -> Fit:
     """Estimate a model from evenly spaced readings, of which any may be missing.
 
@@ -90,7 +96,10 @@ def fit(
     >>> round(plant.gain), plant.delay
     (3, 0)
     """
-    checks.choice("family", family, ["arima"])
+    if checks.choice("family", family, TYPES) != "arima":
+        options = dict(order=order, form=form, shocks=shocks, arima_order=arima_order, threshold=threshold)
+        return family_fit(request.checked_values(readings), family, method, criterion, delay=delay, **options)
+    method = method or "ml"
     checks.choice("method", method, METHODS)
     robust = checks.flag("robust", robust)
     drift = None if drift is None else checks.flag("drift", drift)

@@ -1,7 +1,7 @@
 """The seasonal ARIMA model, in Box-Jenkins signs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from spc import checks
 from spc.errors import InputError, refusal
 from spc.models.filter import Filter
+from spc.models.model import Model
 from spc.models.moments import autocovariances
 from spc.models.polynomials import is_stable, lag_polynomial, product, quotient, smallest_root
 from spc.models.recursion import Recursion
@@ -19,11 +20,10 @@ from spc.readings import Floats
 MAX_ORDER = 100
 MAX_LAG = 2000
 MAX_TERMS = 1_000_000
-MAX_SAMPLE = 1_000_000_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ARIMA:
+class ARIMA(Model):
     """How the readings would move if nobody adjusted: phi(B) (1 - B)^d y = theta(B) a.
 
     Signs are Box and Jenkins's, theta(B) = 1 - theta_1 B - ..., so `theta` is minus the `ma` of R and
@@ -55,6 +55,9 @@ class ARIMA:
     (500,)
     """
 
+    _type = "arima"
+    _is_linear = True
+
     phi: Sequence[float] = ()
     d: int = 0
     theta: Sequence[float] = ()
@@ -79,8 +82,7 @@ class ARIMA:
             "drift": checks.number("drift", self.drift),
             "transform": checked_transform(self.transform),
         }
-        for key, value in checked.items():
-            object.__setattr__(self, key, value)
+        self._set(**checked)
         self._check_shape()
         self._check_roots()
 
@@ -179,22 +181,12 @@ class ARIMA:
             drift=self.drift * step,
         )
 
-    def sample(self, n: int, seed: int | np.random.Generator | None = None, *, start: float = 0.0) -> Floats:
-        """Simulate `n` readings, stationary from the first. An integrated model sets out from `start`."""
+    def _series(self, count: int, random: np.random.Generator, start: float) -> Floats:
         from scipy.signal import lfilter
 
         recursion = self._recursion
-        if checks.number("start", start) and not recursion.unknowns:
-            raise refusal(
-                "start", "be left out for a model without differences", start, "its level is its mean"
-            )
-        if seed is not None and not isinstance(seed, np.random.Generator):
-            seed = checks.whole("seed", seed, 0, 2**128)
-        if not checks.whole("n", n, 0, MAX_SAMPLE):
-            return np.zeros(0)
-        random = np.random.default_rng(seed)
         state = random.standard_normal(len(recursion.root)) @ recursion.root
-        stationary, _ = lfilter(recursion.ma, recursion.ar, random.standard_normal(int(n)), zi=state)
+        stationary, _ = lfilter(recursion.ma, recursion.ar, random.standard_normal(count), zi=state)
         readings: Floats = lfilter([1.0], recursion.differences, self.sigma * stationary + self.drift)
         if self.transform is None:
             return readings + (self.mean + start)
@@ -202,14 +194,28 @@ class ARIMA:
         readings += self.mean + (transform.forward(checks.number("start", start, above=0)) if start else 0.0)
         return np.fromiter(map(transform.back, readings), np.float64, len(readings))
 
+    @property
+    def _scale(self) -> float:
+        return self.sigma
+
+    @property
+    def _unknowns(self) -> int:
+        return self._recursion.unknowns
+
+    @property
+    def _season(self) -> int:
+        return self.period
+
+    @property
+    def _power(self) -> str | float | None:
+        return self.transform
+
+    def _equivalent(self) -> "ARIMA":
+        return self
+
     def _home(self) -> float:
-        """The mean, in the readings' units."""
         plain = self.transform is None or self._recursion.unknowns
         return self.mean if plain else Transform(self.transform or 0.0).back(self.mean)
-
-    def _settings(self) -> dict[str, object]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
 
     def __repr__(self) -> str:
         return (

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spc import checks
-from spc.errors import refusal
 from spc.models.forecasts import MAX_STEPS, forecast_table
 from spc.models.kinds import DIFFUSE, FINITE
+from spc.models.predictor import Predictor
 from spc.models.recursion import Recursion
-from spc.models.transform import Transform
 from spc.models.uncertainty import Uncertainty
-from spc.readings import Floats, as_reading
+from spc.readings import Floats
 from spc.saved import Saved
 
 if TYPE_CHECKING:
@@ -24,7 +23,7 @@ SETTLED = 1e-16  # an extra variance that no longer shows beside the shock's
 WIDEST = 1e7  # a level this many sigmas uncertain is forgotten: keeping it would only keep rounding errors
 
 
-class Filter:
+class Filter(Predictor):
     """Exact one-step predictions from the first reading on, in constant time and memory.
 
     Made by `ARIMA.filter()`. It has no guard against wild readings; a `Loop` has.
@@ -42,12 +41,9 @@ class Filter:
     def __init__(
         self, recursion: Recursion, mean: float, sigma: float, transform: str | float | None
     ) -> None:
-        self._transform = None if transform is None else Transform(transform)
+        Predictor.__init__(self, mean, sigma, recursion.unknowns > 0, transform)
         self._recursion = recursion
-        self._mean = mean
-        self._sigma = sigma
         self._size = recursion.size
-        self._integrated = recursion.unknowns > 0
         self._phi = array("d", recursion.phi)
         self._theta = array("d", recursion.theta)
         self._shock = array("d", recursion.shock)
@@ -59,32 +55,7 @@ class Filter:
         self._lead_weights = array("d", recursion.start)
         self._restart()
 
-    @property
-    def prediction(self) -> float:
-        """The forecast of the next reading. NaN while the level is unknown."""
-        return self._back(self._prediction)
-
-    @property
-    def se(self) -> float:
-        """The standard error of that forecast."""
-        return self._width(2 * self._se) / 2
-
-    def update(self, value: float | None) -> float:
-        """Take a reading and return its z: NaN if it is missing or had no prediction."""
-        reading = as_reading(value)
-        if not math.isfinite(reading):
-            self._miss()
-            return NAN
-        checks.number("a reading", reading)
-        scaled = reading if self._transform is None else self._transform.forward(reading)
-        if not math.fabs(scaled) <= checks.LARGEST:
-            raise refusal("a reading", "be above 0 under a transform", reading)
-        z = (scaled - self._prediction) / self._se
-        self._take(scaled)
-        return z
-
     def forecast(self, steps: int, level: float = 0.95) -> "pd.DataFrame":
-        """The columns `forecast`, `se`, `lower` and `upper`, by lead. NaN where the level is unknown."""
         count = checks.whole("steps", steps, 1, MAX_STEPS)
         state = np.asarray(self._x)
         table = np.full((count, 2), NAN)
@@ -97,13 +68,6 @@ class Filter:
             shocks += float(weights @ self._recursion.shock) ** 2
             weights = self._recursion.earlier(weights)
         return forecast_table(table[:, 0], table[:, 1], level, self._transform)
-
-    def _back(self, value: float) -> float:
-        """All that is private works on transformed readings."""
-        return value if self._transform is None else self._transform.back(value)
-
-    def _width(self, size: float) -> float:
-        return size if self._transform is None else self._transform.width(size, self._prediction)
 
     def _take(self, value: float) -> None:
         error = value - self._mean - self._x[0]
@@ -148,7 +112,6 @@ class Filter:
         self._widened()
 
     def _skip(self, count: int) -> None:
-        """As `count` missing readings, in a time that is bounded however long the gap."""
         if count <= 200 + 4 * self._size or self._taken == 0:
             for _ in range(count if self._taken else 1):
                 self._miss()
@@ -179,13 +142,7 @@ class Filter:
         self._se = self._sigma * self._spread
         self._prediction = NAN if kind == DIFFUSE else self._mean + self._x[0]
 
-    def _forget(self) -> None:
-        """As `_restart`, which under a long season is too slow to do without need."""
-        if self._taken:
-            self._restart()
-
     def _restart(self) -> None:
-        """Forget every reading."""
         recursion = self._recursion
         start = recursion.start.tolist()
         for i in range(self._size):
@@ -200,7 +157,7 @@ class Filter:
         self._publish()
 
     def _release_level(self) -> None:
-        """Let the next reading set the level. Slope and season are kept; a mean becomes an estimate."""
+        """Slope and season are kept; a mean becomes an estimate."""
         self._uncertainty.add(self._recursion.level, DIFFUSE)
         self._widened()
 
@@ -212,7 +169,6 @@ class Filter:
         self._publish()
 
     def _ahead(self, lead: int) -> float:
-        """The forecast `lead` readings on, in the readings' units."""
         return self._back(self._prediction if lead == 1 else self._further(lead))
 
     def _further(self, lead: int) -> float:
@@ -255,7 +211,7 @@ class Filter:
         self._publish()
 
     def _snapshot(self) -> tuple[list[float], bytes, bytes, int]:
-        """As `_save`, but with the uncertainty as bytes: lists of it are too slow for a long season."""
+        """With the uncertainty as bytes: lists of it are too slow for a long season."""
         x = [self._x[i] for i in range(self._size)]
         if self._settled:
             return x, b"", b"", self._taken
@@ -274,6 +230,3 @@ class Filter:
     def __reduce__(self) -> tuple[Any, ...]:
         transform = None if self._transform is None else self._transform.power
         return Filter, (self._recursion, self._mean, self._sigma, transform), self._save()
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self._load(Saved(state))

@@ -15,13 +15,17 @@ if TYPE_CHECKING:
 MAX_STEPS = 1_000_000
 
 
+def checked_level(level: float) -> float:
+    return checks.number("level", level, above=0, below=1 - 1e-12)
+
+
 def forecast_table(
     centres: Floats, errors: Floats, level: float, transform: Transform | None
 ) -> "pd.DataFrame":
     """Under a transform the forecast is the median, and `se` half the width of a one-sigma interval."""
     import pandas as pd
 
-    reach = NormalDist().inv_cdf((1 + checks.number("level", level, above=0, below=1 - 1e-12)) / 2) * errors
+    reach = NormalDist().inv_cdf((1 + checked_level(level)) / 2) * errors
     columns = {"forecast": centres, "se": errors, "lower": centres - reach, "upper": centres + reach}
     if transform is not None:
         back = np.vectorize(transform.back, otypes=[float])
