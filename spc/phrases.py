@@ -55,6 +55,8 @@ def looks_like(fault: str | None, size: float | None, size_se: float | None, ons
     """An episode's diagnosis."""
     if fault == "stuck":
         return f"stuck from {onset}"
+    if fault == "unknown":
+        return "not diagnosed under this model"
     if size is None or size_se is None:
         return "a slow move, with nothing sudden at its start"
     sized = f"{amount(size, 3, signed=fault != 'variance')} ± {amount(size_se, 2)}"

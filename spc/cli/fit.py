@@ -7,6 +7,7 @@ import click
 
 from spc.cli.reading import input_options
 from spc.cli.working import worker_options
+from spc.models.types import TYPES
 
 _ONE_TAG = {
     "value": "--all takes every tag",
@@ -32,7 +33,22 @@ _ONE_TAG = {
     "--from", "start", metavar="TIME", help="The baseline's first time, or its first reading's number."
 )
 @click.option("--to", "end", metavar="TIME", help="The baseline's last. A date alone includes its whole day.")
-@click.option("--order", metavar="p,d,q", help="By default it is chosen.")
+@click.option(
+    "--family",
+    type=click.Choice(TYPES, case_sensitive=False),
+    default="arima",
+    metavar="NAME",
+    help=f"{', '.join(TYPES)}. By default arima, whose summary says when another may suit better.",
+)
+@click.option("--order", metavar="p,d,q", help="By default it is chosen. Another family has its own.")
+@click.option("--form", metavar="NAME", help="A family's variant, such as integrated for garch.")
+@click.option(
+    "--shocks", type=click.Choice(["normal", "t"]), help="For garch, egarch and sv. By default normal."
+)
+@click.option(
+    "--arima-order", metavar="p,d,q", help="For garch, egarch and sv: the mean's model. By default chosen."
+)
+@click.option("--threshold", type=float, help="For setar and star. By default estimated.")
 @click.option(
     "--seasonal-order", metavar="P,D,Q,s", help="By default chosen with the order; none rules it out."
 )
@@ -56,9 +72,8 @@ _ONE_TAG = {
 )
 @click.option(
     "--method",
-    type=click.Choice(["ml", "conditional", "unconditional", "moments"]),
-    default="ml",
-    show_default=True,
+    type=click.Choice(["ml", "conditional", "unconditional", "moments", "whittle", "log_periodogram"]),
+    help="By default ml. The last two are for arfima.",
 )
 @click.option(
     "--criterion", type=click.Choice(["bic", "aicc"], case_sensitive=False), default="bic", show_default=True
@@ -68,7 +83,12 @@ _ONE_TAG = {
     metavar="COLUMN",
     help="The column or tag of the setting in force before each reading. The plant is then estimated too.",
 )
-@click.option("--delay", type=int, metavar="N", help="The plant's dead time in readings. By default chosen.")
+@click.option(
+    "--delay",
+    type=int,
+    metavar="N",
+    help="The plant's dead time in readings or, for setar and star, the regime's lag. By default chosen.",
+)
 @click.option(
     "--plant-order",
     metavar="r,s",
@@ -83,7 +103,8 @@ _ONE_TAG = {
 @click.option(
     "--monitors",
     metavar="LIST",
-    help='As in a config, such as "shewhart, {type: ewma, smoothing: 0.1}". By default shewhart and cuscore.',
+    help='As in a config, such as "shewhart, {type: ewma, smoothing: 0.1}". By default shewhart and cuscore, '
+    "or cusum where the family is not linear.",
 )
 @click.option(
     "--errors",
@@ -118,11 +139,17 @@ def fit(
       spc fit export.xlsx -o loop.yaml --report fit.html
       spc run loop.yaml export.xlsx
       spc fit log.csv --value thickness --applied valve --target 80 -o loop.yaml
+      spc fit waits.csv --family near -o loop.yaml
       spc fit historian.csv --all -o loops
     """
+    of_plant = [
+        key for key in ("delay", "plant_order", "target") if key != "delay" or wishes["family"] == "arima"
+    ]
     if every:
         for key, reason in _ONE_TAG.items():
-            if (wishes | given | {"report": report}).get(key) is not None:
+            if (key != "delay" or key in of_plant) and (wishes | given | {"report": report}).get(
+                key
+            ) is not None:
                 raise click.UsageError(f"--all and --{key.replace('_', '-')} exclude each other: {reason}")
     elif jobs is not None or scheduler is not None:
         option = "--scheduler" if jobs is None else "--jobs"
@@ -131,7 +158,7 @@ def fit(
         raise click.UsageError("--json and -o - exclude each other")
     if (applied := wishes.pop("applied")) is not None:
         given["applied"] = applied
-    for key in ("delay", "plant_order", "target"):
+    for key in of_plant:
         if applied is None and wishes[key] is not None:
             raise click.UsageError(f"--{key.replace('_', '-')} needs --applied, the column of settings")
     from spc.cli.fit_job import FitOptions, fit_file

@@ -52,50 +52,65 @@ class FitOptions:
     transform: str | None
     robust: bool | None
     events: tuple[str, ...]
-    method: str
+    family: str
+    method: str | None
     criterion: str
     delay: int | None
     plant_order: str | None
     target: float | None
+    form: str | None
+    shocks: str | None
+    arima_order: str | None
+    threshold: float | None
 
     def fit(self, baseline: Baseline) -> Fit:
         season = "0,0,0,0" if (self.seasonal_order or "").lower() == "none" else self.seasonal_order
+        arima = self.family == "arima"
         try:
             return fit(
                 baseline.values,
-                _wholes("--order", self.order, "1,0,1"),
+                _wholes("--order", self.order, "1,0,1" if arima else "1,1", exactly=arima),
+                family=self.family,
                 seasonal_order=_wholes("--seasonal-order", season, "0,1,1,12"),
                 drift=self.drift,
                 method=self.method,
-                robust=self.method == "ml" if self.robust is None else self.robust,
+                robust=(self.method in (None, "ml") or not arima) if self.robust is None else self.robust,
                 transform=self._transform(),
                 criterion=self.criterion,
                 interventions=[_intervention(event, baseline) for event in self.events],
                 applied=baseline.settings(),
                 delay=self.delay,
                 plant_order=_wholes("--plant-order", self.plant_order, "1,0"),
+                form=self.form,
+                shocks=self.shocks,
+                arima_order=_wholes("--arima-order", self.arima_order, "0,1,1"),
+                threshold=self.threshold,
             )
         except InputError as error:
             message = re.sub(r"position (\d+)", lambda found: baseline.label(int(found[1])), str(error))
-            if error.key in vars(self) and message.startswith(error.key):
+            if error.key in ("applied", "interventions") and "be left out with the family" in message:
+                option = "--event" if error.key == "interventions" else "--applied"
+                message = f"{option} is for the family arima alone, got --family {self.family}"
+            elif error.key in vars(self) and message.startswith(error.key):
                 message = f"--{error.key.replace('_', '-')}{message.removeprefix(error.key)}"
             raise InputError(
                 message if message.startswith("--") else f"{baseline.source.name}: {message}"
             ) from None
 
     def _transform(self) -> str | float | None:
-        text = (self.transform or ("none" if self.order else "auto")).lower()
+        text = (self.transform or ("none" if self.order or self.family != "arima" else "auto")).lower()
         try:
             return float(text)
         except ValueError:
             return None if text == "none" else text
 
 
-def _wholes(option: str, text: str | None, example: str) -> list[int] | None:
+def _wholes(option: str, text: str | None, example: str, exactly: bool = True) -> list[int] | None:
     if text is None:
         return None
     parts = re.split(r"[,\s]+", text.strip("()[] "))
-    if len(parts) != example.count(",") + 1 or not all(re.fullmatch("[0-9]{1,9}", part) for part in parts):
+    miscounted = exactly and len(parts) != example.count(",") + 1
+    if miscounted or not all(re.fullmatch("[0-9]{1,9}", part) for part in parts):
         raise refusal(option, f"be whole numbers such as {example}", text)
     return [int(part) for part in parts]
 
@@ -123,6 +138,10 @@ class Outcome:
         limiting = Limiting(limits, layout.interval or source.interval)
         _use_one_thread()
         self.baseline, self.fit = baseline, options.fit(baseline)
+        try:
+            self.fit.model.filter()
+        except InputError as error:
+            raise InputError(f"the estimate is {self.fit.model!r}, but {error}") from None
         self.watching = limiting.watching(self.fit)
         self.notes = self.watching.found.warnings if self.watching.found else ()
         self.target, self.indices = target, harris_indices(self.fit, target)

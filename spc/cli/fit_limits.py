@@ -17,9 +17,11 @@ from spc.files.config import monitors_from
 from spc.files.draft import Watching
 from spc.files.layout import Interval
 from spc.fitting.marks import MISSING
+from spc.fitting.power import power_of, transformed
 from spc.fitting.result import Fit
 
 USUAL_MONITORS = "shewhart, {type: cuscore, fault: step}"
+NONLINEAR_MONITORS = "shewhart, cusum"
 USUAL_BUDGET = "500"
 
 
@@ -47,12 +49,11 @@ class Limiting:
 
     def watching(self, fit: Fit) -> Watching:
         options = self.options
+        if not (options.monitors or (fit.model._is_linear and fit.model._equivalent())):
+            self.written, self.monitors = monitors_from(NONLINEAR_MONITORS, "--monitors")
         try:  # what spc run would refuse
-            Loop(
-                fit.model,
-                [copy.deepcopy(each) for each in self.monitors if not covered([each])],
-                plant=fit.plant,
-            )
+            tried = [each for each in self.monitors if fit.model._type != "arima" or not covered([each])]
+            Loop(fit.model, copy.deepcopy(tried), plant=fit.plant)
         except InputError as error:
             raise InputError(f"--monitors: {error}") from None
         written = [
@@ -80,7 +81,9 @@ def _natural_limits(fit: Fit, monitor: Monitor) -> dict[str, float]:
     """For a monitor of the level that was given none: three standard deviations of the history."""
     if not monitor._lacks_limits():
         return {}
-    values = fit._estimate.sample.values[fit._estimate.sample.marks != MISSING]
+    kept, found = np.isfinite(fit._values), fit._outliers
+    kept[found.places[found.kinds == MISSING]] = False
+    values = transformed(fit._values[kept], power_of(fit.model._power))
     spread, transform = float(values.std()), fit._transform()
     limits = {key: float(values.mean()) + side * 3 * spread for key, side in (("low", -1), ("high", 1))}
     if transform is not None:

@@ -8,6 +8,7 @@ from spc.core.budget import covered
 from spc.core.error_monitor import ErrorMonitor
 from spc.core.loop import Loop
 from spc.core.simulated import MOST_READINGS, READINGS, SimulatedLengths
+from spc.core.stand_in import stand_in
 from spc.core.waits import step_mark
 from spc.models.arima import ARIMA
 from spc.progress import progress
@@ -36,16 +37,16 @@ class Design:
 
 
 def design_of(loop: Loop) -> Design:
-    charts = covered(loop.monitors)
+    charts, model = covered(loop.monitors), stand_in(loop.model)
     names = [name for name, each in zip(loop._names, loop.monitors, strict=True) if each in charts]
     groups = [[chart] for chart in charts] + [charts] * (len(charts) > 1)
     effort = min(max(400 * (loop.false_alarms or 0), READINGS), MOST_READINGS)
-    largest = Fault(step_mark(loop.model, STEPS[-1]))
-    wide = charts and SimulatedLengths(charts, loop.model).chances(largest, WARM_UP, HORIZON, 1000)[-1] < 0.25
+    largest = Fault(step_mark(model, STEPS[-1]))
+    wide = charts and SimulatedLengths(charts, model).chances(largest, WARM_UP, HORIZON, 1000)[-1] < 0.25
     steps, outlooks = STEPS + LARGE_STEPS * bool(wide), []
     with progress("Simulating") as advance:
         for group in groups:
-            outlooks.append(outlook_of(group, loop.model, steps, effort))
+            outlooks.append(outlook_of(group, model, steps, effort))
             advance(len(outlooks) / len(groups))
     return Design(steps, dict(zip(names, outlooks, strict=False)), outlooks[-1] if outlooks else None)
 

@@ -25,6 +25,9 @@ class Diagnosis(NamedTuple):
     gain: float = 0.0  # twice the log-likelihood, over that of no fault
 
 
+UNDIAGNOSED = Diagnosis("unknown", gain=PLAIN)  # under a model in whose errors a fault has no fixed shape
+
+
 class Match(NamedTuple):
     """One shape against the errors, for each onset: the sum of errors times marks, and of squared marks."""
 
@@ -82,6 +85,8 @@ def _fits(matches: Sequence[Match], total: Floats, counts: Any, onsets: int) -> 
 def diagnosis_from(saved: Saved) -> Diagnosis:
     if saved.data.get("fault") is None:
         return Diagnosis()
+    if saved.data["fault"] == UNDIAGNOSED.fault:
+        return UNDIAGNOSED
     size, size_se = (
         None if saved.data.get(key) is None else saved.number(key) for key in ("size", "size_se")
     )

@@ -32,7 +32,8 @@ class Episode:
         The one-step error of the alarming reading that lay furthest out.
     fault, onset, size, size_se
         The fault that fits best ("spike", "step", "ramp", "variance", ...), the reading at which it began,
-        and its size with a standard error. They can change until 20 readings after the last alarm.
+        and its size with a standard error. They can change until 20 readings after the last alarm. Under
+        a family that is not linear the fault is "unknown".
 
     Examples
     --------

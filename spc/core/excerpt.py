@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from spc.core.candidates import Candidates
-from spc.core.diagnosis import Diagnosis, Match, best_fit
+from spc.core.diagnosis import UNDIAGNOSED, Diagnosis, Match, best_fit
 from spc.models.filter import Filter
 from spc.models.predictor import Predictor
 
@@ -38,7 +38,7 @@ class Excerpt:
     def _diagnose(self) -> Diagnosis:
         model, guard, shapes = self.scene
         if not model._is_linear or model._further_sensors or model._equivalent() is None:
-            return Diagnosis()  # a fault leaves no mark of a known shape
+            return UNDIAGNOSED
         running = model.filter()
         # Another linear family borrows the gains of its ARIMA.
         gains = running if isinstance(running, Filter) else model._equivalent().filter()

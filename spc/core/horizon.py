@@ -23,7 +23,9 @@ class Horizon:
         model, running = process.model, process._filter
         self.linear = running if isinstance(running, Filter) else None
         self.family = running if isinstance(running, FamilyFilter) else None
-        self.on_filter = array("d", model_weights(model, lead, shares) if isinstance(model, ARIMA) else shares)
+        self.on_filter = array(
+            "d", model_weights(model, lead, shares) if isinstance(model, ARIMA) else shares
+        )
         self.on_plant = array("d", plant_weights(process.plant, shares))
         self.on_feeds = [feed.weights_for(lead, shares) for feed in process._feeds]
 

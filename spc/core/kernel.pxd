@@ -65,5 +65,5 @@ cdef class Kernel:
         index=Py_ssize_t,
     )
     cpdef _fill(self, trace, const double[::1] values, const double[::1] applied, const long long[::1] gaps, const double[:, ::1] sides, bint replaying)
-    @cython.locals(index=Py_ssize_t, feed=Feed)
+    @cython.locals(index=Py_ssize_t)
     cdef _take_sides(self, const double[:, ::1] sides, Py_ssize_t row)

@@ -56,7 +56,7 @@ class Kernel:
         self._recorder = recorder
         self._has_plant = process._has_plant
         self._has_guests = has_guests
-        self._has_feeds = len(process._feeds) > 0
+        self._has_feeds = len(process._sensors.names) > 0
         self._advice = process.setting
         self._count = 0
         self._blind = 0  # missing readings in a row
@@ -80,7 +80,7 @@ class Kernel:
         """Take one reading. NaN, infinity, None and status text count as a missing one.
 
         `applied` is the setting really in force since the last reading; left out, the advice was taken.
-        `inputs` maps the names in `feed_forward` to their values; one that is left out is missing.
+        `inputs` maps the names in `feed_forward` and of further sensors to values; one left out is missing.
         """
         reading = value if type(value) is float else as_reading(value)
         setting = NAN if applied is None else self._as_setting(applied)
@@ -99,11 +99,10 @@ class Kernel:
         return step
 
     def _offer(self, inputs: Any) -> None:
-        feeds = self._process._feeds
-        given = named_inputs(inputs, [feed.given.name for feed in feeds], False)
+        given = named_inputs(inputs, self._process._sensors.names, False)
         values = [as_reading(value, "an input") for value in given]
-        for index in range(len(feeds)):
-            feeds[index].pending = values[index]
+        for index in range(len(values)):
+            self._process._expect(index, values[index])
 
     def _aim(self, target: float) -> None:
         self._process.target = target
@@ -125,8 +124,12 @@ class Kernel:
         running = self._filter
         self._count += 1
         process._count = self._count
-        fed = process._advance_feeds() if self._has_feeds else 0.0
         effect = process._response.advance(self._apply(applied)) if self._has_plant else 0.0
+        fed = (
+            process._advance_feeds(0.0 if replaying else effect, self._guard.limit)
+            if self._has_feeds
+            else 0.0
+        )
         expected = running._prediction
         if running._transform is not None:
             expected = running._transform.back(expected)
@@ -317,8 +320,7 @@ class Kernel:
         if self._steering is not None and not math.isnan(sides[MANUAL, row]):
             self._steering.manual = sides[MANUAL, row] != 0.0
         for index in range(sides.shape[0] - FIRST_INPUT):
-            feed = self._process._feeds[index]
-            feed.pending = sides[FIRST_INPUT + index, row]
+            self._process._expect(index, sides[FIRST_INPUT + index, row])
 
     def _save(self) -> dict[str, Any]:
         return {

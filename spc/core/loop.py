@@ -213,7 +213,7 @@ class Loop(Kernel):
         """As `update` on each reading, and much faster. The table has a Series' own index.
 
         `target` and `manual` have a value for each reading; a missing one changes nothing. `inputs` is a
-        DataFrame or a mapping, with a column for each of `feed_forward`.
+        DataFrame or a mapping, with a column for each of `feed_forward` and of the model's further sensors.
         """
         values, settings = as_readings(readings, "readings"), None
         if applied is not None:
@@ -257,6 +257,11 @@ class Loop(Kernel):
         """Go on from a `state()` of a loop with the same model, plant, monitors and controller."""
         memory.restore(self, state)
 
+    @property
+    def _inputs(self) -> tuple[str, ...]:
+        """The names of the measured inputs, and then of the model's further sensors."""
+        return self._process._sensors.names
+
     def _vouch(self, false_alarms: float | None) -> None:
         """The monitors' limits have already been found for this budget."""
         self._arguments["false_alarms"] = false_alarms
@@ -277,7 +282,7 @@ class Loop(Kernel):
         beside = np.zeros((0, 0)) if sides is None else np.ascontiguousarray(sides, np.float64)
         if not {len(applied), len(spans)} <= {0, len(values)}:
             raise ValueError("values, applied and gaps differ in length")
-        if sides is not None and beside.shape != (FIRST_INPUT + len(self.feed_forward), len(values)):
+        if sides is not None and beside.shape != (FIRST_INPUT + len(self._inputs), len(values)):
             raise ValueError("sides must have the target, the mode and each input at every reading")
         trace = self._blank_trace(len(values), with_limits, sides is not None)
         self._fill(
@@ -297,7 +302,7 @@ class Loop(Kernel):
     def _sides(self, readings: Any, count: int, target: Any, manual: Any, inputs: Any) -> Floats | None:
         if manual is not None:
             self._require_controller()
-        return sides_of(readings, count, [each.name for each in self.feed_forward], target, manual, inputs)
+        return sides_of(readings, count, self._inputs, target, manual, inputs)
 
     def _require_controller(self) -> Steering:
         if self._steering is None:

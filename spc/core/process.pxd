@@ -2,6 +2,7 @@ cimport cython
 
 from spc.core.feed cimport Feed
 from spc.core.response cimport Response
+from spc.core.sensors cimport Sensors
 from spc.models.predictor cimport Predictor
 
 cdef double NAN
@@ -18,6 +19,7 @@ cdef class Process:
     cdef readonly double _first_target
     cdef readonly object _costs, _first_setting
     cdef readonly list _feeds
+    cdef readonly Sensors _sensors
     cdef list _on_feeds
     cdef double _widest, _disturbance, _recorded
     cdef long long _count
@@ -30,7 +32,9 @@ cdef class Process:
     cdef inline double _forecast_alone(self) except? -1
     @cython.locals(total=double, index=Py_ssize_t, feed=Feed)
     cdef double _fed(self, list weights) except? -1
+    @cython.locals(feed=Feed)
+    cdef _expect(self, Py_ssize_t index, double value)
     @cython.locals(total=double, feed=Feed)
-    cdef double _advance_feeds(self) except? -1
+    cdef double _advance_feeds(self, double effect, double limit) except? -1
     @cython.locals(twin=Feed)
     cpdef _forecast(self, steps, level, double setting)

@@ -11,6 +11,7 @@ from spc.core.feed import Feed
 from spc.core.measured import Input
 from spc.core.plant import Plant
 from spc.core.response import Response
+from spc.core.sensors import Sensors
 from spc.errors import InputError
 from spc.models.model import Model
 from spc.saved import Saved
@@ -54,6 +55,7 @@ class Process:
         self._widest = min(model._scale * 2.0**53 / abs(self.plant.gain), 1e100)
         self._feeds = [Feed(each, model._scale) for each in inputs]
         self._on_feeds = [feed.weights_for(self.plant.delay + 1, np.ones(1)) for feed in self._feeds]
+        self._sensors = Sensors(model, self._filter, [each.name for each in inputs], plant is not None)
         self._reset()
 
     def _reset(self) -> None:
@@ -102,10 +104,21 @@ class Process:
             total += feed.ahead(weights[index])
         return total
 
-    def _advance_feeds(self) -> float:
+    def _expect(self, index: int, value: float) -> None:
+        """An input, or after those a further sensor, that comes with the next reading."""
+        if index < len(self._feeds):
+            feed = self._feeds[index]
+            feed.pending = value
+        else:
+            self._sensors.pending[index - len(self._feeds)] = value
+
+    def _advance_feeds(self, effect: float, limit: float) -> float:
+        """`effect` is the settings' share of the readings, and `limit` the guard's."""
         total = 0.0
         for feed in self._feeds:
             total += feed.advance()
+        if self._sensors.count:
+            self._sensors.hand_over(effect + total, limit)
         return total
 
     def _forecast(self, steps: int, level: float, setting: float) -> "pd.DataFrame":

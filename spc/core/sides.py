@@ -21,9 +21,13 @@ def named_inputs(inputs: Any, names: Sequence[str], every: bool) -> list[Any]:
     if isinstance(inputs, Mapping):
         for name in inputs:
             if name not in names:
-                raise refusal("inputs", "be named in feed_forward", name, did_you_mean(name, names))
+                raise refusal(
+                    "inputs", "be named in feed_forward or further_sensors", name, did_you_mean(name, names)
+                )
     if absent := [name for name in names if name not in inputs and every]:
-        raise InputError(f"inputs must have a column for each of feed_forward, got none for {brief(absent)}")
+        raise InputError(
+            f"inputs must have a column for each of {brief(list(names))}, got none for {brief(absent)}"
+        )
     return [inputs.get(name) for name in names]
 
 
@@ -40,7 +44,8 @@ def sides_of(
 ) -> Floats | None:
     if names and inputs is None:
         raise InputError(
-            f"this loop has feed_forward, so it needs inputs with {brief(list(names))}", "inputs"
+            f"this loop has feed_forward or further sensors, so it needs inputs with {brief(list(names))}",
+            "inputs",
         )
     columns = [target, manual, *([] if inputs is None else named_inputs(inputs, names, True))]
     if all(column is None for column in columns):

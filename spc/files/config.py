@@ -118,7 +118,7 @@ def config_from(root: Entry) -> Config:
         raise section.keys(INPUT_KEYS)["manual"].mistake(
             "input.manual needs a controller, which it switches off"
         )
-    layout = replace(layout, measured=tuple(each.name for each in loop.feed_forward))
+    layout = replace(layout, measured=loop._inputs)
     edited = record is not None and record.checksum != checksum_of(
         keys["model"].value(), keys["monitors"].value(), loop.monitors, record.readings
     )

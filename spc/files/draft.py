@@ -1,23 +1,22 @@
 """The config that `spc fit` writes: short, commented, and ready for `spc run`."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from spc.errors import InputError
 from spc.files.budget import budget_in_words, checksum_of
 from spc.files.config import FORMAT
 from spc.files.layout import Interval, interval_from
+from spc.files.rounding import rounded_model
 from spc.files.yaml_text import comment, spelt
 from spc.fitting.calibrated import Calibrated
 from spc.fitting.error_law import WILD
-from spc.fitting.form import BLOCKS
 from spc.fitting.plant_advice import dither_size, obstacle_in_words, proposed_test, recommendation
 from spc.fitting.plant_evidence import PlantFit
 from spc.fitting.result import Fit
 from spc.fitting.settings import has_codes
 from spc.models.arima import ARIMA
+from spc.models.model import Model
 from spc.phrases import amount, beside
 from spc.readings import Floats
 
@@ -71,16 +70,19 @@ def draft_config(
     top = [*(comment(remark) for remark in remarks), f"format: {FORMAT}", f"name: {spelt(name)}"]
     if section:
         top.append(f"input: {spelt(section)}")
-    settings = {key: each for key, each in _rounded(fit.model)._settings().items() if each or key == "sigma"}
-    if fit._estimate.form.constant == "mean":
-        settings.setdefault("mean", 0)
-    signs = "; theta is minus the ma of R and statsmodels" * bool(fit.model.theta or fit.model.seasonal_theta)
+    settings = rounded_model(fit)._written()
+    linear = settings.get("arima", settings)
+    signs = "; theta is minus the ma of R and statsmodels" * bool({"theta", "seasonal_theta"} & set(linear))
     model = [
-        f"# {fit._estimate.form}{signs}.",
+        f"# {fit._form}{signs}.",
         "model:",
         *(f"  {k}: {spelt(v)}" for k, v in settings.items()),
     ]
-    parts = ["\n".join(top) + "\n", "\n".join(model) + "\n", _monitors(watching, section, settings)]
+    parts = [
+        "\n".join(top) + "\n",
+        "\n".join(model) + "\n",
+        _monitors(watching, section, settings, fit.model),
+    ]
     if fit.plant:
         parts.append(_adjustment(fit, level, target, logged))
     elif fit._plant_fit:
@@ -137,9 +139,12 @@ def _test(found: PlantFit, sigma: float) -> str:
     )
 
 
-def _monitors(watching: Watching, section: Mapping[str, object], model: dict[str, object]) -> str:
+def _monitors(
+    watching: Watching, section: Mapping[str, object], settings: dict[str, object], model: Model
+) -> str:
     listed = "".join(f"  - {spelt(keys)}\n" for keys in watching.monitors)
-    drifts_unseen = "d" in model and all(str(keys["type"]).lower() != "limits" for keys in watching.monitors)
+    wanders = model.d if isinstance(model, ARIMA) else model._unknowns
+    drifts_unseen = wanders > 0 and all(str(keys["type"]).lower() != "limits" for keys in watching.monitors)
     text, found = f"monitors:\n{listed}{_DRIFT * drifts_unseen}", watching.found
     if found is None:
         return text
@@ -148,30 +153,7 @@ def _monitors(watching: Watching, section: Mapping[str, object], model: dict[str
     budget = "".join(watching.budget.lower().split()) if timed else float(f"{found.false_alarms:.9g}")
     record: dict[str, object] = {"false_alarms": budget, "errors": found.errors}
     record |= {"confidence": found.confidence} if found.confidence else {}
-    record["checksum"] = checksum_of(model, watching.monitors, found.monitors, found.false_alarms)
+    record["checksum"] = checksum_of(settings, watching.monitors, found.monitors, found.false_alarms)
     remark = f"The limits give {watching.promise()}. For others, fit again with --false-alarms or --monitors."
     guard = f"guard: {found.guard:g}  # smaller errors are usual here\n" * (found.guard > WILD)
     return f"{comment(remark)}\nfalse_alarms: {spelt(budget)}\n{text}calibrated: {spelt(record)}\n{guard}"
-
-
-def _rounded(model: ARIMA) -> ARIMA:
-    """To the fewest digits that leave the roots near the unit circle, and the level, where they are."""
-    smallest = model.sigma / 1000
-    places = math.ceil(-math.log10(smallest))
-    model = replace(
-        model,
-        sigma=float(f"{model.sigma:.4g}"),
-        mean=round(model.mean, places),
-        drift=round(model.drift, places + 1),
-    )
-    for name in BLOCKS:
-        exact = getattr(model, name)
-        margin = min(abs(1 - sum(c * side**lag for lag, c in enumerate(exact, 1))) for side in (1, -1))
-        fewest = 4 if margin < 1e-12 else max(4, math.ceil(-math.log10(margin / 200)))
-        for digits in range(fewest, 16):
-            try:
-                model = replace(model, **{name: [round(each, digits) for each in exact]})  # type: ignore[arg-type]
-                break
-            except InputError:
-                continue
-    return model

@@ -21,7 +21,7 @@ _SECONDS = {
     ("mo", "month"): 365.25 / 12 * 86_400,
     ("y", "year"): 365.25 * 86_400,
 }
-_ROLES = {"applied": "applied setting", "manual": "manual mode", "feed_forward": "feed_forward input"}
+_ROLES = {"applied": "applied setting", "manual": "manual mode", "feed_forward": "measured input"}
 _DURATION = re.compile(r"(\d+\.?\d*(?:e-?\d+)?|\.\d+)?\s*([a-z]*)")
 
 
@@ -84,7 +84,7 @@ class Layout:
     needs_applied: bool = True  # false where the advice stands in for it
     target: str | None = None
     manual: str | None = None
-    measured: tuple[str, ...] = ()  # the inputs of a config's feed_forward
+    measured: tuple[str, ...] = ()  # the inputs of a config's feed_forward, and its model's further sensors
 
     @property
     def sides(self) -> list[Side]:

@@ -32,6 +32,7 @@ def sides_of(batch: Batch, layout: Layout, loop: Loop, warn: Callable[[str], Non
     if all(each is None for each in columns):
         return None
     ranges = [None, None, *(each.valid for each in loop.feed_forward)]
+    ranges += [layout.valid if loop.model._sensors_agree else None for _ in loop.model._further_sensors]
     for name, column, valid in zip(
         (layout.target, layout.manual, *layout.measured), columns, ranges, strict=True
     ):
@@ -44,7 +45,7 @@ def sides_of(batch: Batch, layout: Layout, loop: Loop, warn: Callable[[str], Non
 def believed(applied: Floats, loop: Loop) -> Floats:
     """NaN for a setting that cannot be real."""
     knob = loop.actuator or FREE
-    widest = loop.model.sigma * 2.0**51 / abs(loop._process.plant.gain)  # within the loop's own bound
+    widest = loop.model._scale * 2.0**51 / abs(loop._process.plant.gain)  # within the loop's own bound
     least, most = knob._believable()
     least, most = max(least, -widest), min(most, widest)
     if max(least, *SENTINELS) < applied.min() and applied.max() <= most:
@@ -63,7 +64,7 @@ def doubt_settings(batch: Batch, loop: Loop, warn: Callable[[str], None]) -> Non
         warn("some recorded settings lie outside the actuator's range, and were taken as real")
     plant = loop._process.plant
     lags = plant.delta or plant.delay or len(plant.omega) > 1
-    away = knob.initial is not None and abs(plant.gain * (applied[0] - knob.initial)) > 3 * loop.model.sigma
+    away = knob.initial is not None and abs(plant.gain * (applied[0] - knob.initial)) > 3 * loop.model._scale
     if loop._count == 0 and lags and away:
         warn(
             f"the first setting, {applied[0]:g}, is taken as a fresh move from actuator.initial. If the "

@@ -16,6 +16,7 @@ from spc.files.study_search import Sought
 from spc.files.study_sources import Sources
 from spc.files.study_sweep import SCENE_KEYS, Point, changes, points, read_axes, shown
 from spc.files.study_truth import OF_A_LOOP
+from spc.models.arima import ARIMA
 from spc.phrases import amount
 from spc.simulation.conduct import conduct
 from spc.simulation.result import Simulation
@@ -170,6 +171,7 @@ def _named(section: Entry) -> dict[str, Entry]:
 
 def _weight(scene: Scene) -> int:
     """A long season makes every step slower, and far slower while readings are missing."""
-    slower = 1 + scene.truth.model._recursion.size // 10
+    model = scene.truth.model
+    slower = 1 + model._recursion.size // 10 if isinstance(model, ARIMA) else 5
     unsettled = scene.truth.lost or scene.readings < 100 * slower
     return slower**2 if unsettled else slower

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from spc import checks
+from spc.core.stand_in import only_arima
 from spc.errors import InputError, refusal
 from spc.files.document import Entry
 from spc.files.parts import value_of
@@ -55,8 +56,9 @@ def _shape(kind: str, given: dict[str, Any], truth: Truth) -> dict[str, Any]:
         period = checks.number("period", given["period"], above=2) if kind == "sine" else 0.0
         return {"size": checks.number(key, given[key]) * unit, "period": period}
     if kind == "theta":
+        model = only_arima(truth.model, "a fault of theta", "choose another fault")
         try:
-            return {"theta": replace(truth.model, theta=given["to"]).theta}
+            return {"theta": replace(model, theta=given["to"]).theta}
         except InputError as error:
             raise refusal("to", "be a theta", given["to"], str(error)) from None
     if kind == "stuck":

@@ -3,23 +3,28 @@
 import pickle
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 from spc import checks
 from spc.core.loop import Loop
+from spc.core.stand_in import only_arima
 from spc.errors import InputError, UnstableError, brief
 from spc.files.config import FORMAT, KEYS, check_format, config_from
 from spc.files.document import Entry
 from spc.files.editing import entry_of, keys_of, placed
 from spc.files.parts import value_of
+from spc.files.rounding import rounded_model
 from spc.files.study_sources import Sources
 from spc.files.study_truth import about_target, stated
 from spc.files.yaml_text import as_written, comment, spelt
+from spc.fitting.arima_fitting import fit_arima
+from spc.models.model import Model
 from spc.simulation.scene import Scene
 from spc.simulation.study import Policy
 from spc.simulation.thinning import thinned
 
 SLOWEST = 100_000
+HISTORY, LONGEST_HISTORY = 100_000, 10_000_000  # readings that are fitted, and that are made for it
 ORDER = ("input", "target", "model", "plant", "actuator", "controller", "costs", "false_alarms", "monitors")
 
 Change = tuple[tuple[str, ...], Entry]
@@ -43,12 +48,21 @@ class Policies:
         acts = any(keys[key].value() for key in ("controller", "dither") if key in keys)
         wanted = ["model", "target", *["plant", "actuator", "costs"] * acts]
         keys = self._truth(entry, wanted) | keys
+        if str(keys["model"].content).lower() == "arima":
+            keys["model"] = self._fitted(keys["model"], every)
         keys["model"] = about_target(keys["model"], keys["target"])
         self._check_inputs(keys)
         config = replace(entry, content=keys)
         if (text := f"{every} {as_written(config)}") not in self.made:
             self.made[text] = self._made(name, config, every)
         return self.made[text]
+
+    def _fitted(self, entry: Entry, every: int) -> Entry:
+        """The ARIMA that a long history of the truth's model gives."""
+        truth = self.scene.truth
+        start = truth.start if truth.model._unknowns else 0.0
+        with entry.blamed():
+            return entry_of(_arima_for(truth.model, start, every)._written(), entry, entry.path)
 
     def _every(self, entry: Entry) -> int:
         owner = entry if "every" in keys_of(entry) or "every" not in stated(self.process) else self.process
@@ -63,18 +77,14 @@ class Policies:
         wanted = [key for key in keys if key not in keys_of(entry)]
         if "model" in wanted:
             try:
-                model = truth.model.resample(every) if every > 1 else truth.model
+                model = truth.model
+                if every > 1:
+                    model = only_arima(model, "resampling", "'model: arima' fits one").resample(every)
             except InputError as error:
                 raise entry.mistake(
                     f"{entry.path} needs its own model, of one reading in {every}: {error}"
                 ) from None
-            needed = ("sigma", *["mean"] * (not model._recursion.unknowns))
-            settings = model._settings().items()
-            values["model"] = {
-                key: each
-                for key, each in settings
-                if each or key in needed or (key == "transform" and each == 0)
-            }
+            values["model"] = model._written()
         if "plant" in wanted:
             plant = thinned(truth.plant, every)
             shape = {"gain": plant.gain, "inertia": plant.inertia, "delay": plant.delay}
@@ -108,8 +118,18 @@ class Policies:
             read = config_from(config)
         except UnstableError as error:
             return Policy(None, every, text, str(error))
+        known = self.scene.truth.model._further_sensors
+        if unknown := [each for each in read.loop.model._further_sensors if each not in known]:
+            raise config.mistake(f"the true process has no sensor {brief(unknown[0])} in its further_sensors")
         self.sources.warn(*(f"in {name}, {warning}" for warning in read.warnings))
         return Policy(_pickled(read.loop, config), every, text, watches=bool(read.loop.monitors))
+
+
+@lru_cache(maxsize=64)
+def _arima_for(model: Model, start: float, every: int) -> Model:
+    count = min(HISTORY * every, LONGEST_HISTORY)
+    readings = model.sample(count, seed=0, start=start)[::every]
+    return rounded_model(fit_arima(readings, None, "bic"))
 
 
 def _pickled(loop: Loop, config: Entry) -> bytes:

@@ -9,7 +9,7 @@ from spc.core.measured import Input
 from spc.core.plant import Plant
 from spc.errors import InputError
 from spc.files.batch import Batch, Source
-from spc.models.arima import ARIMA
+from spc.models.model import Model
 from spc.readings import Floats
 from spc.tuning.impulses import effects
 
@@ -43,7 +43,7 @@ def record_of(batch: Batch, source: Source, plant: Plant, initial: float | None)
     return Record(grid[0], grid[1:])
 
 
-def errors_of(record: Record, model: ARIMA, inputs: tuple[Input, ...]) -> tuple[Floats, int]:
+def errors_of(record: Record, model: Model, inputs: tuple[Input, ...]) -> tuple[Floats, int]:
     """In the model's sigmas and about their mean; and how many were left out as wild."""
     columns = {each.name: values for each, values in zip(inputs, record.inputs, strict=True)}
     loop, values = Loop(model, feed_forward=inputs), record.unadjusted

@@ -93,9 +93,18 @@ def changes(point: Point) -> list[tuple[tuple[str, ...], Entry]]:
     return [(axis.steps, axis.values[index]) for axis, index in point]
 
 
+def _names(axis: Axis) -> list[Entry]:
+    """Models that are each of another family go by that alone."""
+    if axis.steps[-1:] == ("model",):
+        types = [keys_of(each)["type"] for each in axis.values if "type" in keys_of(each)]
+        if len({str(each.content).lower() for each in types}) == len(axis.values):
+            return types
+    return axis.values
+
+
 def shown(point: Point) -> dict[str, Any]:
     """As the table has it: a number as itself, and anything else as its text."""
-    entries = {axis.key: axis.values[index] for axis, index in point}
+    entries = {axis.key: _names(axis)[index] for axis, index in point}
     return {
         key: entry.value()
         if type(entry.value()) in (int, float)

@@ -6,6 +6,7 @@ from typing import Any
 from spc import checks
 from spc.core.actuator import Actuator
 from spc.core.plant import Plant
+from spc.core.stand_in import only_arima
 from spc.errors import InputError, refusal
 from spc.files.document import Entry
 from spc.files.editing import entry_of
@@ -30,9 +31,11 @@ def about_target(model: Entry, target: Entry | None) -> Entry:
     """A stationary model without a mean lies at the target, not at 0."""
     if target is None or not isinstance(model.content, dict) or "mean" in model.content:
         return model
-    if type(target.value()) not in (int, float) or (read := model_from(model))._recursion.unknowns:
+    if type(target.value()) not in (int, float) or (read := model_from(model))._unknowns:
         return model
-    if read.transform is not None:
+    if "mean" not in read._settings() or "arima" in model.content:
+        return model
+    if read._power is not None:
         raise model.mistake(f"{model.path} needs a mean, on the transformed scale")
     return replace(
         model, content=model.content | {"mean": entry_of(target.value(), target, f"{model.path}.mean")}
@@ -65,6 +68,8 @@ def read_truth(process: Entry, sources: Sources) -> Truth:
             lost=checks.number("lost", given.get("lost", 0), at_least=0, below=1),
             spec=range_from(given["spec"], "spec") if "spec" in given else None,
         )
+        if "shocks" in keys:
+            only_arima(model, "shocks", "another family has a law of its own, so leave the key out")
         if len({each.name for each in inputs}) < len(inputs):
             raise InputError("the inputs of feed_forward must have different names", "feed_forward")
     record = _record(keys["input"], truth, actuator, sources) if "input" in keys else None
@@ -100,6 +105,8 @@ def _record(section: Entry, truth: Truth, actuator: Actuator, sources: Sources) 
 
 def _with_record(truth: Truth, record: Record | None, keys: dict[str, Entry], sources: Sources) -> Truth:
     resampled = truth.shocks.type == "resampled"
+    if record is not None and truth.model._further_sensors:
+        raise InputError("a study replays one column of a file, so it can have no further_sensors", "input")
     if record is None:
         if resampled:
             raise InputError("resampled shocks need a history, such as 'input: {file: export.csv}'", "shocks")
@@ -120,12 +127,12 @@ def _with_record(truth: Truth, record: Record | None, keys: dict[str, Entry], so
 
 
 def _check_level(truth: Truth, given: dict[str, Any]) -> None:
-    wanders = truth.model._recursion.unknowns
+    wanders = truth.model._unknowns
     if "start" in given and not wanders:
         raise refusal("start", "be left out for a model without differences", truth.start, "give its mean")
     if wanders and "target" not in given and (truth.record is not None or "start" in given):
         raise InputError("give the target, from which the deviations are measured")
-    if wanders and truth.model.transform is not None:
+    if wanders and truth.model._power is not None:
         for key in ("target", "start"):
             if getattr(truth, key) <= 0:
                 raise refusal(key, "be above 0 under a transform", getattr(truth, key))

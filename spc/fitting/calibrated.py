@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from spc.core.calibration import Calibration, readings_for, runs_for
 from spc.core.monitor import Monitor
 from spc.core.process import Process
 from spc.core.runs import Supply, normal_errors
+from spc.core.stand_in import only_arima, stand_in
 from spc.errors import InputError
 from spc.fitting.bootstrap import readings_to_widen, widening
 from spc.fitting.diagnostics import anderson_darling
@@ -22,6 +23,7 @@ from spc.fitting.verdict import SIGNIFICANT
 from spc.phrases import amount, counted, laid_out
 
 if TYPE_CHECKING:
+    from spc.fitting.arima_fit import ARIMAFit
     from spc.fitting.result import Fit
 
 ERRORS = ("auto", "normal", "resampled")
@@ -68,6 +70,7 @@ def calibrated(
     checks.choice("errors", errors, ERRORS)
     if confidence is not None:
         confidence = checks.number("confidence", confidence, at_least=0.5, at_most=0.99)
+        only_arima(fit.model, "confidence", "leave it out, and give a longer wait")
     listed = copy.deepcopy(wiring.listed_monitors(monitors))
     for chart in budget.covered(listed):
         chart.attach(Process(fit.model, None, None, None))
@@ -83,8 +86,8 @@ def calibrated(
     work = readings_for(wait, runs) + bool(confidence) * readings_to_widen(wait, law is not None)
     with budget.shown_work("Finding limits", work) as used:
         supply = Supply(normal_errors if law is None else law.draw, used)
-        found = Calibration(sought, fixed, fit.model, wait, budget.KEY, supply, runs)
-        wider = widening(found, fit._estimate, law, confidence, used) if confidence else 0.0
+        found = Calibration(sought, fixed, stand_in(fit.model), wait, budget.KEY, supply, runs)
+        wider = widening(found, cast("ARIMAFit", fit)._estimate, law, confidence, used) if confidence else 0.0
     limits = dict(zip(map(id, sought), found.rounded_limits(found.level + wider), strict=True))
     return Calibrated(
         [_with_limit(each, limits[id(each)]) if id(each) in limits else each for each in listed],

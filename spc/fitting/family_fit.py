@@ -1,38 +1,95 @@
-"""A first form of the result for families."""
+"""The fit of a family other than ARIMA. Its errors are those of its own filter."""
 
-from typing import Any
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from spc.models.estimation import Estimate, Request
-from spc.models.types import family_named
+from spc.core.loop import Loop
+from spc.errors import refusal
+from spc.fitting.findings import Outliers
+from spc.fitting.marks import MISSING
+from spc.fitting.result import Fit
+from spc.fitting.verdict import Course, Verdict, verdict_on
+from spc.models.estimation import Estimate
+from spc.models.family import Family
+from spc.phrases import amount
+from spc.readings import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+UNCHECKED = "Unchecked: this form can be sampled but has no filter, so its errors are unknown."
 
 
-class FamilyFit:
-    def __init__(self, values: Any, estimate: Estimate) -> None:
-        import pandas as pd
+class FamilyFit(Fit):
+    model: Family
 
-        self._found = estimate
-        for key in ("model", "loglik", "n_used", "order", "method", "converged", "on_boundary", "warnings"):
-            setattr(self, key, getattr(estimate, key))
-        rows = {k: (v, estimate.errors.get(k, np.nan)) for k, v in estimate.model._coefficients().items()}
-        self.coefficients = pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "se"])
-        self.candidates = pd.DataFrame(estimate.candidates, columns=["model", "bic"]).set_index("model")
+    def __init__(
+        self, readings: Any, values: Floats, aside: NDArray[np.bool_], found: Estimate, criterion: str
+    ) -> None:
+        super().__init__(readings, values, criterion, found.loglik, found.n_used, found.count)
+        self._found, self._kept = found, np.where(aside, np.nan, values)
+        self.model, self.order, self.method = found.model, found.order, found.method
+        self.converged, self.on_boundary = found.converged, found.on_boundary
+        self._form, self._tried = found.model._label(), found.candidates
+        self._fitted = min(sum(name.startswith(("phi", "theta")) for name in found.model._coefficients()), 8)
+        places = np.flatnonzero(aside)
+        if len(places) and self.model._has_filter:
+            centres, errors = self._interpolations(places)
+        else:
+            centres, errors = np.full((2, len(places)), np.nan)
+        kinds = np.full(len(places), MISSING, np.int8)
+        self._outliers = Outliers(places, kinds, values[places] - centres, errors)
 
+    def forecast(self, steps: int, level: float = 0.95, *, regressors: Any = None) -> "pd.DataFrame":
+        if regressors is not None:
+            raise refusal("regressors", "be left out, since the fit had none", regressors)
+        running = self.model.filter()
+        running._sweep(self._kept.data)
+        return running.forecast(steps, level)
 
-def family_fit(values: Any, family: str, method: Any, criterion: str, **options: Any) -> Any:
-    from spc import checks
-    from spc.errors import refusal
-    from spc.fitting import request
-    from spc.fitting.fit import fit
+    @cached_property
+    def _verdict(self) -> Verdict:
+        doubts = [*self._found.warnings]
+        if not self.converged:
+            doubts.append("the search did not converge, so better coefficients may exist; try a lower order")
+        if not self.model._has_filter:
+            return Verdict("unchecked", UNCHECKED, doubts, math.nan)
+        wanders = self.model._unknowns > 0
+        return verdict_on(self, doubts, Course(wanders, wanders))
 
-    def fit_arima(values: Any, order: Any) -> Any:
-        found = fit(values, order, criterion=criterion)
-        return found.model, found.coefficients["se"].to_dict()
+    @cached_property
+    def _swept(self) -> Floats:
+        return self.model.filter()._sweep(self._kept.data)
 
-    kind = family_named(family)
-    request.require_variation(values, 30, family)
-    if kind._positive and np.nanmin(values) < 0:
-        raise refusal("each reading", "be at least 0", float(np.nanmin(values)))
-    method = checks.choice("method", method or kind._methods[0], kind._methods)
-    return FamilyFit(values, kind._fit(Request(values, method, criterion, fit_arima, **options)))
+    @cached_property
+    def _z(self) -> Floats:
+        return np.array(self._swept[2])
+
+    @cached_property
+    def _every_z(self) -> Floats:
+        places, z = self._outliers.places, self._z.copy()
+        if len(places):
+            z[places] = Loop(self.model)._trace(self._values).readings[3, places]
+        return z
+
+    def _coefficients(self) -> list[tuple[str, float, float]]:
+        estimates = self.model._coefficients().items()
+        return [(name, value, self._found.errors.get(name, math.nan)) for name, value in estimates]
+
+    def _one_step(self) -> tuple[Floats, Floats]:
+        return self._kept - self._swept[0], self._swept[1]
+
+    def _interpolations(self, places: Any) -> tuple[Floats, Floats]:
+        centres = self._swept[0, places]
+        return centres, np.where(np.isnan(centres), np.nan, self._swept[1, places])
+
+    def _undisturbed(self) -> Floats:
+        return self._kept
+
+    def _facts(self, scale: str) -> dict[str, str]:
+        usual = f"{amount(self.model._scale)}, the usual standard deviation of the one-step errors"
+        return {"Sigma": usual * self.model._has_filter, **self._found.facts}

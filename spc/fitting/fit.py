@@ -1,35 +1,16 @@
 """`spc.fit`."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
-import numpy as np
-
 from spc import checks
-from spc.errors import InputError, refusal
-from spc.fitting import request
-from spc.fitting.choice import Wishes
-from spc.fitting.cleaning import without_absurd
-from spc.fitting.effects import Effects, effects_from, require_estimable, with_best_rates
-from spc.fitting.estimate import estimate
-from spc.fitting.family_fit import family_fit
-from spc.fitting.form import Form
+from spc.errors import refusal
+from spc.fitting.arima_fitting import fit_arima
+from spc.fitting.family_fitting import fit_family
 from spc.fitting.intervention import Intervention
-from spc.fitting.moments import by_moments
-from spc.fitting.plant_fit import with_plant
-from spc.fitting.power import may_need_transform, needed_transform, power_of, transformed
 from spc.fitting.result import Fit
-from spc.fitting.sample import Sample, sample_of
 from spc.fitting.scoring import CRITERIA
-from spc.fitting.selection import Selection, chosen, fitted
-from spc.fitting.settings import settings_from
-from spc.models.transform import checked_transform
-from spc.models.types import TYPES
-from spc.readings import Floats
-
-METHODS = ("ml", "conditional", "unconditional", "moments")
+from spc.models.types import FAMILIES, TYPES, family_named
 
 
 def fit(
@@ -59,15 +40,19 @@ def fit(
     ----------
     order, seasonal_order
         (p, d, q) and (P, D, Q, period). Without `order` it is chosen, and so is a season unless
-        `seasonal_order` is given; (0, 0, 0, 0) rules one out.
+        `seasonal_order` is given; (0, 0, 0, 0) rules one out. Another family has its own `order`, such as
+        (1, 1) for "garch".
     drift
         Whether the differences have a mean. By default only if the chosen model needs one.
     method
-        "ml" (exact maximum likelihood), "conditional" or "unconditional" least squares, or "moments".
+        "ml" (exact maximum likelihood, the default), "conditional" or "unconditional" least squares, or
+        "moments". Another family has its own, such as "whittle" and "log_periodogram" for "arfima".
     family
-        "arima".
+        "arima", "state_space", "garch", "egarch", "sv", "arfima", "setar", "star", "rcar", "bilinear",
+        "ear", "near" or "gamma_ar". Seasons, drift, transforms, regressors, events and plants need "arima".
     robust
-        Find outliers, level shifts and temporary changes, and estimate them with the model.
+        Find outliers, level shifts and temporary changes, and estimate them with the model. In another
+        family, set aside the readings that a loop's guard would take for wild.
     transform
         "log", a Box-Cox power, or "auto": the log or the square root if the spread grows with the level.
     criterion
@@ -80,7 +65,10 @@ def fit(
         The setting in force before each reading. The plant is then estimated too, if the log can show it.
     delay, plant_order
         The plant's dead time, and the degrees (r, s) of its delta and omega: (1, 0) is a gain with inertia.
-        By default they are chosen.
+        By default they are chosen. For "setar" and "star", `delay` is the lag that sets the regime.
+    form, shocks, arima_order, threshold
+        For the families that have them: a variant, "normal" or "t" shocks, the (p, d, q) of the ARIMA under a
+        model of the variance, and a known threshold.
 
     Examples
     --------
@@ -95,95 +83,37 @@ def fit(
     >>> plant = spc.fit(moved, applied=valve).plant
     >>> round(plant.gain), plant.delay
     (3, 0)
+
+    >>> waits = spc.families.NEAR(alpha=0.6, beta=0.7, mean=30).sample(5000, seed=1)
+    >>> round(spc.fit(waits, family="near").model.mean, -1)
+    30.0
     """
-    if checks.choice("family", family, TYPES) != "arima":
-        options = dict(order=order, form=form, shocks=shocks, arima_order=arima_order, threshold=threshold)
-        return family_fit(request.checked_values(readings), family, method, criterion, delay=delay, **options)
-    method = method or "ml"
-    checks.choice("method", method, METHODS)
+    checks.choice("family", family, TYPES)
+    checks.choice("criterion", criterion, CRITERIA)
     robust = checks.flag("robust", robust)
-    drift = None if drift is None else checks.flag("drift", drift)
-    wishes = Wishes(checks.choice("criterion", criterion, CRITERIA), request.season_of(seasonal_order), drift)
-    form = None if order is None else request.form_of(order, wishes.seasonal, drift)
-    values = request.checked_values(readings)
-    effects = effects_from(readings, values, regressors, interventions)
-    automatic = isinstance(transform, str) and transform == "auto"
-    delay, orders = request.plant_wishes(applied, delay, plant_order, len(values))
-    if applied is not None:
-        request.require_plain(method, None if automatic else transform, effects.names())
-    if method != "ml" and robust:
-        raise refusal("method", "be ml in a robust fit", method)
-    if method == "moments" and effects.names():
-        raise refusal("method", "not be moments with regressors or interventions", method)
-    if method in ("conditional", "unconditional"):
-        request.require_few_gaps(values, method)
-    least = form or wishes.seasonal or Form()
-    fewest = least.reach + least.unknowns * bool(least.period) + 2 * (least.count + len(effects.names()))
-    purpose = "choosing a model" if form is None else str(form)
-    request.require_variation(values, fewest + (10 if form else request.FEWEST - 1), purpose, robust)
-    if applied is not None:
-        request.require_variation(values, request.FEWEST_FOR_PLANT + 3 * sum(orders or ()), "a plant", robust)
-        versions = settings_from(readings, values, applied)
-        disturbance = partial(_select, form=form, wishes=wishes, robust=robust)
-        selection, final, found = with_plant(
-            values, effects, versions, delay, orders, form, robust, disturbance
-        )
-        return Fit(readings, values, selection, final, None, wishes.criterion, found)
-
-    def select(transform: str | float | None) -> tuple[Selection, Effects]:
-        return _select(_scaled(values, transform, robust), effects, form, wishes, robust)
-
-    transform = None if automatic else checked_transform(transform)
-    selection, final = select(transform)
-    if automatic and may_need_transform(selection.estimate.sample, robust):
-        logged = select("log")
-        if transform := needed_transform(selection.estimate, logged[0].estimate):
-            selection, final = logged if transform == "log" else select(transform)
-    best = selection.estimate
-    if method == "moments":
-        best = by_moments(best.sample, best.form)
-    elif method != "ml":
-        best = estimate(best.sample, best.form, method, [best.angles])
-        final, best = with_best_rates(final, best) if final.free() else (final, best)
-    return Fit(readings, values, replace(selection, estimate=best), final, transform, wishes.criterion)
+    of_arima: dict[str, Any] = {
+        "seasonal_order": seasonal_order,
+        "drift": drift,
+        "transform": transform,
+        "regressors": regressors,
+        "interventions": None
+        if isinstance(interventions, list | tuple) and not interventions
+        else interventions,
+        "applied": applied,
+        "plant_order": plant_order,
+    }
+    of_others = {"form": form, "shocks": shocks, "arima_order": arima_order, "threshold": threshold}
+    options = (of_arima | of_others | {"delay": delay}).items()
+    given: dict[str, Any] = {key: value for key, value in options if value is not None}
+    heeded = (*of_arima, "delay") if family == "arima" else family_named(family)._options
+    for key in given:
+        if key not in heeded:
+            advice = "only the family arima takes it" if key in of_arima else _takers(key)
+            raise refusal(key, f"be left out with the family {family}", given[key], advice)
+    if family == "arima":
+        return fit_arima(readings, order, criterion, "ml" if method is None else method, robust, **given)
+    return fit_family(readings, family_named(family), order, criterion, method, robust, given)
 
 
-def _scaled(values: Floats, transform: str | float | None, robust: bool) -> Floats:
-    """A robust fit sets aside a few readings that the transform cannot take."""
-    scaled = transformed(values, power_of(transform))
-    if transform is not None and (beyond := np.abs(scaled) > checks.LARGEST).any():
-        if not robust or beyond.sum() > 0.1 * np.isfinite(values).sum():
-            place = int(beyond.argmax())
-            raise InputError(
-                f"readings must be above 0 under the transform {transform}, got {values[place]:g} "
-                f"at position {place}; leave the transform out, or make that reading missing"
-            )
-        return np.clip(scaled, -1e300, 1e300)
-    if transform is not None and np.nanstd(scaled) < 1e-10 * np.abs(np.nanmean(scaled)):
-        advice = "give the readings in units that bring them nearer to 1"
-        raise refusal("transform", "leave the readings their digits", transform, advice)
-    return scaled
-
-
-def _select(
-    values: Floats, effects: Effects, form: Form | None, wishes: Wishes, robust: bool
-) -> tuple[Selection, Effects]:
-    def sample() -> Sample:
-        declared = [event.place for event in effects.events]
-        return replace(sample_of(values, effects.rows(len(values))), declared=declared)
-
-    def select() -> Selection:
-        return fitted(sample(), form, robust) if form else chosen(sample(), wishes, robust)
-
-    if robust and effects.free():  # first, or a wrong rate would pass for outliers
-        effects, _ = with_best_rates(effects, estimate(without_absurd(sample()), form or Form(1, 0, 1)))
-    selection = select()
-    if effects.names():
-        require_estimable(selection.estimate.sample, selection.estimate.form, effects.names())
-    if effects.free():
-        effects, best = with_best_rates(effects, selection.estimate)
-        if form is None and not robust:  # a wrong rate may have passed for a higher order
-            selection = select()
-            effects, best = with_best_rates(effects, selection.estimate)
-        selection = replace(selection, estimate=best)
-    return selection, effects
+def _takers(key: str) -> str:
+    return "it is for " + ", ".join(name for name in FAMILIES if key in family_named(name)._options)

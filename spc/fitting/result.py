@@ -1,9 +1,7 @@
 """What `spc.fit` returns."""
 
 import html
-import math
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,18 +9,15 @@ import numpy as np
 
 from spc import checks
 from spc.core.monitor import Monitor
-from spc.errors import InputError, brief
+from spc.core.plant import Plant
 from spc.fitting import findings
 from spc.fitting.calibrated import Calibrated, calibrated
 from spc.fitting.diagnostics import outcome_table, residual_checks, usual_lags
-from spc.fitting.effects import Effects, covariance_with_rates, regressor_columns
-from spc.fitting.marks import SHIFT
 from spc.fitting.plant_evidence import PlantFit
 from spc.fitting.power import power_of
-from spc.fitting.selection import Selection
 from spc.fitting.summary import fit_text
-from spc.fitting.verdict import Verdict, verdict_on
-from spc.models.forecasts import MAX_STEPS, forecast_table
+from spc.fitting.verdict import Verdict
+from spc.models.estimation import score
 from spc.models.transform import Transform
 from spc.phrases import Text
 from spc.readings import Floats
@@ -40,17 +35,18 @@ class Fit:
     Attributes
     ----------
     model
-        The `spc.ARIMA`, ready for a `Loop`. After level shifts, its mean is the latest level that has lasted.
+        The `spc.ARIMA` or one of `spc.families`, ready for a `Loop`. After level shifts, an ARIMA's mean is
+        the latest level that has lasted.
     plant, gain_interval, initial
         The `spc.Plant`, the ends of its gain's 95% interval, and the setting under which the model describes
         the readings. None without `applied`, or if the log cannot show the gain: `warnings` then says why.
     order, seasonal_order, method
         As given or chosen.
     loglik, n_used, aicc, bic
-        The exact log-likelihood (of the transformed readings, under a transform), the number of one-step
+        The log-likelihood (of the transformed readings, under a transform), the number of one-step
         errors in it, and the criteria that follow.
     converged, on_boundary
-        Whether the search found a peak, and whether that has a root on the unit circle.
+        Whether the search found a peak, and whether that lies at the edge of the parameters' range.
 
     Examples
     --------
@@ -62,64 +58,55 @@ class Fit:
     ((1, 0, 0), 'stable', {120: 'additive'})
     """
 
+    model: Any
+    order: tuple[int, ...]
+    seasonal_order = (0, 0, 0, 0)
+    method: str
+    converged: bool
+    on_boundary: bool
+    plant: Plant | None = None
+    gain_interval: tuple[float, float] | None = None
+    initial: float | None = None
+
+    _form: str  # as in "ARIMA(0,1,1)"
+    _fitted: int  # coefficients that cost the errors' autocorrelations a degree of freedom
+    _tried: Sequence[tuple[str, float]]  # the forms with their scores
+    _outliers: findings.Outliers
+    _events: Sequence[int] = ()  # the places of known ones
+    _plant_fit: PlantFit | None = None
+
     def __init__(
-        self,
-        readings: Any,
-        values: Floats,
-        selection: Selection,
-        effects: Effects,
-        transform: str | float | None,
-        criterion: str,
-        plant_fit: PlantFit | None = None,
+        self, readings: Any, values: Floats, criterion: str, loglik: float, n_used: int, count: int
     ) -> None:
         self._labels = readings.index if hasattr(readings, "iloc") else None
         self._name = getattr(readings, "name", None)
-        self._values, self._selection, self._effects, self._criterion = values, selection, effects, criterion
-        self._estimate = estimate = selection.estimate
-        self._outliers = findings.outliers_of(estimate)
-        form = estimate.form
-        self.model = estimate.model(transform, findings.latest_shift(self._shifts(), len(values)))
-        self._plant_fit = plant_fit
-        self._measured = plant_fit.measured if plant_fit else None
-        self.plant = self._measured.plant() if self._measured else None
-        self.gain_interval = plant_fit.interval if plant_fit else None
-        self.initial = float(plant_fit.settings.held[0]) if plant_fit and self.plant else None
-        self.order = (form.p, form.d, form.q)
-        self.seasonal_order = (form.seasonal_p, form.seasonal_d, form.seasonal_q, form.period)
-        self.method, self.converged = estimate.method, estimate.converged
-        self.on_boundary = bool(estimate.edges())
-        self.loglik, self.n_used = estimate.likelihood()
-        count = form.count + len(estimate.regression) + len(effects.free()) + 1
-        count += len(effects.transfer.delta) if effects.transfer else 0
-        self.aicc = -2 * self.loglik + 2 * count * self.n_used / max(self.n_used - count - 1, 1)
-        self.bic = -2 * self.loglik + count * math.log(self.n_used)
+        self._values, self._criterion = values, criterion
+        self.loglik, self.n_used = loglik, n_used
+        self.aicc, self.bic = (score(each, loglik, n_used, count) for each in ("aicc", "bic"))
 
     @cached_property
     def coefficients(self) -> "pd.DataFrame":
         """The `estimate` and `se` of each, by name. The `mean` is that before any shift or intervention."""
         import pandas as pd
 
-        estimate, form, effects = self._estimate, self._estimate.form, self._effects
-        rates = [effects.events[index] for index in effects.free()]
-        names = [*form.names(), *filter(None, [form.constant]), *effects.names()]
-        values = [each for block in form.split([]) for each in getattr(self.model, block)]
-        values += [*estimate.regression, *(event.rate for event in rates)]
-        names += [f"{event.name} rate" for event in rates]
-        errors = np.sqrt(covariance_with_rates(effects, estimate).diagonal())
-        rows = list(zip(names, values, errors, strict=False))
-        if self._measured:  # as a user gives a plant, in place of its regressors
-            hidden = self._measured.transfer.names()
-            plant = [(name, *pair) for name, pair in self._measured.rows().items()]
-            rows = plant + [row for row in rows if row[0] not in hidden]
+        rows = self._coefficients()
         return pd.DataFrame([row[1:] for row in rows], [row[0] for row in rows], ["estimate", "se"], float)
 
     @cached_property
     def residuals(self) -> "pd.DataFrame":
-        """Each reading's one-step `error`, its `se`, and their ratio `z`. NaN at an outlier."""
-        evidence = self._estimate.evidence()
-        z = evidence.shocks() / self.model.sigma
-        se = np.where(np.isnan(z), np.nan, self.model.sigma * evidence.spreads())
-        return self._table(np.arange(len(z)), error=z * se, se=se, z=z)
+        """Each reading's one-step `error`, its `se`, and `z` as a loop has it. NaN at an outlier."""
+        error, se = (np.where(np.isnan(self._z), np.nan, each) for each in self._one_step())
+        return self._table(np.arange(len(se)), error=error, se=se, z=self._z)
+
+    @cached_property
+    def missing(self) -> "pd.DataFrame":
+        """For each missing reading: its `estimate` and the `variance` of that.
+
+        An ARIMA's is from all the other readings, and another family's from those before it.
+        """
+        places = np.flatnonzero(np.isnan(self._values))
+        estimates, errors = self._interpolations(places)
+        return self._table(places, estimate=estimates, variance=errors**2)
 
     @cached_property
     def outliers(self) -> "pd.DataFrame":
@@ -129,25 +116,12 @@ class Fit:
         return self._table(found.places, kind=kinds, size=found.sizes, se=found.errors)
 
     @cached_property
-    def missing(self) -> "pd.DataFrame":
-        """For each missing reading: its `estimate` from all the others, and the `variance` of that."""
-        places = np.flatnonzero(np.isnan(self._values))
-        values, variances = (each[places] for each in findings.interpolations(self._estimate, self._outliers))
-        table = forecast_table(
-            values, self.model.sigma * np.sqrt(np.maximum(variances, 0)), 0.95, self._transform()
-        )
-        return self._table(
-            places, estimate=table["forecast"].to_numpy(), variance=table["se"].to_numpy() ** 2
-        )
-
-    @cached_property
     def candidates(self) -> "pd.DataFrame":
         """The forms that were tried, the chosen one first, with the criterion that they scored."""
         import pandas as pd
 
-        tried = self._selection.candidates
-        index = pd.Index([str(each.form) for each in tried], name="model")
-        return pd.DataFrame({self._criterion: [each.score for each in tried]}, index, dtype=float)
+        index = pd.Index([form for form, _ in self._tried], name="model")
+        return pd.DataFrame({self._criterion: [each for _, each in self._tried]}, index, dtype=float)
 
     @property
     def verdict(self) -> str:
@@ -161,29 +135,20 @@ class Fit:
 
     def checks(self, lags: int | None = None) -> "pd.DataFrame":
         """Tests of the errors, with `statistic`, `p_value` and `lags`. A small p-value is a bad sign."""
-        form, errors = self._estimate.form, self._errors
+        fitted, errors = self._fitted, self._errors
         if lags is None:
-            lags = usual_lags(len(errors), form.count, form.period)
-            wide = min(max(lags, 6 * form.count), len(errors) // 2)
+            lags = usual_lags(len(errors), fitted, self.model._season)
+            wide = min(max(lags, 6 * fitted), len(errors) // 2)
         else:
             lags = wide = checks.whole("lags", lags, 1, len(errors) - 1)
-        return outcome_table(residual_checks(errors, lags, wide, form.count))
+        return outcome_table(residual_checks(errors, lags, wide, fitted))
 
     def forecast(self, steps: int, level: float = 0.95, *, regressors: Any = None) -> "pd.DataFrame":
         """The columns `forecast`, `se`, `lower` and `upper`, by lead.
 
         `regressors` are the coming ones. With a plant, the last applied setting stays.
         """
-        steps, known = checks.whole("steps", steps, 1, MAX_STEPS), self._effects.columns
-        coming = {} if regressors is None else regressor_columns(regressors, steps)
-        if set(coming) != set(known):
-            raise InputError(
-                f"regressors must give the coming values of {brief(list(known))}, got {brief(list(coming))}"
-            )
-        columns = {name: np.append(known[name], coming[name]) for name in known}
-        longer = replace(self._effects, columns=columns)
-        centres, errors = findings.extended(self._estimate, longer.rows(len(self._values) + steps))
-        return forecast_table(centres, errors, level, self._transform())
+        raise NotImplementedError
 
     def calibrate(
         self,
@@ -218,37 +183,45 @@ class Fit:
         return fit_figure(self)
 
     @cached_property
-    def _z(self) -> Floats:
-        return self._estimate.evidence().shocks() / self.model.sigma
-
-    @cached_property
-    def _every_z(self) -> Floats:
-        """With the errors of what was set aside, which a monitor would have seen."""
-        evidence = self._estimate.evidence()
-        with np.errstate(over="ignore"):
-            return np.clip(evidence.errors() / evidence.spreads() / self.model.sigma, -1e300, 1e300)
-
-    @cached_property
     def _errors(self) -> Floats:
         """With the gaps closed."""
         return np.compress(np.isfinite(self._z), self._z)
 
     @cached_property
     def _verdict(self) -> Verdict:
-        return verdict_on(self)
+        raise NotImplementedError
+
+    @cached_property
+    def _z(self) -> Floats:
+        raise NotImplementedError
+
+    @cached_property
+    def _every_z(self) -> Floats:
+        """With the errors of what was set aside, which a monitor would have seen."""
+        raise NotImplementedError
+
+    def _coefficients(self) -> list[tuple[str, float, float]]:
+        raise NotImplementedError
+
+    def _one_step(self) -> tuple[Floats, Floats]:
+        """Each reading's error and its standard deviation."""
+        raise NotImplementedError
+
+    def _interpolations(self, places: Any) -> tuple[Floats, Floats]:
+        """The estimates of these missing readings, and their standard errors."""
+        raise NotImplementedError
+
+    def _undisturbed(self) -> Floats:
+        """The readings on the model's scale, without what was set aside or is known."""
+        raise NotImplementedError
+
+    def _facts(self, scale: str) -> dict[str, str]:
+        """The summary's lines on the model, but for empty ones. `scale` names the transform."""
+        raise NotImplementedError
 
     def _transform(self) -> Transform | None:
-        power = power_of(self.model.transform)
+        power = power_of(self.model._power)
         return None if power is None else Transform(power)
-
-    def _shifts(self) -> list[tuple[int, float]]:
-        found, events = self._outliers, self._effects.events
-        sizes = self._estimate.regression[len(self._estimate.regression) - len(events) :]
-        known = [
-            (e.place, size) for e, size in zip(events, sizes, strict=True) if e.shape in ("step", "rise")
-        ]
-        shifted = found.kinds == SHIFT
-        return known + list(zip(found.places[shifted].tolist(), found.sizes[shifted].tolist(), strict=True))
 
     def _label(self, place: int) -> str:
         return str(place if self._labels is None else self._labels[place])

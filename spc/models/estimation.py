@@ -14,6 +14,12 @@ from spc.models.family import Family
 from spc.readings import Floats
 
 
+def score(criterion: str, loglik: float, n_used: int, count: int) -> float:
+    if criterion == "bic":
+        return -2 * loglik + count * math.log(n_used)
+    return -2 * loglik + 2 * count * n_used / max(n_used - count - 1, 1)
+
+
 @dataclass(frozen=True)
 class Estimate:
     """`loglik` is over `n_used` readings, and NaN if the form has none. `count` parameters were free."""
@@ -32,9 +38,7 @@ class Estimate:
     candidates: tuple[tuple[str, float], ...] = ()  # the forms that were tried, with their scores
 
     def score(self, criterion: str) -> float:
-        if criterion == "bic":
-            return -2 * self.loglik + self.count * math.log(self.n_used)
-        return -2 * self.loglik + 2 * self.count * self.n_used / max(self.n_used - self.count - 1, 1)
+        return score(criterion, self.loglik, self.n_used, self.count)
 
 
 @dataclass(frozen=True)

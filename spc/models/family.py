@@ -42,11 +42,6 @@ class Family(Model):
         """What a fit estimates, by the names that it shows: `phi_1` for the first of a list `phi`."""
         raise NotImplementedError
 
-    @property
-    def _has_filter(self) -> bool:
-        """If not, `filter` refuses and says why."""
-        return True
-
     def _series(self, count: int, random: np.random.Generator, start: float) -> Floats:
         sampler = self._sampler(random)
         sampler.start(start)

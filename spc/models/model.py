@@ -57,6 +57,11 @@ class Model:
         return True
 
     @property
+    def _has_filter(self) -> bool:
+        """If not, `filter` refuses and says why."""
+        return True
+
+    @property
     def _season(self) -> int:
         return 0
 
@@ -69,6 +74,11 @@ class Model:
     def _further_sensors(self) -> tuple[str, ...]:
         """The names of readings that come beside each of the loop's own."""
         return ()
+
+    @property
+    def _sensors_agree(self) -> bool:
+        """Whether they all measure the same thing."""
+        return True
 
     def _home(self) -> float:
         """The long-run mean, in the readings' units; 0 for a process that wanders."""
@@ -92,6 +102,13 @@ class Model:
         defaults = {field.name: field.default for field in fields(self)}
         values = {key: getattr(self, key) for key in defaults}
         return {key: _plain(each, True) for key, each in values.items() if each != defaults[key]}
+
+    def _written(self) -> dict[str, Any]:
+        """As a config has it, where a sigma or a mean that is left out gets a warning."""
+        stated = self._stated()
+        needed = () if "arima" in stated else ("sigma", *["mean"] * (not self._unknowns))
+        kept = {key: each for key, each in self._settings().items() if key in stated or key in needed}
+        return kept | stated
 
 
 def _plain(value: Any, briefly: bool = False) -> Any:

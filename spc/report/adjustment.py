@@ -22,9 +22,13 @@ class Adjustment:
         self.tuning = loop.controller._tuning() if is_built_in(type(loop.controller)) else {}
         self.performance = performance(loop)
         self.cheapest: Band | None = None
-        if loop.costs and (loop.costs.adjustment or loop.costs.reading):
+        if (
+            loop.costs
+            and (model := loop.model._equivalent())
+            and (loop.costs.adjustment or loop.costs.reading)
+        ):
             with suppress(NoFormula):
-                self.cheapest = cheapest_band(loop.model, loop.costs, loop._process.plant.delay, None)
+                self.cheapest = cheapest_band(model, loop.costs, loop._process.plant.delay, None)
 
     def facts(self) -> list[tuple[str, str]]:
         settings = [

@@ -20,10 +20,13 @@ class DesignSummary:
         self.title = self.loop.name or config.path.stem
         self.design = design_of(self.loop)
         unknown = isinstance(self.loop.controller, Resting) and self.loop.plant is None  # a test for the gain
-        self.adjustment = (
-            None if self.loop.controller is None or unknown else Adjustment(self.loop, config.layout.interval)
-        )
-        self.notes = self.adjustment.performance.warnings if self.adjustment else ()
+        self.adjustment: Adjustment | None = None
+        self.notes: tuple[str, ...] = ()
+        if self.loop.controller is not None and self.loop.model._equivalent() is None:
+            self.notes = ("no formula gives the controller's effect under this model; a study measures it",)
+        elif self.loop.controller is not None and not unknown:
+            self.adjustment = Adjustment(self.loop, config.layout.interval)
+            self.notes = self.adjustment.performance.warnings
         self.outlooks = dict(self.design.alone)
         if self.design.together and len(self.outlooks) > 1:
             self.outlooks[TOGETHER + " " * (TOGETHER in self.loop._names)] = self.design.together
@@ -107,13 +110,19 @@ class DesignSummary:
             (name, *(" / ".join(f"{each.chances[step][n - 1]:4.0%}" for n in WITHIN) for step in steps))
             for name, each in self.outlooks.items()
         ]
-        scale = " on the transformed scale" * (self.loop.model.transform is not None)
-        note = (
-            f"The chance of an alarm within {WITHIN[0]} / {WITHIN[1]} readings of a step up in the process "
-            "(down, for a lower CUSUM). The forecast absorbs a step, "
-            "so one that is missed at first may never be caught. "
-            f"One sigma is {amount(self.loop.model.sigma)}{scale}."
-        )
+        model = self.loop.model
+        note = f"The chance of an alarm within {WITHIN[0]} / {WITHIN[1]} readings of a step up in "
+        if model._is_linear and model._equivalent():
+            note += (
+                "the process (down, for a lower CUSUM). The forecast absorbs a step, so one that is missed "
+                f"at first may never be caught. One sigma is {amount(model._scale)}"
+                f"{' on the transformed scale' * (model._power is not None)}."
+            )
+        else:
+            note += (
+                "z itself (down, for a lower CUSUM). Under this model a step in the process leaves no fixed "
+                "mark in z, and mostly a smaller one; a study measures it."
+            )
         return Table("Detection", [headings, *rows], note)
 
 

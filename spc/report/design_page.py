@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from spc.core.design import HORIZON
+from spc.core.stand_in import stand_in
 from spc.core.waits import step_mark
 from spc.report.adjustment_figure import adjustment_figure
 from spc.report.design import DesignSummary
@@ -40,7 +41,7 @@ def _figure(summary: DesignSummary) -> Figure:
     panels = figure.subplot_mosaic([*rows, ["0", "mark", "legend"]], gridspec_kw={"hspace": 0.08})
     for step in steps:
         _chances(panels[str(step)], summary, step)
-    mark = step_mark(summary.loop.model, 1)
+    mark = step_mark(stand_in(summary.loop.model), 1)
     panels["mark"].bar(READINGS, [mark[min(age, len(mark) - 1)] for age in range(HORIZON)], color=BLUE)
     panels["mark"].axhline(0, color=GREY, linewidth=0.7)
     panels["mark"].set(title="What a step of 1 leaves in the errors", xlabel="readings since the step")

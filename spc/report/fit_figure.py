@@ -56,8 +56,8 @@ def _history(axes: Axes, fit: Fit, axis: Axis, title: str) -> None:
             heights = np.clip(values[places], *axes.get_ylim())
             style = {"color": ALARM, "fillstyle": "none", "markersize": 5, "clip_on": False}
             axes.plot(axis.x[places], heights, marker, label=KIND_NAMES[kind], **style)  # type: ignore[arg-type]
-    for event in fit._effects.events:
-        axes.axvline(axis.x[event.place], color=INK, linestyle=":", linewidth=0.9)
+    for place in fit._events:
+        axes.axvline(axis.x[place], color=INK, linestyle=":", linewidth=0.9)
     axes.set_title(as_title(title) + ", with what was set aside" * bool(len(found.places)))
     if len(found.places):
         draw_legend(axes)

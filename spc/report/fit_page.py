@@ -5,7 +5,6 @@ from contextlib import suppress
 
 from spc.errors import InputError
 from spc.files.baseline import Baseline
-from spc.fitting.findings import undisturbed
 from spc.fitting.identification import Identification, identify
 from spc.fitting.result import Fit
 from spc.fitting.summary import fit_facts, fit_tables
@@ -40,16 +39,17 @@ def fit_page(
         plant=fit.plant,
         tables=fit_tables(fit, MOST_OUTLIERS, baseline.label),
         looks=[(heading, as_image(look.plot())) for heading, look in looks],
-        tests=looks and looks[0][1]._test_table(with_power=fit.model.transform is None),
+        tests=looks and looks[0][1]._test_table(with_power=fit.model._power is None),
         config=config,
     )
 
 
 def _looks(fit: Fit) -> list[tuple[str, Identification]]:
-    values, looks = undisturbed(fit._estimate, fit._outliers), []
-    lags = min(max(25, 2 * fit.model.period + 1), fit.n_used // 4)
-    headings = {0: "How the readings correlate", fit.model.d or 1: "How their differences correlate"}
+    values, looks = fit._undisturbed(), []
+    lags = min(max(25, 2 * fit.model._season + 1), fit.n_used // 4)
+    differences = fit.order[1] if fit.model._type == "arima" else min(fit.model._unknowns, 1)
+    headings = {0: "How the readings correlate", differences or 1: "How their differences correlate"}
     for d, heading in headings.items():
         with suppress(InputError):  # too few readings stand side by side
-            looks += [(heading, identify(values, d, lags=lags))] if d <= fit.model.d else []
+            looks += [(heading, identify(values, d, lags=lags))] if d <= differences else []
     return looks

@@ -39,7 +39,7 @@ def forecast_page(forecasts: Forecasts, loop: Loop, title: str, warnings: Sequen
 def _figure(forecasts: Forecasts, loop: Loop) -> Figure:
     history = forecasts.history
     centre, _, lower, upper = forecasts.table.to_numpy().T
-    reach = max(100, 4 * len(centre), 4 * loop.model.period)
+    reach = max(100, 4 * len(centre), 4 * loop.model._season)
     recent = history.numbers > history.numbers[-1] - reach
     values, numbers = history.readings[0][recent], history.numbers[recent]
     seconds = np.append(history.seconds[recent], forecasts.seconds)

@@ -55,7 +55,7 @@ class RunFigure:
     def _readings(self, axes: Axes) -> None:
         history, target = self.history, self.loop.target
         values, predictions = history.readings[:2]
-        near = within_reach(values, self.loop.model.sigma)
+        near = within_reach(values, self.loop.model._scale)
         given = history.given[near & self.replaying]
         set_range(axes, values[near], given, np.array([] if target is None else [target]), history.targets)
         if self.replaying:
@@ -64,7 +64,7 @@ class RunFigure:
         label = "adjusted" if self.replaying else "reading"
         draw_line(axes, self.x, values, self.breaks, color=BLUE, label=label, **dots)
         # Predictions go on top of noisy readings, and beneath smooth ones, which they would hide.
-        noisy = self.loop.model.sigma > 0.03 * np.ptp(axes.get_ylim())
+        noisy = self.loop.model._scale > 0.03 * np.ptp(axes.get_ylim())
         draw_line(
             axes, self.x, predictions, self.breaks, color=ORANGE, label="prediction", zorder=1.9 + 0.1 * noisy
         )

@@ -74,7 +74,7 @@ def summarise(title: str, tally: Tally, source: Source, replaying: bool) -> Summ
         and f"{counted(tally.restarts, 'time')}, last {tally.last_restart}; the rest is judged from there",
         "Unchecked": tally.unchecked > 1
         and f"{tally.unchecked:,}, which the filter needed to find the level"
-        + " and the season" * bool(tally.loop.model.seasonal_d),
+        + " and the season" * bool(getattr(tally.loop.model, "seasonal_d", 0)),
         "Errors": _errors(tally),
         "Off target": _off_target(tally, replaying),
         "Setting": _setting(tally),

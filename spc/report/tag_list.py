@@ -46,7 +46,7 @@ class TagFit:
 
 def row_of(fit: Fit, baseline: Baseline, notes: Sequence[str]) -> Row:
     """`notes` are those that are not the fit's own."""
-    transform, present = fit.model.transform, int(np.isfinite(baseline.values).sum())
+    transform, present = fit.model._power, int(np.isfinite(baseline.values).sum())
     scale = "" if transform is None else " of logs" if transform == "log" else f" of power {transform:g}"
     counts = (
         present,
@@ -54,7 +54,7 @@ def row_of(fit: Fit, baseline: Baseline, notes: Sequence[str]) -> Row:
         len(fit._outliers.places),
         len(fit.warnings) + len(notes),
     )
-    return Row(fit.verdict, fit._verdict.cut, f"{fit._estimate.form}{scale}", fit.model.sigma, counts)
+    return Row(fit.verdict, fit._verdict.cut, f"{fit._form}{scale}", fit.model._scale, counts)
 
 
 def tags_data(fits: Sequence[TagFit], warnings: Sequence[str]) -> dict[str, Any]:

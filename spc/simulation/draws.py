@@ -40,9 +40,10 @@ class Draws:
 
     def refill(self) -> None:
         truth = self.truth
-        if truth.record is None and truth.shocks.type == "normal":
+        shocked = truth.record is None and isinstance(truth.model, ARIMA)
+        if shocked and truth.shocks.type == "normal":
             self.normals(SHOCKS).fill(self.shocks)
-        elif truth.record is None:
+        elif shocked:
             truth.shocks.fill(self.stream(SHOCKS), self.shocks)
         if truth.noise:
             self.normals(NOISE).fill(self.noise)

@@ -20,10 +20,10 @@ LARGEST_MODEL = 100  # beyond which this takes longer than most studies
 
 def is_unstable(loop: Loop, plant: Plant) -> bool:
     """Kick the bare controller once, and see whether that dies away."""
-    controller, size = loop.controller, loop.model._recursion.size
+    controller, linear = loop.controller, loop.model._equivalent()
     if controller is None or isinstance(controller, Resting) or not is_built_in(type(controller)):
         return False
-    if size > LARGEST_MODEL:
+    if linear is None or (size := linear._recursion.size) > LARGEST_MODEL:
         return False
     model, target = near_target(loop), loop._process.target
     bare = Loop(model, controller=controller, plant=loop.plant, target=target, costs=loop.costs, guard=None)

@@ -6,6 +6,7 @@ from spc.core.limiter cimport Limiter
 from spc.core.response cimport Response
 from spc.core.step cimport Step
 from spc.core.watch cimport Watch
+from spc.models.sampler cimport Sampler
 from spc.simulation.cause cimport Cause
 from spc.simulation.source cimport Source
 from spc.simulation.upsets cimport Upsets
@@ -20,15 +21,16 @@ cdef class Rig:
     cdef Kernel loop
     cdef Step step
     cdef Source source
+    cdef Sampler sampler
     cdef Upsets upsets
     cdef Response response
     cdef object draws
-    cdef list rewinds, causes
-    cdef bint dithers, staggers, recorded, flawed, saturated
+    cdef list rewinds, causes, sensors
+    cdef bint dithers, staggers, recorded, flawed, saturated, sensors_agree
     cdef long long every, now, due, last_seen
     cdef Py_ssize_t cursor
     cdef double target, noise, lost, low, high, least_reach, reach, lowest, highest, longest, move, shown, value
-    cdef double rounding
+    cdef double rounding, level, sampled
     cdef long long[::1] last_alarms
     cdef double[::1] record, shocks, noises, losses
     cdef double[13] sums  # COUNT, or the constructor fails
@@ -46,7 +48,9 @@ cdef class Rig:
     @cython.locals(total=double, index=Py_ssize_t, cause=Cause)
     cdef double advance_causes(self) except? -1
     @cython.locals(reading=double)
-    cdef double sense(self, double value) noexcept
+    cdef double sense(self, double value) except? -1
+    @cython.locals(sampler=object, index=Py_ssize_t)
+    cdef sense_further(self, double moved)
     @cython.locals(alarmed=bint, setting=double, adjustment=double, size=double)
     cdef inline int read(self, double reading) except -1
     @cython.locals(news=bint, can_stand=bint, count="long long", index=Py_ssize_t, watch=Watch)

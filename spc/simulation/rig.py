@@ -15,8 +15,10 @@ from spc.core.part import is_built_in
 from spc.core.response import Response
 from spc.core.step import Step
 from spc.errors import hear_interrupt
+from spc.models.arima import ARIMA
+from spc.models.family import Family
 from spc.simulation.cause import Cause
-from spc.simulation.draws import CHUNK, Draws
+from spc.simulation.draws import CHUNK, SHOCKS, Draws
 from spc.simulation.scene import Scene
 from spc.simulation.source import Source
 from spc.simulation.sums import (
@@ -56,8 +58,13 @@ class Rig:
         self.staggers = every > 1 and bool(scene.faults) and scene.runs > 1
         self.step = Step()
         self.last_alarms = array("q", [0] * len(loop.monitors))
-        reach = max([len(fault.theta) for fault in scene.faults], default=0) + truth.model._recursion.size
-        self.source = Source(truth.model, truth.level, reach)
+        # Under another family the source stays idle.
+        linear = truth.model if isinstance(truth.model, ARIMA) else ARIMA()
+        reach = max([len(fault.theta) for fault in scene.faults], default=0) + linear._recursion.size
+        self.source = Source(linear, truth.level, reach)
+        self.sampler = truth.model._sampler(draws.stream(SHOCKS)) if isinstance(truth.model, Family) else None
+        self.level, self.sensors_agree = truth.level, truth.model._sensors_agree
+        self.sensors = [truth.model._further_sensors.index(name) for name in loop.model._further_sensors]
         self.recorded = truth.record is not None
         self.record = np.zeros(0) if truth.record is None else np.array(truth.record)
         feeds = {feed.given.name: feed for feed in loop._process._feeds}
@@ -69,7 +76,8 @@ class Rig:
         self.upsets = Upsets(scene, self.source, every)
         self.response = Response(truth.plant)
         self.target, self.noise, self.lost = truth.target, truth.noise, truth.lost
-        self.flawed = bool(truth.noise or truth.lost) or "stuck" in [fault.type for fault in scene.faults]
+        self.flawed = bool(truth.noise or truth.lost or self.sensors)
+        self.flawed = self.flawed or "stuck" in [fault.type for fault in scene.faults]
         self.low, self.high = scene.limits
         self.least_reach = truth.sigma + truth.noise + abs(loop._process.target - truth.target)
         self.rounding = 1e-9 * truth.sigma / abs(truth.plant.gain)  # a smaller adjustment is none
@@ -95,7 +103,9 @@ class Rig:
             rewind()
         for i in range(len(self.last_alarms)):
             self.last_alarms[i] = -1
-        if not self.recorded:
+        if self.sampler is not None:
+            self.sampler.start(self.level)
+        elif not self.recorded:
             self.source.reset(self.draws)
         for cause in self.causes:
             cause.reset(self.draws)
@@ -148,8 +158,10 @@ class Rig:
                 self.sums[REPAIRS] += 1
             if self.recorded:
                 alone = self.record[now - 1]
-            else:
+            elif self.sampler is None:
                 alone = self.source.advance(self.shocks[self.cursor] * upsets.spread)
+            else:
+                alone = self.sampled = self.sampler.advance(upsets.spread)
             if upsets.active:
                 alone += upsets.added(now)
             if self.causes:
@@ -184,6 +196,8 @@ class Rig:
 
     def sense(self, value: float) -> float:
         """What a sensor that is noisy, loses readings or may stick makes of the true value."""
+        if self.sensors:
+            self.sense_further(value - self.sampled if self.sensors_agree else 0.0)
         if not self.upsets.stuck or math.isnan(self.shown):
             reading = value + self.noise * self.noises[self.cursor] if self.noise else value
             if not math.isnan(reading):
@@ -191,6 +205,12 @@ class Rig:
         else:
             reading = NAN if math.isnan(value) else self.shown
         return NAN if self.losses[self.cursor] < self.lost else reading
+
+    def sense_further(self, moved: float) -> None:
+        """`moved` is what faults, inputs and settings have added."""
+        sampler: Any = self.sampler
+        for index in range(len(self.sensors)):
+            self.loop._process._sensors.pending[index] = sampler._further(self.sensors[index]) + moved
 
     def read(self, reading: float) -> None:
         if self.loop._has_guests:

@@ -10,6 +10,7 @@ from spc import checks
 from spc.core.measured import Input
 from spc.core.plant import Plant
 from spc.models.arima import ARIMA
+from spc.models.model import Model
 from spc.models.transform import Transform
 from spc.readings import Floats
 from spc.simulation.faults import Fault, windows
@@ -22,7 +23,7 @@ STRETCHES = 20  # into which a lone run is cut, for its standard errors
 class Truth:
     """The process as it really is. A `record` of unadjusted readings stands in for the model."""
 
-    model: ARIMA
+    model: Model
     plant: Plant
     target: float
     start: float  # the level from which a model with differences sets out
@@ -38,17 +39,17 @@ class Truth:
     def level(self) -> float:
         """On the model's scale."""
         model = self.model
-        if not model._recursion.unknowns:
-            return model.mean
-        return self.start if model.transform is None else Transform(model.transform).forward(self.start)
+        if not model._unknowns:
+            return model.mean if isinstance(model, ARIMA) else model._home()
+        return self.start if model._power is None else Transform(model._power).forward(self.start)
 
     @property
     def sigma(self) -> float:
         """In the readings' units."""
         model = self.model
-        if model.transform is None:
-            return model.sigma
-        return 1000 * Transform(model.transform).width(model.sigma / 1000, self.level)
+        if model._power is None:
+            return model._scale
+        return 1000 * Transform(model._power).width(model._scale / 1000, self.level)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ from spc.models.transform cimport Transform
 
 @cython.final
 cdef class Source:
-    cdef object model
+    cdef readonly object model
     cdef Transform transform
     cdef double level, sigma
     cdef bint random_start

@@ -14,7 +14,7 @@ class Upsets:
     """Call `turn` at the reading `next_turn`, before it is made. Until the next, nothing here changes."""
 
     def __init__(self, scene: Scene, source: Source, every: int) -> None:
-        model = scene.truth.model
+        model = source.model
         self.faults, self.windows, self.source = scene.faults, scene.windows, source
         self.repair_after = -1 if scene.repair_after is None else scene.repair_after
         self.aftermath = AFTERMATH * every

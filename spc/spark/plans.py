@@ -26,7 +26,7 @@ class Plan:
 
     @property
     def measured(self) -> list[str]:
-        return [each.name for each in self.loop.feed_forward]
+        return list(self.loop._inputs)
 
 
 Plans = dict[str | None, Plan]  # by the key as text; the plan under None serves every key

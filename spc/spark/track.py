@@ -21,7 +21,7 @@ REASONS = {NEW: "", FUTURE: "future"}
 class Track:
     def __init__(self, plan: Plan, dated: bool) -> None:
         self.loop = copy.deepcopy(plan.loop)
-        self.gate = Gate(plan.layout.interval, True, self.loop.model.period or 1, lambda _: set(), {})
+        self.gate = Gate(plan.layout.interval, True, self.loop.model._season or 1, lambda _: set(), {})
         self.paced = plan.layout.count_gaps and plan.layout.use_times
         self.dated = dated
         self.skipped = 0

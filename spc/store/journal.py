@@ -209,7 +209,7 @@ class Journal:
         return setup, _parsed(place), state
 
     def _take_place(self, place: dict[str, Any]) -> None:
-        layout, period = self.layout, self.loop.model.period or 1
+        layout, period = self.layout, self.loop.model._season or 1
         try:
             self.gate = Gate(layout.interval, layout.count_gaps, period, self.readings.stored, place["pace"])
             self.setting, self.untold, self.heard = place["setting"], place["untold"], place["heard"]

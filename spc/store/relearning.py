@@ -55,7 +55,7 @@ def _step_through(loop: Loop, history: list[Steps], untold: int | None, initial:
             initial = next(iter(applied[reported & np.isfinite(applied)]), loop._process.setting)
         # What was only an earlier config's actuator.initial gives way to this one's.
         applied = np.where(np.isnan(applied), initial, np.where(reported, applied, loop._process.setting))
-    inputs = [_input(history, each.name) for each in loop.feed_forward]
+    inputs = [_input(history, name) for name in loop._inputs]
     sides = stacked(len(values), [None, None, *inputs]) if inputs else None
     loop._trace(values, applied, np.diff(numbers, prepend=0) - 1, sides)
 

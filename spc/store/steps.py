@@ -25,7 +25,7 @@ class Shape:
 
     @classmethod
     def of(cls, loop: Loop) -> "Shape":
-        inputs = tuple(each.name for each in loop.feed_forward)
+        inputs = loop._inputs
         return _shared(cls(loop._names, inputs, loop.controller is not None))
 
     @cached_property

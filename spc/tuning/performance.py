@@ -15,6 +15,7 @@ from spc.core.controller import Controller
 from spc.core.loop import Loop
 from spc.core.part import is_built_in
 from spc.core.runs import SEED
+from spc.core.stand_in import equivalent
 from spc.errors import InputError, refusal
 from spc.models.arima import ARIMA
 from spc.models.transform import Transform
@@ -160,9 +161,13 @@ def performance(loop: Loop, gain_ratio: float = 1.0) -> Performance:
     return replace(result, warnings=tuple(_warnings(loop, result, ratio)))
 
 
+def _as_arima(loop: Loop) -> ARIMA:
+    return equivalent(loop.model, "performance", "a study can measure it")
+
+
 def near_target(loop: Loop) -> ARIMA:
     """The model in the readings' units. A transform is taken as a straight line through the target."""
-    model = loop.model
+    model = _as_arima(loop)
     if model.transform is None:
         return model
     transform = Transform(model.transform)
@@ -258,13 +263,15 @@ def _left_alone(loop: Loop, model: ARIMA, count: int) -> float:
 
 
 def _warnings(loop: Loop, result: Performance, ratio: float) -> list[str]:
-    model, (low, high) = loop.model, result.gain_range or (0.0, math.inf)
+    model, (low, high) = _as_arima(loop), result.gain_range or (0.0, math.inf)
     steady = model.d == 1 and not (model.phi or model.period or model.drift) and sum(model.theta) >= NEAR_ONE
     # Over a span that is long beside the dead time, in which no scheme can do anything.
     alone = _left_alone(loop, near_target(loop), ALONE + 20 * loop._process.plant.delay)
     harms = result.mean_squared_deviation > 1.001 * alone
     bounded = math.isfinite(result.mean_squared_deviation)
     doubts = {
+        f"these figures are for the ARIMA that forecasts as the {loop.model._type} model does, with normal "
+        "errors of one variance; a study runs the model itself": model is not loop.model,
         "theta is so near 1 that the process is all but stable: adjusting gains next to nothing, and any "
         "stronger scheme does harm; consider monitoring alone": steady
         and not harms
