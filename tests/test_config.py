@@ -125,7 +125,7 @@ def test_anchors_and_merges_work(config):
         ("{d: 1", "{name: Flow [l/s], d: 1", "line 5: not valid YAML.*brackets in quotes"),
         ("sigma: 11.161", "sigma:11.161", "line 5: .*a colon and a space"),
         ("[0.785]", "[1.785]", r"line 5: model.theta must be invertible.* got \[1.785\]"),
-        ("{d: 1", "{type: garch, d: 1", "line 5: model.type must be one of arima, got 'garch'"),
+        ("{d: 1", "{type: varma, d: 1", "line 5: model.type must be one of arima, .* got 'varma'"),
         ("type: cusum", "type: cumsum", "line 11: .* got 'cumsum'; did you mean 'cusum'"),
         ("type: cusum, ", "", r"line 11: monitors\[2\] must have a type \(cuscore, cusum"),
         ("target: 80", "traget: 80", "line 4: unknown key 'traget'; did you mean 'target'"),

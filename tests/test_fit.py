@@ -261,7 +261,7 @@ def test_a_fit_pickles_prints_and_plots_with_hostile_names():
         (NOISE, {"method": "moments", "robust": True}, "be ml in a robust fit"),
         ([*NOISE, *[None] * 3, 1], {"method": "conditional"}, "method must be ml where"),
         (NOISE + 1e7, {"transform": -2}, "leave the readings their digits"),
-        (NOISE, {"family": "garch"}, "family must be one of arima"),
+        (NOISE, {"family": "varma"}, "family must be one of arima, state_space"),
         (NOISE, {"transform": "log"}, "must be above 0 under the transform log"),
         (NOISE, {"regressors": NOISE[1:]}, "must have 200 values"),
         (NOISE, {"regressors": {"x": [*NOISE[1:], None]}}, "position 199 has none"),

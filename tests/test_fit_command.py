@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 
 import spc
 from spc.files.baseline import Baseline
-from spc.files.draft import _rounded
 from spc.files.layout import Layout
+from spc.files.rounding import _rounded_arima
 from spc.files.table import read_table
 from tests.marks import mostly_long
 
@@ -158,7 +158,7 @@ def test_a_gap_of_years_costs_no_time_and_keeps_the_season_in_step(write):
 )
 def test_the_configs_digits_keep_the_predictions(model):
     readings = model.sample(300, seed=3)
-    exact, rounded = (spc.Loop(each).run(readings)["z"] for each in (model, _rounded(model)))
+    exact, rounded = (spc.Loop(each).run(readings)["z"] for each in (model, _rounded_arima(model)))
     assert_allclose(rounded, exact, atol=0.02)
 
 

@@ -79,7 +79,7 @@ def test_docstring_examples_run(source):
     "page",
     [
         path
-        for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+        for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
         if ">>>" in path.read_text("utf-8")
     ],
     ids=lambda path: path.name,

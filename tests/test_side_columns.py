@@ -202,11 +202,11 @@ def test_a_mode_beside_a_missing_reading_is_no_header():
         (FILES["clean"].replace("Cas", "Remote"), {}, "line 6: the mode 'Remote' is neither manual"),
         (FILES["long"].replace("MAN", "2"), {}, "line 14: the mode '2' is neither"),
         (FILES["clean"], {"target": "spp"}, "no column 'spp' for the target; did you mean 'sp'"),
-        (FILES["clean"], {"measured": ("fed",)}, "'fed' for the feed_forward input; did you mean 'feed'"),
+        (FILES["clean"], {"measured": ("fed",)}, "'fed' for the measured input; did you mean 'feed'"),
         (FILES["clean"], {"manual": "mod", "needs_applied": False}, "did you mean 'mode'"),
         (FILES["long"], {"manual": "mod"}, "no tag or column 'mod' for the manual mode; did you mean 'mode'"),
         (FILES["clean"], {"value": "sp"}, "the value and the target must each have a column of their own"),
-        (FILES["long"], {"value": "feed"}, "the feed_forward input must each have a tag of their own"),
+        (FILES["long"], {"value": "feed"}, "the measured input must each have a tag of their own"),
         (text([*TABLE, [*NAMES[:5], "heat", "feed"], *ROWS]), {}, "line 8: this header has other columns"),
     ],
 )

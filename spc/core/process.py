@@ -81,10 +81,11 @@ class Process:
     def _require_forecasts(self, wanted_by: str, beyond_next: bool = False) -> None:
         """For a part that asks for the forecast at the first reading that a move can reach, or further."""
         if (beyond_next or self.plant.delay) and not self.model._sees_ahead:
+            reason = "" if beyond_next else " for a dead time"
             raise InputError(
-                f"{wanted_by} needs forecasts beyond the next reading{' for a dead time' * (not beyond_next)}, "
-                f"and this {self.model._type} model has no formula for them; use an arima model, or a "
-                "controller with a fixed rule, such as pi with its kp and ki"
+                f"{wanted_by} needs forecasts beyond the next reading{reason}, and this {self.model._type} "
+                "model has no formula for them; use an arima model, or a controller with a fixed rule, such "
+                "as pi with its kp and ki"
             )
 
     def _level(self) -> float:

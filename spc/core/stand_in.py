@@ -13,7 +13,7 @@ def stand_in(model: Model) -> ARIMA:
 def linear_equivalent(model: Model, wanted_by: str, instead: str) -> ARIMA:
     if not model._is_linear:
         raise InputError(
-            f"{wanted_by} needs a linear filter, and that of a {model._type} model is not one; {instead}"
+            f"{wanted_by} needs a linear filter, and that of the family {model._type} is not one; {instead}"
         )
     return equivalent(model, wanted_by, instead)
 

@@ -6,5 +6,5 @@ if TYPE_CHECKING:
     from spc.fitting.arima_fit import ARIMAFit
 
 
-def alternatives_to(fit: "ARIMAFit") -> list[str]:
+def alternatives_to(fit: "ARIMAFit", failed: set[str]) -> list[str]:
     return []

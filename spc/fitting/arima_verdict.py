@@ -11,7 +11,7 @@ from spc.fitting.angles import wave_of
 from spc.fitting.detection import robust_sigma
 from spc.fitting.marks import SHIFT
 from spc.fitting.plant_advice import WORTHWHILE, plant_doubts
-from spc.fitting.verdict import Course, Verdict, verdict_on
+from spc.fitting.verdict import Course, Verdict, failed_checks, verdict_on
 from spc.models.polynomials import lag_polynomial
 from spc.phrases import amount, counted
 
@@ -23,9 +23,10 @@ FEW = 50  # readings
 
 def arima_verdict(fit: "ARIMAFit") -> Verdict:
     doubts, found = [*_estimate_doubts(fit), *_history_doubts(fit)], fit._plant_fit
-    verdict = verdict_on(fit, doubts, _course(fit), () if found else alternatives_to(fit))
+    failed = failed_checks(fit)
+    verdict = verdict_on(fit, failed, doubts, _course(fit))
     if found is None:
-        return verdict
+        return replace(verdict, warnings=[*verdict.warnings, *alternatives_to(fit, failed)])
     headline = verdict.headline
     if found.obstacle and found.feedback and found.feedback.closed and verdict.kind != "misfit":
         headline = "The model describes the readings as they were adjusted, and serves only to monitor them."

@@ -12,7 +12,7 @@ from spc.errors import refusal
 from spc.fitting.findings import Outliers
 from spc.fitting.marks import MISSING
 from spc.fitting.result import Fit
-from spc.fitting.verdict import Course, Verdict, verdict_on
+from spc.fitting.verdict import Course, Verdict, failed_checks, verdict_on
 from spc.models.estimation import Estimate
 from spc.models.family import Family
 from spc.phrases import amount
@@ -59,7 +59,7 @@ class FamilyFit(Fit):
         if not self.model._has_filter:
             return Verdict("unchecked", UNCHECKED, doubts, math.nan)
         wanders = self.model._unknowns > 0
-        return verdict_on(self, doubts, Course(wanders, wanders))
+        return verdict_on(self, failed_checks(self), doubts, Course(wanders, wanders))
 
     @cached_property
     def _swept(self) -> Floats:

@@ -4,7 +4,6 @@ With thousands of readings every test rejects, so a failure counts only if it is
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -23,7 +22,7 @@ SIGNIFICANT = 0.01
 CORRELATED = {"ljung_box", "ljung_box_by_lag", "pena_rodriguez"}
 LEFT_OVER = 0.04  # summed squares of the errors' autocorrelations, beyond chance
 LARGE = 0.15  # the largest of them
-UNEVEN = 2.0  # ratio of the errors' spread in two thirds of the series
+NOTICEABLE, UNEVEN = 1.25, 2.0  # ratios of the errors' spread in two thirds of the series
 DIRTY = 0.15  # share of outliers
 
 
@@ -45,13 +44,16 @@ class Course:
     keeps: str = "its level"
 
 
-def verdict_on(fit: "Fit", doubts: list[str], course: Course, alternatives: Sequence[str] = ()) -> Verdict:
-    """`doubts` are the model's own, and `alternatives` name other families."""
+def failed_checks(fit: "Fit") -> set[str]:
     p_values = fit.checks()["p_value"].to_dict()
     # Closing the gaps smears a season over several lags.
     p_values["ljung_box_by_lag"] = ljung_box(fit._z, _lags(fit), fit._fitted).p_value
-    failed = {str(name) for name, p_value in p_values.items() if p_value < SIGNIFICANT}
-    cut, warnings = _possible_cut(fit), [*doubts, *_error_doubts(fit, failed), *alternatives]
+    return {str(name) for name, p_value in p_values.items() if p_value < SIGNIFICANT}
+
+
+def verdict_on(fit: "Fit", failed: set[str], doubts: list[str], course: Course) -> Verdict:
+    """`doubts` are the model's own."""
+    cut, warnings = _possible_cut(fit), [*doubts, *_error_doubts(fit, failed)]
     if faults := _faults(fit, failed):
         return Verdict("misfit", "The model does not fit: " + "; and ".join(faults) + ".", warnings, cut)
     gain = f"would cut the variance by {_percent(cut)}"
@@ -118,6 +120,11 @@ def has_bursts(errors: Floats) -> bool:
     return bool(autocorrelations(errors**2, min(10, len(errors) // 2))[1:].sum() > 0.2)
 
 
+def variance_changes(fit: "Fit", failed: set[str]) -> bool:
+    bursts = "variance_bursts" in failed and has_bursts(fit._errors)
+    return bursts or ("variance_change" in failed and _unevenness(fit) > NOTICEABLE)
+
+
 def _error_doubts(fit: "Fit", failed: set[str]) -> list[str]:
     errors, aside = fit._errors, len(fit._outliers.places)
     beyond = int((np.abs(errors) > 3).sum())
@@ -137,7 +144,7 @@ def _error_doubts(fit: "Fit", failed: set[str]) -> list[str]:
         "large errors come in bursts, so false alarms will too": "variance_bursts" in failed
         and has_bursts(errors),
         f"the errors are {amount(ratio, 2)} times as wide in one third of the history as in another": (
-            "variance_change" in failed and 1.25 < ratio < UNEVEN
+            "variance_change" in failed and NOTICEABLE < ratio < UNEVEN
         ),
     }
     return [doubt for doubt, applies in doubts.items() if applies]

@@ -125,7 +125,8 @@ def _inputs(given: Any, names: tuple[str, ...]) -> dict[str, Any]:
     if given is None:
         return {}
     if not isinstance(given, dict):
-        raise refusal("inputs", "be an object with the names in feed_forward", given)
+        raise refusal("inputs", "be an object with the names in feed_forward or further_sensors", given)
     for name in given.keys() - set(names):
-        raise refusal("inputs", "be named in feed_forward", name, did_you_mean(name, names) if names else "")
+        advice = did_you_mean(name, names) if names else ""
+        raise refusal("inputs", "be named in feed_forward or further_sensors", name, advice)
     return given
