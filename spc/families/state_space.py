@@ -284,7 +284,7 @@ class StateSpaceSampler(Sampler):
         self.shocks, self.noises = system.shocks.shape[1], system.noise.shape[1]
         self.means = model._means.data
         self.state, self.readings = np.zeros(self.states).data, np.zeros(self.sensors).data
-        self.causes = np.zeros(2 * self.states + self.sensors).data
+        self.causes: Any = np.zeros(2 * self.states + self.sensors).data
         self.centre = np.zeros(self.states) if model.start is None else np.array(model.start)
         self.root = system.stationary if model.start is None else model._start_root
         self.rise = np.zeros(self.states)  # the state that lifts the first sensor by 1 for good

@@ -20,6 +20,7 @@ SPENT = 1e-13  # the same for a standard deviation
 TINY = 1e-145  # its square is still a normal float
 HUGE = 1e130
 WIDEST = 1e9  # sigmas of doubt, after which a level counts as unknown
+HOME = 3.0  # standard deviations of the process
 SHORT_GAP, LONG_GAP = 50, 20_000
 
 
@@ -68,7 +69,7 @@ class StateSpaceFilter(FamilyFilter):
         """Of the errors of that estimate."""
         _, root, unknown = self._unpacked()
         hidden = unknown.any(axis=1)
-        return np.where(hidden[:, None] | hidden, NAN, root @ root.T)
+        return np.where(np.logical_or.outer(hidden, hidden), NAN, root @ root.T)
 
     def update(self, value: Any) -> float:
         """Take the first sensor's reading, or a sequence with one for each sensor. Return the first's z."""
@@ -116,11 +117,23 @@ class StateSpaceFilter(FamilyFilter):
 
     def _forget(self) -> None:
         """A given start holds for a new run, but not for a restart in the middle of one."""
-        self._restart()
+        FamilyFilter._restart(self)
+        self.uprooted = False
         if self._model.start is not None:
             nothing = np.zeros((self.states, 0))
             self._state = _flat(self._packed(self._model.start, self._model._start_root, nothing))
             self._publish()
+
+    def _restart(self) -> None:
+        FamilyFilter._restart(self)
+        self.uprooted = self._model.start is not None and not self._integrated
+
+    def _take(self, value: float) -> None:
+        # A guard measures home by the first standard error, so after a vague start it never sees a move away.
+        if self.uprooted and math.fabs(value - self._mean) > HOME * self._se:
+            self._release_level()
+        self.uprooted = False
+        FamilyFilter._take(self, value)
 
     def _release_level(self) -> None:
         """Slope and season are kept."""

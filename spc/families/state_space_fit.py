@@ -48,7 +48,7 @@ def _fitted(form: str, values: Floats) -> Estimate:
     unit = float(np.abs(np.diff(values[present])).mean())
     scaled = (values[present[0] : present[-1] + 1] - values[present[0]]) / unit
     count = len(NAMES[form])
-    # A variance is often exactly 0, which its logarithm never reaches: so each set of them is left out in turn.
+    # A variance is often exactly 0, which its logarithm never reaches, so each set is left out in turn.
     peaks = [
         _peak(form, list(free), scaled)
         for size in range(count)

@@ -85,7 +85,8 @@ def peer(model, wandering, readings):
     return theirs.filter()
 
 
-def check_against_peer(seed):
+@pytest.mark.parametrize("seed", range(45))
+def test_the_filter_equals_statsmodels(seed):
     model, wandering = random_system(seed, 1 + seed % 3)
     if seed % 7 == 6:
         states = len(model.transition)
@@ -108,11 +109,6 @@ def check_against_peer(seed):
         size = np.abs(covariance).max()
         assert np.abs(running.covariance - covariance).max() < 1e-6 * size
         assert np.abs(running.estimate - theirs.filtered_state[:, place]).max() < 1e-6 * math.sqrt(size)
-
-
-@pytest.mark.parametrize("seed", range(45))
-def test_the_filter_equals_statsmodels(seed):
-    check_against_peer(seed)
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -243,6 +239,14 @@ def test_a_given_start_does_not_return_with_a_restart():
     assert (spc.Loop(model).run(readings)["z"][4:].abs() < 4).all()
 
 
+def test_the_guard_follows_a_move_after_a_vague_start():
+    model = dataclasses.replace(ALONE, start=[0, 0], start_variance=[1e6, 1e6])
+    readings = ALONE.sample(300, seed=1)
+    readings[100:200] += 100
+    z = spc.Loop(model).run(readings)["z"]
+    assert np.flatnonzero(z.abs() > 5).tolist() == [100, 101, 102, 200, 201, 202]
+
+
 def test_a_long_gap_widens_the_forecast_exactly():
     running = LEVEL.filter()
     running.update(3.0)
@@ -303,7 +307,9 @@ def test_the_nile_gives_durbin_and_koopmans_variances(reference):
     assert "ARIMA(0,1,1) with theta 0.7329" in str(fit)
 
 
-@pytest.mark.parametrize("model", [LEVEL, TREND], ids=["level", "trend"])
+@pytest.mark.parametrize(
+    "model", [pytest.param(LEVEL, marks=pytest.mark.long), TREND], ids=["level", "trend"]
+)
 def test_a_fit_finds_the_form_and_the_variances(model):
     readings = model.sample(1000, seed=1).round(1)
     readings[5::20] = np.nan
