@@ -8,6 +8,7 @@ from spc import checks
 from spc.core.hunting import Hunting
 from spc.core.process import Process
 from spc.models.arima import ARIMA
+from spc.models.model import Model
 from spc.models.predictor import Predictor
 from spc.saved import Saved
 
@@ -25,7 +26,7 @@ class Guard:
         self.limit = limit or math.inf
         # Where floats lie further apart than sigma, a reading says nothing about the level.
         self.ceiling = min(model._scale * 2.0**53, checks.LARGEST) if limit else checks.LARGEST
-        self.home = HOME * self.filter._se  # NaN for an integrated model, which has no home
+        self.home = HOME * (self.filter._se if isinstance(model, ARIMA) else _spread_of(model))
         self.probation = 2 * model._unknowns
         # For each place in the season, the number and the error of its latest wild reading.
         self.period = model.period if isinstance(model, ARIMA) and model.seasonal_d else 0
@@ -137,3 +138,10 @@ class Guard:
         self.last_value = saved.number("last_value")
         self.season_numbers = saved.numbers("season_numbers", max(self.period, 1))
         self.season_errors = saved.numbers("season_errors", max(self.period, 1))
+
+
+def _spread_of(model: Model) -> float:
+    """Of the process, whatever start it is given. NaN if it wanders, and so has no home."""
+    blank = model.filter()
+    blank._restart()
+    return blank.se

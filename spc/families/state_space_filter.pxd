@@ -3,7 +3,7 @@ from libc cimport math
 
 from spc.models.family_filter cimport FamilyFilter
 
-cdef double NAN, SETTLED, LOST, SPENT, TINY, HUGE, WIDEST, HOME
+cdef double NAN, SETTLED, LOST, SPENT, TINY, HUGE, WIDEST
 cdef long long SHORT_GAP, LONG_GAP
 
 
@@ -12,7 +12,7 @@ cdef class StateSpaceFilter(FamilyFilter):
     cdef double[::1] weights, means, blank, prior, table, gains, expected, corrected, spreads, doubts
     cdef double[::1] offered, heard, root, tabled
     cdef double limit
-    cdef bint agree, settled, uprooted
+    cdef bint agree, settled
 
     @cython.locals(sensor=Py_ssize_t, row=Py_ssize_t, usable=bint)
     cpdef _offer(self, Py_ssize_t index, double value, double limit)
@@ -22,8 +22,6 @@ cdef class StateSpaceFilter(FamilyFilter):
     @cython.locals(sensor=Py_ssize_t)
     cdef void _withdraw(self) noexcept
     cdef _forget(self)
-    cpdef _restart(self)
-    cdef void _take(self, double value) noexcept
     @cython.locals(states=Py_ssize_t, row=Py_ssize_t, i=Py_ssize_t, j=Py_ssize_t, total=double, same=bint)
     cdef void _predict(self) noexcept
     @cython.final

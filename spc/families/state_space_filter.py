@@ -20,7 +20,6 @@ SPENT = 1e-13  # the same for a standard deviation
 TINY = 1e-145  # its square is still a normal float
 HUGE = 1e130
 WIDEST = 1e9  # sigmas of doubt, after which a level counts as unknown
-HOME = 3.0  # standard deviations of the process
 SHORT_GAP, LONG_GAP = 50, 20_000
 
 
@@ -117,23 +116,11 @@ class StateSpaceFilter(FamilyFilter):
 
     def _forget(self) -> None:
         """A given start holds for a new run, but not for a restart in the middle of one."""
-        FamilyFilter._restart(self)
-        self.uprooted = False
+        self._restart()
         if self._model.start is not None:
             nothing = np.zeros((self.states, 0))
             self._state = _flat(self._packed(self._model.start, self._model._start_root, nothing))
             self._publish()
-
-    def _restart(self) -> None:
-        FamilyFilter._restart(self)
-        self.uprooted = self._model.start is not None and not self._integrated
-
-    def _take(self, value: float) -> None:
-        # A guard measures home by the first standard error, so after a vague start it never sees a move away.
-        if self.uprooted and math.fabs(value - self._mean) > HOME * self._se:
-            self._release_level()
-        self.uprooted = False
-        FamilyFilter._take(self, value)
 
     def _release_level(self) -> None:
         """Slope and season are kept."""
