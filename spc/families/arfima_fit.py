@@ -27,6 +27,7 @@ ORDERS = ((0, 0), (1, 0), (0, 1), (1, 1), (2, 0), (0, 2))
 MOST_D, MOST_PARTIAL = 0.499, 0.999
 EDGE = 0.49  # the likelihood turns down just short of 0.5, so even a random walk stops inside the bound
 FEW_GAPS, MOST_GAPS = 0.01, 0.05  # shares of the readings, for a periodogram
+MANY_GAPS = 0.25  # beyond which it may not even show where to start
 WALL = 50.0  # the cost of a point that the family refuses
 RIVAL = 3.0  # a second peak of Whittle's log-likelihood that is this near may be the exact one's first
 
@@ -82,7 +83,7 @@ def estimate(request: Request) -> Estimate:
         )
     orders = [order] if order else [each for each in ORDERS if 10 * (sum(each) + 3) <= series.count]
     slope = _log_periodogram(series) if method == "log_periodogram" else None
-    peaks = {each: _peak(series, method, *each, slope and slope[0]) for each in orders}
+    peaks = {each: _peak(series, method, *each, slope[0] if slope else None) for each in orders}
     found = request.best(_estimate(series, method, each, peak) for each, peak in peaks.items())
     p, q = found.order
     point, model = peaks[p, q].point, found.model
@@ -90,7 +91,7 @@ def estimate(request: Request) -> Estimate:
     errors = _two_step_errors(series, point, p, slope[1]) if slope else _errors(series, method, point, p)
     errors["mean"] = _mean_error(model, series.present)
     edge = abs(model.d) >= EDGE or bool((np.abs(point[1:]) > MOST_PARTIAL - 1e-6).any())
-    return replace(found, errors=errors, on_boundary=edge, warnings=_doubts(series, found, model, errors))
+    return replace(found, errors=errors, on_boundary=edge, warnings=_doubts(series, method, model, errors))
 
 
 def _order(request: Request) -> tuple[int, ...] | None:
@@ -154,7 +155,7 @@ def _peak(series: Series, method: str, p: int, q: int, d: float | None) -> Peak:
     if method == "whittle":
         return peaks[0]
     near = RIVAL / series.count + 0.1 * series.gaps
-    points: list[Floats] = []
+    points = starts[:2] if series.gaps > MANY_GAPS else []
     for peak in peaks:
         if peak.cost <= peaks[0].cost + near and all(np.abs(peak.point - x).max() > 0.05 for x in points):
             points.append(peak.point)
@@ -169,7 +170,7 @@ def _estimate(series: Series, method: str, order: tuple[int, ...], peak: Peak) -
 
 
 def _log_periodogram(series: Series) -> tuple[float, float]:
-    """The d of Geweke and Porter-Hudak (1983), from the lowest sqrt(n) frequencies, and its standard error."""
+    """Geweke and Porter-Hudak's d (1983), from the lowest sqrt(n) frequencies, and its standard error."""
     _, logs, powers = (each[: math.isqrt(len(series.values))] for each in series.spectrum)
     logs = logs - logs.mean()
     d = -float(logs @ np.log(powers) / (logs @ logs))
@@ -219,28 +220,35 @@ def _mean_error(model: ARFIMA, present: "np.typing.NDArray[np.bool_]") -> float:
     return model.sigma * math.sqrt(max(2 * pairs @ gamma - pairs[0] * gamma[0], 0.0))
 
 
-def _doubts(series: Series, found: Estimate, model: ARFIMA, errors: dict[str, float]) -> tuple[str, ...]:
+def _doubts(series: Series, method: str, model: ARFIMA, errors: dict[str, float]) -> tuple[str, ...]:
     d, reach = model.d, 1.96 * errors.get("d", 0.0)
     roots = np.roots(model._ar)  # their inverses; a complex pair is a cycle
     slow = (roots.real[np.abs(roots.imag) < 0.01] > math.exp(-min(10 / series.count, 0.03))).any()
     slow |= model._ar.sum() < 1.001 * (1 - MOST_PARTIAL)
+    on_circle = min(smallest_root(model._ar), smallest_root(model._ma)) < 1.0011
     remedy = "the readings wander and need a difference, so use the family arima"
-    doubts = {
-        f"d sits on the boundary of stationarity, 0.5: {remedy}": d >= EDGE,
-        "d sits on the boundary, -0.5: the readings may have been differenced once too often, or adjusted; "
-        "try the family arima": d <= -EDGE,
-        f"d is {d:.2f} give or take {reach:.2f}, so the readings may wander and not keep to a mean; compare "
-        "the family arima": 0.5 - reach < d < EDGE,
-        f"phi has a root near 1: {remedy}": slow and d < EDGE,
-        f"d is {d:.2f} give or take {reach:.2f}, so long memory is not shown; the family arima is simpler": (
-            abs(d) < reach
-        ),
-        "phi or theta has a root on the unit circle; a lower order or the family arima may do": not slow
-        and min(smallest_root(model._ar), smallest_root(model._ma)) < 1.0011,
-        "the search did not converge, so better coefficients may exist; try a lower order": not found.converged,
-        "the peak is flat, so the coefficients have no standard errors; try a lower order": "sigma"
-        not in errors,
-        f"{series.gaps:.1%} of the readings are missing and were bridged by straight lines, which biases the "
-        "estimates; the method ml does not": found.method != "ml" and series.gaps > FEW_GAPS,
-    }
-    return tuple(doubt for doubt, applies in doubts.items() if applies)
+    interval = f"d is {d:z.2f} give or take {reach:.2f}"
+    doubts = []
+    if d >= EDGE and method != "log_periodogram":  # whose d is too rough to tell
+        doubts.append(f"d sits on the boundary of stationarity, 0.5: {remedy}")
+    elif slow:
+        doubts.append(f"phi has a root near 1: {remedy}")
+    elif d <= -EDGE:
+        doubts.append(
+            "d sits on the boundary, -0.5: the readings may have been differenced once too often, or "
+            "adjusted; try a lower order or the family arima"
+        )
+    elif abs(d) < reach:
+        doubts.append(f"{interval}, so long memory is not shown; the family arima is simpler")
+    elif d + reach > 0.5:
+        doubts.append(f"{interval}, so the readings may wander from any mean; compare the family arima")
+    if on_circle and not slow:
+        doubts.append("phi or theta has a root on the unit circle; try a lower order or the family arima")
+    if "sigma" not in errors:
+        doubts.append("the peak is flat, so the coefficients have no standard errors; try a lower order")
+    if method != "ml" and series.gaps > FEW_GAPS:
+        doubts.append(
+            f"{series.gaps:.1%} of the readings are missing and were bridged by straight lines, which biases "
+            "the estimates; the method ml does not"
+        )
+    return tuple(doubts)
