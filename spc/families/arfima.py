@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -254,7 +254,7 @@ class ARFIMASampler(Sampler):
         phi, theta = -padded(model._ar, order + 1)[1:], -padded(model._ma, order + 1)[1:]
         self.order, self.count = order, len(decays)
         self.phi, self.theta, self.decays, self.weights = phi.data, theta.data, decays.data, weights.data
-        self.root = _stationary_root(phi, theta, decays, weights)
+        self.root = _stationary_root(*[tuple(each) for each in (phi, theta, decays, weights)])
         # Near d = 0.5, much of the variance lies in swings that are slower still.
         lacking = fractional.noise_autocovariances(d, 1)[0] - 1
         lacking -= weights @ (1 / (1 - np.outer(decays, decays))) @ weights
@@ -277,13 +277,14 @@ class ARFIMASampler(Sampler):
         return self.mean + self.sigma * total
 
 
+@lru_cache(maxsize=16)
 def _stationary_root(phi: Any, theta: Any, decays: Any, weights: Any) -> Any:
     """Turns independent normals into the sampler's state. Each pass doubles the past that is summed."""
     order = len(phi)
     step = np.diag(np.append(np.zeros(order), decays))
     step[:order, :order] = np.eye(order, k=1)
     step[:, 0] = np.append(phi, weights)
-    root = np.append(phi - theta, weights)[None, :]
+    root = np.append(np.subtract(phi, theta), weights)[None, :]
     for _ in range(46):
         root, step = np.linalg.qr(np.vstack([root, root @ step.T]), "r"), step @ step
     _, sizes, directions = np.linalg.svd(root)
