@@ -25,6 +25,7 @@ MAX_ORDER = 20
 WIDEST = 1e5  # sigmas of spread, beyond which rounding would spoil the filter's variances
 ABSURD = 1e9  # standard errors; the trace of such a reading would outlast any stream
 SHORT_GAP = 100
+CROWDED = 1e-6  # phi(1) of an ARMA with so many roots near 1 that its variances lose their digits
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -107,8 +108,11 @@ class ARFIMA(Family):
 
     def _equivalent(self) -> ARIMA | None:
         """Near for some hundred lags. It lacks the slower swings, and so for d above 0 some of the spread."""
-        poles, zeros = fractional.poles_and_zeros(self.d, fractional.COARSE)
-        ar = product(self._ar, *map(lag_polynomial, poles[:, None]))
+        for rungs in range(fractional.COARSE.rungs, 0, -1):
+            poles, zeros = fractional.poles_and_zeros(self.d, fractional.COARSE._replace(rungs=rungs))
+            ar = product(self._ar, *map(lag_polynomial, poles[:, None]))
+            if ar.sum() > CROWDED:
+                break
         ma = product(self._ma, *map(lag_polynomial, zeros[:, None]))
         with suppress(InputError):  # rounding can push a root of phi that is nearly 1 over the edge
             return ARIMA(phi=(-ar[1:]).tolist(), theta=(-ma[1:]).tolist(), sigma=self.sigma, mean=self.mean)
@@ -262,7 +266,8 @@ class ARFIMASampler(Sampler):
 
     def start(self, level: float) -> None:
         state = self.root @ np.array([self.normals.next() for _ in range(self.order + self.count)])
-        self.coming, self.sums = np.append(state[: self.order], 0.0).data, state[self.order :].data
+        self.coming: Any = np.append(state[: self.order], 0.0).data
+        self.sums: Any = state[self.order :].data
         self.level = self.level_sigma * self.normals.next()
 
     def advance(self, spread: float) -> float:
@@ -270,7 +275,7 @@ class ARFIMASampler(Sampler):
         arma = self.coming[0] + shock
         for i in range(self.order):
             self.coming[i] = self.coming[i + 1] + self.phi[i] * arma - self.theta[i] * shock
-        total = self.level + arma
+        total: float = self.level + arma
         for i in range(self.count):
             total += self.sums[i]
             self.sums[i] = self.decays[i] * self.sums[i] + self.weights[i] * arma
@@ -286,6 +291,6 @@ def _stationary_root(phi: Any, theta: Any, decays: Any, weights: Any) -> Any:
     step[:, 0] = np.append(phi, weights)
     root = np.append(np.subtract(phi, theta), weights)[None, :]
     for _ in range(46):
-        root, step = np.linalg.qr(np.vstack([root, root @ step.T]), "r"), step @ step
+        root, step = np.asarray(np.linalg.qr(np.vstack([root, root @ step.T]), "r")), step @ step
     _, sizes, directions = np.linalg.svd(root)
     return directions.T * sizes @ directions  # the symmetric root, which alone is the same on every machine

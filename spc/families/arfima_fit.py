@@ -83,7 +83,7 @@ def estimate(request: Request) -> Estimate:
         )
     orders = [order] if order else [each for each in ORDERS if 10 * (sum(each) + 3) <= series.count]
     slope = _log_periodogram(series) if method == "log_periodogram" else None
-    peaks = {each: _peak(series, method, *each, slope[0] if slope else None) for each in orders}
+    peaks = {each: _peak(series, method, each, slope[0] if slope else None) for each in orders}
     found = request.best(_estimate(series, method, each, peak) for each, peak in peaks.items())
     p, q = found.order
     point, model = peaks[p, q].point, found.model
@@ -144,8 +144,9 @@ def _climb(spread: Spread, start: Floats, p: int, fixed: bool) -> Peak:
     return Peak(top.fun, point_at(top.x), bool(np.abs(top.jac).max() < 1e-3))
 
 
-def _peak(series: Series, method: str, p: int, q: int, d: float | None) -> Peak:
+def _peak(series: Series, method: str, order: tuple[int, ...], d: float | None) -> Peak:
     """An autoregression can pass for long memory and the reverse, so the search starts from each."""
+    p, q = order
     fixed, starts = d is not None, []
     for first, phi, theta in ((0.2, 0, 0), (-0.3, 0.85, 0), (0.4, 0, 0.6), (0.2, 0.9, 0.8), (0, -0.8, -0.7)):
         if (p or not phi) and (q or not theta):

@@ -8,6 +8,7 @@ import pytest
 from scipy import linalg, signal, special, stats
 
 import spc
+from spc.controllers import PI
 from spc.families import ARFIMA
 from spc.monitors import Cuscore
 
@@ -102,6 +103,17 @@ def test_the_equivalent_arima_predicts_nearly_as_well(model):
     readings = model.sample(20_000, seed=3)
     own, other = (each.filter()._sweep(readings)[2, 200:] for each in (model, model._equivalent()))
     assert np.mean(other**2) / np.mean(own**2) == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize("phi", [0.9, 0.99, 0.999])
+def test_a_pi_controller_is_well_tuned_when_phi_is_near_one(phi):
+    model = ARFIMA(phi=[phi], d=0.4)
+    readings = model.sample(3000, seed=10)
+    tuned, by_hand = (
+        spc.Loop(model, controller=each, plant=spc.Plant(gain=2, delay=1), target=0.0).replay(readings)
+        for each in (PI(), PI(kp=0.14, ki=0.29))
+    )
+    assert tuned["value"][300:].std() < 1.02 * by_hand["value"][300:].std()
 
 
 def test_a_cuscore_finds_a_step():
