@@ -25,7 +25,7 @@ MAX_ORDER = 20
 WIDEST = 1e5  # sigmas of spread, beyond which rounding would spoil the filter's variances
 ABSURD = 1e9  # standard errors; the trace of such a reading would outlast any stream
 SHORT_GAP = 100
-CROWDED = 1e-6  # phi(1) of an ARMA with so many roots near 1 that its variances lose their digits
+CROWDED = 5e-6  # phi(1) of an ARMA with so many roots near 1 that its variances lose their digits
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

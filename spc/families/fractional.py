@@ -21,7 +21,7 @@ class Ladder(NamedTuple):
 
 
 FINE = Ladder(15, -1.5, 0.86, 0.033)  # reaches back 30 million readings
-COARSE = Ladder(4, 0.3, 1.2, 0.1)  # a hundred or so
+COARSE = Ladder(3, 0.5, 1.6, 0.2)  # a hundred or so
 
 
 class System(NamedTuple):
