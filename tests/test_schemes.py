@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.integrate import trapezoid
 from scipy.linalg import solve_discrete_are
 from scipy.signal import lfilter
 
@@ -259,6 +260,24 @@ def test_a_wrong_gain_does_what_the_formulas_say(scheme, form):
     assert found["offset"] == pytest.approx(expected.offset, abs=0.03)
     assert np.abs(on_true_gain(make(), 0.97 * highest, readings[:3000])[0]).max() < 1e3
     assert np.abs(on_true_gain(make(), 1.03 * highest, readings[:3000])[0]).max() > 1e6
+
+
+@pytest.mark.parametrize(("inertia", "delay"), [(0, 0), (0.9, 3)])
+def test_the_best_pi_is_found_where_roots_crowd_near_one(inertia, delay):
+    poles, zeros = [0.999, 0.995, 0.98, 0.9, 0.9], [0.998, 0.99, 0.95, 0.7]
+    model, controller = spc.ARIMA(phi=-np.poly(poles)[1:], theta=-np.poly(zeros)[1:]), PI()
+    spc.Loop(model, controller=controller, plant=spc.Plant(gain=1, inertia=inertia, delay=delay))
+    frequencies = np.geomspace(1e-6, np.pi, 20_000)
+    back = np.exp(-1j * frequencies)
+    shaped = np.prod([1 - each * back for each in zeros], 0) / np.prod([1 - each * back for each in poles], 0)
+
+    def variance(kp, ki):
+        around = (kp + ki / (1 - back)) * (1 - inertia) * back ** (delay + 1) / (1 - inertia * back)
+        return trapezoid(np.abs(shaped / (1 + around)) ** 2, frequencies)
+
+    kp, ki = controller.kp, controller.ki
+    for others in ((kp + 0.02, ki), (kp - 0.02, ki), (kp, ki * 1.02), (kp, ki / 1.02)):
+        assert variance(kp, ki) < variance(*others)
 
 
 def test_the_best_pi_allows_for_a_drift():

@@ -1,6 +1,7 @@
 """The closed loop of a PID controller, and the gains under which it does best."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
@@ -13,11 +14,14 @@ from spc.models.moments import autocovariances
 from spc.models.polynomials import is_stable, lag_polynomial, padded, product
 from spc.readings import Floats
 from spc.tuning.constrained import without_units
+from spc.tuning.impulses import filtered
 
 Gains = tuple[float, float, float]  # kp, ki, kd
 LEAST_KI = 0.005  # times the gain, for a quick plant: it then takes about 200 readings over a new target
 LONGEST_DELAY, LONGEST_SEASON = 200, 60
 DAMPING = 0.99  # for unit roots that no PID can cancel
+CROWDED = 1e-4  # phi(1) over its terms' sizes, below which the exact formula loses its digits
+FOLLOWED = 2**15  # readings, of a shock's response that is summed instead
 
 
 def closed_loop(plant: Plant, gains: Gains) -> tuple[Floats, Floats]:
@@ -45,7 +49,7 @@ def best_gains(model: ARIMA, plant: Plant, alpha: float, with_kd: bool) -> Gains
 def _best(model: ARIMA, plant: Plant, alpha: float, slope: float, with_kd: bool) -> Gains:
     from scipy.optimize import minimize
 
-    ar, ma = _changes(model)
+    variance = _variances(*_changes(model))
     delta = lag_polynomial(plant.delta)
     lag = max(float(np.arange(len(delta)) @ -delta / delta.sum()), 0.0)  # the plant's mean, beyond its delay
     usual = 1 / (1 + plant.delay + lag)
@@ -58,9 +62,7 @@ def _best(model: ARIMA, plant: Plant, alpha: float, slope: float, with_kd: bool)
         (control, loop), offset = closed_loop(plant, gains), slope / gains[1]
         if not is_stable(loop):
             return math.inf
-        deviations, moves = (
-            autocovariances(product(ar, loop), product(ma, each), 1)[0] for each in (delta, control)
-        )
+        deviations, moves = variance(delta, loop), variance(control, loop)
         return math.log(deviations + offset**2 + alpha * moves) if min(deviations, moves) > 0 else math.inf
 
     found = []
@@ -81,6 +83,20 @@ def _best(model: ARIMA, plant: Plant, alpha: float, slope: float, with_kd: bool)
         )
     kp, ki, kd = (float(f"{gain:.5g}") for gain in gains_at(min(found, key=lambda each: each.fun).x))
     return round(kp, 5), ki, round(kd, 5)
+
+
+def _variances(ar: Floats, ma: Floats) -> Callable[[Floats, Floats], float]:
+    """Of this process, once it has passed through one polynomial over another."""
+    if ar.sum() > CROWDED * np.abs(ar).sum():
+        return lambda above, below: float(autocovariances(product(ar, below), product(ma, above), 1)[0])
+    shock = filtered(ma, ar, padded(np.ones(1), FOLLOWED))
+
+    def summed(above: Floats, below: Floats) -> float:
+        # The floor keeps a faded response out of the denormal numbers, which are slow.
+        squares = filtered(above, below, shock + 1e-100) ** 2
+        return float(squares.sum() + 3 * squares[FOLLOWED // 2 :].sum())  # what has not faded goes on
+
+    return summed
 
 
 def _changes(model: ARIMA) -> tuple[Floats, Floats]:
