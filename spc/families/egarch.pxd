@@ -19,6 +19,7 @@ cdef class EGARCHFilter(VarianceFilter):
     cdef void _move(self, double size, double shock, double log_variance) noexcept
     cdef double _log_variance(self) noexcept
     cdef double _expected(self) noexcept
+    cdef double _doubt(self) noexcept
 
 
 cdef class EGARCHSampler(VarianceSampler):

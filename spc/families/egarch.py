@@ -161,6 +161,9 @@ class EGARCHFilter(VarianceFilter):
     def _expected(self) -> float:
         return math.exp(self._log_variance() - 0.5 * self.swing)
 
+    def _doubt(self) -> float:
+        return math.expm1(self._state[1])
+
     def _flaw(self) -> str:
         if not 0.0 <= self._state[1] <= self.swing + 1e-9:
             return f"have a second number from 0 to {self.swing:g}"

@@ -19,6 +19,7 @@ from spc.models.sampler import Sampler
 ROUNDING = 1e-9  # within which the coefficients add up to 1
 WIDEST = 1e16  # times the usual variance: where a variance is held, so that no reading makes it infinite
 NARROWEST = 1e-30
+MOST_DOUBT = 100.0
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -124,14 +125,16 @@ class GARCH(VarianceModel):
 
 
 class GARCHFilter(VarianceFilter):
-    """The state is what the past adds to the variance of each coming shock."""
+    """The state is what the past adds to the variance of each coming shock, and then `_doubt`."""
 
     def __init__(self, model: GARCH) -> None:
         self.lags = max(len(model.alpha), len(model.beta), 1)
-        VarianceFilter.__init__(self, model, self.lags)
+        VarianceFilter.__init__(self, model, self.lags + 1)
         self.omega = model._floor
         self.alpha = array("d", [*model.alpha, *[0.0] * self.lags])
         self.beta = array("d", [*model.beta, *[0.0] * self.lags])
+        self.carried, self.persistence = sum(model.beta), model._persistence
+        self.jolt = 2.0 * sum([each * each for each in model.alpha])  # the doubt that one unseen error adds
         self._restart()
 
     def _begin(self) -> None:
@@ -139,17 +142,25 @@ class GARCHFilter(VarianceFilter):
         for i in range(self.lags - 1, -1, -1):
             total += self.alpha[i] + self.beta[i]
             self._state[i + 1] = total
+        self._state[self.lags + 1] = 0.0
 
     def _observe(self, error: float) -> None:
-        self._move(min(error * error, WIDEST))
+        self._move(min(error * error, WIDEST), self.carried * self.carried * self._doubt())
 
     def _pass(self) -> None:
-        self._move(self.variance)
+        fresh = self.jolt * (1.0 + self._doubt())
+        self._move(self.variance, self.persistence * self.persistence * self._doubt() + fresh)
 
-    def _move(self, square: float) -> None:
+    def _move(self, square: float, doubt: float) -> None:
+        """`doubt` is the next variance's, over the square of the present one."""
         for i in range(self.lags):
             later = self._state[i + 2] if i + 1 < self.lags else 0.0
             self._state[i + 1] = later + self.alpha[i] * square + self.beta[i] * self.variance
+        fall = self.variance / self._expected()
+        self._state[self.lags + 1] = min(doubt * fall * fall, MOST_DOUBT) if doubt > 1e-9 else 0.0
+
+    def _doubt(self) -> float:
+        return self._state[self.lags + 1]
 
     def _expected(self) -> float:
         return min(self.omega + self._state[1], WIDEST)

@@ -10,8 +10,10 @@ cdef int MOST_TERMS
 @cython.final
 cdef class ShockLaw:
     cdef Tails tails
-    cdef double df, log_peak
+    cdef double own_df, df, log_peak
 
+    @cython.locals(kurtosis=double, a=double, ratio=double, small=double, series=double)
+    cpdef void blur(self, double doubt) noexcept
     @cython.locals(size=double)
     cpdef double log_density(self, double shock) noexcept
     @cython.locals(ratio=double, half=double, within=double, fraction=double)

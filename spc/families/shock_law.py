@@ -4,7 +4,6 @@ import math
 
 from spc.models.tails import Tails
 
-PI = 3.141592653589793
 LOG_ROOT_TURN = 0.9189385332046728
 LOG_HALF = -0.6931471805599453
 LARGEST_SHOCK = 1e150  # its square is still finite
@@ -13,23 +12,35 @@ MOST_TERMS = 300
 
 def mean_size(df: float | None) -> float:
     """The mean of the shock's absolute value."""
-    if df is None:
-        return math.sqrt(2 / PI)
-    return 2 * (df - 2) / (df - 1) * math.exp(_log_peak(df))
-
-
-def _log_peak(df: float) -> float:
-    """The log density at 0."""
-    from math import lgamma  # Python's own, whose last bits differ from C's
-
-    return lgamma((df + 1) / 2) - lgamma(df / 2) - 0.5 * math.log(PI * (df - 2))
+    peak = math.exp(ShockLaw(df).log_density(0.0))
+    return 2 * peak if df is None else 2 * peak * (df - 2) / (df - 1)
 
 
 class ShockLaw:
+    """A `df` of 0 stands for the normal law."""
+
     def __init__(self, df: float | None) -> None:
         self.tails = Tails()
-        self.df = df or 0.0
-        self.log_peak = -LOG_ROOT_TURN if df is None else _log_peak(df)
+        self.own_df = df or 0.0
+        self.blur(0.0)
+
+    def blur(self, doubt: float) -> None:
+        """Become the t law with the kurtosis of a shock whose variance is unsure, with this variance."""
+        self.df = self.own_df
+        if doubt > 0.0 and not 0.0 < self.df <= 4.0:
+            kurtosis = 3.0 if self.df == 0.0 else 3.0 + 6.0 / (self.df - 4.0)
+            self.df = 4.0 + 6.0 / (kurtosis * (1.0 + doubt) - 3.0)
+        self.log_peak = -LOG_ROOT_TURN
+        if self.df == 0.0:
+            return
+        # Gamma(a + 1/2) / Gamma(a), by Stirling's series once a is large: C's lgamma is not Python's.
+        a, ratio = 0.5 * self.df, 1.0
+        while a < 20.0:
+            ratio *= a / (a + 0.5)
+            a += 1.0
+        small = 1.0 / (a * a)
+        series = (-1.0 / 8.0 + small * (1.0 / 192.0 + small * (-1.0 / 640.0 + small * 17.0 / 14336.0))) / a
+        self.log_peak += series + 0.5 * math.log(2.0 * a * ratio * ratio / (self.df - 2.0))
 
     def log_density(self, shock: float) -> float:
         size = min(math.fabs(shock), LARGEST_SHOCK)

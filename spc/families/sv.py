@@ -122,9 +122,9 @@ class SVFilter(VarianceFilter):
         self._restart()
 
     def _begin(self) -> None:
-        chances = np.exp(-0.5 * sv_grid.GRID**2)
-        for i, chance in enumerate((chances / chances.sum()).tolist()):
-            self._state[i + 1] = chance
+        chances = sv_grid.LONG_RUN.tolist()
+        for i in range(self.nodes):
+            self._state[i + 1] = chances[i]
 
     def _observe(self, error: float) -> None:
         self._weigh(error)

@@ -18,7 +18,7 @@ def fit_sv(request: Request) -> Estimate:
         raise refusal("order", "be 1 in the family sv", request.order)
     starts = [[-(swing**2) / 2, swing, math.asin(beta)] for swing in (0.4, 1.0, 2.0) for beta in (0.5, 0.95)]
     bounds = [(-40.0, 10.0), (0.0, WILDEST - 1e-9), (-STEEPEST, STEEPEST)]
-    found = fit_variance(request, [Shape((1,), _build, bounds, starts)])
+    found = fit_variance(request, [Shape((1,), _build, bounds, starts)], peaked=True)
     if isinstance(found.model, SV) and found.model._swing < STEADY:
         doubt = "the variance shows no bursts, so the family arima would serve"
         return replace(found, warnings=(doubt, *found.warnings))

@@ -9,6 +9,7 @@ from spc.readings import Floats
 NODES = 41
 STEP = 0.25
 GRID = STEP * (np.arange(NODES) - NODES // 2)
+LONG_RUN = np.exp(-0.5 * GRID**2) / np.exp(-0.5 * GRID**2).sum()
 NEGLIGIBLE = 1e-10  # a chance of moving
 
 

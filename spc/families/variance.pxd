@@ -6,11 +6,13 @@ from spc.models.family_filter cimport FamilyFilter
 from spc.models.filter cimport Filter
 from spc.models.sampler cimport Sampler, Tap
 
+cdef double SURE
+
 
 cdef class VarianceFilter(FamilyFilter):
     cdef Filter linear
     cdef ShockLaw law
-    cdef double echo, variance, unit
+    cdef double echo, variance, unit, doubt
     cdef Py_ssize_t lead
     cdef double[::1] shares, on_state
 
@@ -18,13 +20,14 @@ cdef class VarianceFilter(FamilyFilter):
     cdef void _observe(self, double error) noexcept
     cdef void _pass(self) noexcept
     cdef double _expected(self) noexcept
+    cdef double _doubt(self) noexcept
     cdef _start(self)
     cdef void _learn(self, double value) noexcept
     @cython.locals(before=double, after=double, share=double)
     cdef _coast(self)
     @cython.locals(spread=double)
     cdef double _unseen(self) noexcept
-    @cython.locals(unseen=double)
+    @cython.locals(unseen=double, doubt=double)
     cdef void _predict(self) noexcept
     cdef double _normal_score(self, double value) noexcept
     cdef double _log_density(self, double value) noexcept

@@ -22,6 +22,7 @@ from spc.saved import Saved
 MAX_LAGS = 30
 MAX_DF = 1000
 LONGEST_GAP = 20_000  # missing readings, after which the variance starts afresh
+SURE = 0.002  # a doubt about the variance that is too small to show
 LONGEST_WARM_UP = 50_000
 BLOCKS = ("phi", "theta", "seasonal_phi", "seasonal_theta")
 
@@ -104,6 +105,7 @@ class VarianceFilter(FamilyFilter):
         self.echo = float(model._linear._recursion.shock[0]) ** 2  # of a shock's variance, one reading later
         self.variance = 1.0  # of the next shock
         self.unit = self._sigma  # what an error is divided by to be that shock alone
+        self.doubt = 0.0  # by which `law` is blurred
         self.lead = 0
         self.shares = self.on_state = array("d", [0.0])
 
@@ -120,6 +122,10 @@ class VarianceFilter(FamilyFilter):
     def _expected(self) -> float:
         """The variance of the next shock."""
         raise NotImplementedError
+
+    def _doubt(self) -> float:
+        """The variance of that variance over its square, where missing readings have left it unsure."""
+        return 0.0
 
     def _start(self) -> None:
         self.linear._forget()
@@ -154,6 +160,15 @@ class VarianceFilter(FamilyFilter):
         unseen = self.linear._spread * self.linear._spread - 1.0  # NaN while the level is unknown
         self.unit = self._sigma * math.sqrt(1.0 + unseen * self._state[0] / self.variance)
         self._se = self.unit * math.sqrt(self.variance)
+        doubt = self._doubt()
+        if doubt > SURE and unseen > 0.0:
+            # The variance was surer earlier in the gap: a wandering value's average has a third of its doubt.
+            doubt *= (3.0 + unseen) / (3.0 + 3.0 * unseen)
+        doubt = doubt if doubt > SURE else 0.0
+        if doubt != self.doubt:
+            self.doubt = doubt
+            self.law.blur(doubt)
+            self._normal = self.law.df == 0.0
 
     def _normal_score(self, value: float) -> float:
         return self.law.score((value - self._centre) / self._se)

@@ -25,7 +25,8 @@ SLIGHT = 0.05  # an autocorrelation that is not worth an ARIMA
 FEWEST_DF, MOST_DF, FIRST_DF = 2.1, 500.0, 8.0
 NEAR_ONE = 0.9999
 PILOT = 5000  # readings, from which a longer history gets its starting values
-TIED = 0.5  # share of errors that may be the same
+COARSE = 0.6  # a step of the readings, in mean absolute errors
+MOST_TIED, MOST_STUCK = 0.9, 0.3  # shares of errors that may be the same, with such a step and without
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,8 @@ def variance_orders(request: Request, usual: Sequence[tuple[int, int]]) -> Seque
     return [(p, q)]
 
 
-def fit_variance(request: Request, shapes: Sequence[Shape]) -> Estimate:
+def fit_variance(request: Request, shapes: Sequence[Shape], peaked: bool = False) -> Estimate:
+    """`peaked` says that even under normal shocks a reading's law may have a sharp peak."""
     shocks = "normal" if request.shocks is None else checks.choice("shocks", request.shocks, ("normal", "t"))
     heavy = shocks == "t"
     request.require(25 + 5 * min(len(shape.bounds) for shape in shapes), "this order")
@@ -60,7 +62,13 @@ def fit_variance(request: Request, shapes: Sequence[Shape]) -> Estimate:
     request = replace(request, values=request.values - centre)
     linear = _mean_model(request)
     errors = linear.filter()._sweep(request.values)[2]
-    _require_spread(errors)
+    step = _coarse_step(request.values, errors)
+    _require_spread(errors, MOST_TIED if step else MOST_STUCK)
+    blurred = bool(step) and (heavy or peaked)
+    if blurred:  # or a law with a sharp peak would shrink on to the commonest reading
+        offsets = np.random.default_rng(0).uniform(-step / 2, step / 2, len(errors))
+        request = replace(request, values=request.values + offsets)
+        errors = linear.filter()._sweep(request.values)[2]
 
     alone = [Search(shape, ARIMA(), errors, heavy) for shape in shapes]
     found = [search.climb(search.first_point()) for search in alone]
@@ -77,7 +85,11 @@ def fit_variance(request: Request, shapes: Sequence[Shape]) -> Estimate:
         model = replace(model, mean=model.mean + centre)  # type: ignore[call-arg]
     elif not model._unknowns:
         model = replace(model, arima=replace(model.arima, mean=model.arima.mean + centre))  # type: ignore[call-arg]
-    return replace(best, model=model, warnings=_doubts(model, best))
+    coarse = (
+        f"the readings come in steps of {step:.3g}, which is coarse beside their errors, so each was spread "
+        "over its step for the fit, and the limits will be a little wide"
+    )
+    return replace(best, model=model, warnings=(*_doubts(model, best), *[coarse] * blurred))
 
 
 class Search:
@@ -160,7 +172,7 @@ class Search:
         # It is only a start, so a failure there does not concern the user.
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            model = arch_model(errors / self.size, mean="Zero", rescale=False, **keys)
+            model = arch_model(errors / self.size, mean="zero", rescale=False, **keys)
             found = model.fit(disp="off", show_warning=False).params.tolist()
         if not np.isfinite(found).all():
             return []
@@ -194,9 +206,17 @@ def _is_autocorrelated(values: Floats) -> bool:
     return clear and bool(np.abs(autocorrelations(clipped, lags)[1:]).max() > SLIGHT)
 
 
-def _require_spread(errors: Floats) -> None:
+def _coarse_step(values: Floats, errors: Floats) -> float:
+    """What the readings are rounded to, or 0 if that is too fine to matter."""
+    present = values[np.isfinite(values)]
+    levels = np.unique(present)
+    step, repeat = float(np.median(np.diff(levels))), len(levels) < len(present) / 2
+    return step if repeat and step > COARSE * np.nanmean(np.abs(errors)) else 0.0
+
+
+def _require_spread(errors: Floats, most: float) -> None:
     present = errors[np.isfinite(errors)]
-    if (tied := np.unique(present, return_counts=True)[1].max() / len(present)) > TIED:
+    if (tied := np.unique(present, return_counts=True)[1].max() / len(present)) > most:
         raise InputError(
             f"{tied:.0%} of the errors are the same, so their variance cannot be followed; check that the "
             "sensor was not stuck and that the readings have enough digits, or use the family arima"
