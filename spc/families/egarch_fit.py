@@ -38,4 +38,4 @@ def _shape(p: int, q: int) -> Shape:
     weights = [(1e-9 if lag == 0 else -5.0, 5.0) for lag in range(2 * p)]
     bounds = [(-40.0, 10.0), *weights, *[(-NEAR_ONE, NEAR_ONE)] * q]
     in_arch = {"vol": "EGARCH", "p": p, "o": p, "q": q} if p else None
-    return Shape((p, q), build, bounds, starts, in_arch, point_of)
+    return Shape((p, q), build, bounds, starts, in_arch, point_of, kinked=True)

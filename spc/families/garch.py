@@ -176,7 +176,7 @@ class GARCHSampler(VarianceSampler):
     def __init__(self, model: GARCH, random: np.random.Generator) -> None:
         # With more lags a variance fades more slowly.
         lags = max(len(model.alpha), len(model.beta), 1)
-        VarianceSampler.__init__(self, model, random, model._persistence ** (1 / lags))
+        VarianceSampler.__init__(self, model, random, model._persistence ** (1.0 / lags))
         self.omega = model._floor
         self.p, self.q = len(model.alpha), len(model.beta)
         self.alpha, self.beta = array("d", [*model.alpha, 0.0]), array("d", [*model.beta, 0.0])

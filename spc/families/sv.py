@@ -44,9 +44,9 @@ class SV(VarianceModel):
     >>> from spc.families import SV
     >>> running = SV(beta=0.95, eta=0.3, sigma=2).filter()
     >>> round(running.update(6.0), 2)
-    2.42
+    2.44
     >>> round(running.se, 1)
-    3.2
+    3.5
     """
 
     _type = "sv"

@@ -17,7 +17,7 @@ from spc.fitting.angles import angles_near, from_partials
 from spc.fitting.correlations import autocorrelations, robust_scores
 from spc.models.arima import ARIMA
 from spc.models.estimation import Estimate, Request, score
-from spc.models.likelihood import Bounds, log_likelihood, most_likely
+from spc.models.likelihood import HOPELESS, STEP, Bounds, log_likelihood, most_likely, standard_errors
 from spc.readings import Floats
 
 CLEARLY = 0.001  # the p-value below which readings count as autocorrelated
@@ -39,6 +39,7 @@ class Shape:
     starts: Sequence[Sequence[float]]
     in_arch: dict[str, Any] | None = None  # the keys of `arch_model`, if it has this model
     from_arch: Callable[[list[float]], list[float]] = list  # the point for its variance's parameters
+    kinked: bool = False  # whether the likelihood has a corner wherever an error is 0
 
 
 def variance_orders(request: Request, usual: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
@@ -87,7 +88,7 @@ def fit_variance(request: Request, shapes: Sequence[Shape], peaked: bool = False
         model = replace(model, arima=replace(model.arima, mean=model.arima.mean + centre))  # type: ignore[call-arg]
     coarse = (
         f"the readings come in steps of {step:.3g}, which is coarse beside their errors, so each was spread "
-        "over its step for the fit, and the limits will be a little wide"
+        "over its step for the fit, and false alarms may be two or three times as frequent as they should"
     )
     return replace(best, model=model, warnings=(*_doubts(model, best), *[coarse] * blurred))
 
@@ -151,8 +152,23 @@ class Search:
             return model
 
         found = most_likely(build, [self._whole(start).tolist()], self.bounds, self.values, self.shape.order)
-        self.reached = points[cast(VarianceModel, found.model)][: len(start)]
-        return found
+        peak = points[cast(VarianceModel, found.model)]
+        self.reached = peak[: len(start)]
+        return replace(found, errors=self._errors(peak, len(start))) if self.shape.kinked else found
+
+    def _errors(self, peak: list[float], own: int) -> dict[str, float]:
+        """With steps of about a standard error in the mean's part, which span many corners."""
+        stride = np.ones(len(peak))
+        stride[own:] = 0.5 / math.sqrt(len(self.values)) / STEP
+
+        def cost(point: Floats) -> float:
+            try:
+                return -log_likelihood(self.build(point * stride), self.values)[0]
+            except InputError:
+                return HOPELESS * len(self.values)
+
+        bounds = (np.array(self.bounds) / stride[:, None]).tolist()
+        return standard_errors(cost, lambda point: self.build(point * stride), peak / stride, bounds)
 
     def _whole(self, start: Sequence[float]) -> Floats:
         low, high = np.array(self.bounds).T

@@ -47,9 +47,19 @@ def test_the_variance_recovers_from_a_wild_reading_of_either_sign(wild):
     np.testing.assert_allclose(model.filter()._sweep(readings)[2, 400:], calm[400:], atol=1e-6)
 
 
+@pytest.mark.long
 def test_parameters_and_order_are_recovered():
     model = EGARCH(omega=1, alpha=[0.3], gamma=[-0.15], beta=[0.9], mean=100)
     assert_recovered(model, model.sample(2000, seed=4))
+
+
+@pytest.mark.long
+def test_the_standard_error_of_the_mean_is_not_misled_by_the_likelihoods_corners():
+    model = EGARCH(alpha=[0.3], beta=[0.95])
+    for seed in range(5):
+        fit = spc.fit(model.sample(1000, seed=seed), family="egarch", order=(1, 1))
+        weighted = (fit.residuals["se"] ** -2).sum() ** -0.5
+        assert fit.coefficients["se"]["mean"] == pytest.approx(weighted, rel=0.3)
 
 
 def test_parameters_are_recovered_through_missing_readings():

@@ -89,6 +89,11 @@ def test_a_sample_has_the_textbook_moments():
     assert correlation == pytest.approx(alpha * (1 - beta**2 - alpha * beta) / rest, abs=0.01)
 
 
+def test_a_sample_is_stationary_from_its_first_reading():
+    model = GARCH(omega=1, alpha=[0.1, 0.1], beta=[0.55], sigma=50)
+    assert np.std([model.sample(1, seed=seed) for seed in range(500)]) == pytest.approx(2, rel=0.15)
+
+
 def test_with_a_steady_variance_it_is_its_arima():
     arima = spc.ARIMA(phi=[0.4], d=1, seasonal_d=1, seasonal_theta=[0.5], period=4, drift=0.1)
     model = GARCH(sigma=3, arima=arima)

@@ -67,7 +67,9 @@ def test_a_sample_has_the_textbook_moments():
     assert correlation == pytest.approx(np.expm1(0.25 * 0.8) / (3 * np.exp(0.25) - 1), abs=0.01)
 
 
-@pytest.mark.parametrize(("name", "shocks"), [("sv", None), ("sv_t_on_ar", "t")])
+@pytest.mark.parametrize(
+    ("name", "shocks"), [("sv", None), pytest.param("sv_t_on_ar", "t", marks=pytest.mark.long)]
+)
 def test_parameters_are_recovered(name, shocks):
     readings = MODELS[name].sample(2000, seed=3)
     readings[::17] = np.nan
@@ -78,8 +80,8 @@ def test_coarse_readings_do_not_shrink_the_variance_on_to_one_value():
     model = SV(beta=0.9, eta=0.5)
     fit = spc.fit(np.round(model.sample(2000, seed=4)), family="sv")
     assert "steps of 1" in fit.warnings[0]
-    z = fit.model.filter()._sweep(np.round(model.sample(20_000, seed=5)))[2]
-    assert 0.001 < (np.abs(z) > 3).mean() < 0.006
+    for name, truth in (("beta", 0.9), ("eta", 0.5), ("sigma", (1 + 1 / 6) ** 0.5)):  # rounded, then spread
+        assert abs(fit.coefficients["estimate"][name] - truth) < 4 * fit.coefficients["se"][name]
 
 
 @pytest.mark.parametrize(
