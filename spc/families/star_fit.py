@@ -1,0 +1,180 @@
+"""Fits a STAR by least squares. Given the transition it is a regression, so only two numbers are sought."""
+
+import math
+from itertools import product
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import expit
+
+from spc import checks
+from spc.errors import InputError
+from spc.families.regimes_fit import TRIM, Form, Lagged, by_name, fewest_rows, nested_squares
+from spc.families.star import REGIMES, STAR
+from spc.models.estimation import Estimate, Request
+from spc.readings import Floats
+
+# In standard deviations of the readings. A wide transition extrapolates, so narrower caps may be needed.
+CAPS = {"logistic": (2.0, 1.0, 0.5, 0.25), "exponential": (4.0, 2.0, 1.0, 0.5)}
+NARROWEST, WIDTHS = 0.01, (0.03, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
+THRESHOLDS = 11
+SURVEYED = 4000  # rows, at the most, on the grid
+CLIMBED = 8  # forms
+EDGE = 1e-6
+
+
+class Transitions:
+    """The regressions of one form. A point is the threshold and the log of the width, in standard units."""
+
+    def __init__(self, data: Lagged, rows: Floats, form: Form, shape: str) -> None:
+        self.shape, self.split = shape, form.orders[0] + 1
+        self.response, self.deciding = data.standard(rows[:, 0]), data.standard(rows[:, form.delay])
+        self.first, self.second = (data.regressors(rows, order) for order in form.orders)
+        if data.threshold is None:
+            self.thresholds = np.quantile(self.deciding, np.linspace(TRIM, 1 - TRIM, THRESHOLDS))
+        else:
+            self.thresholds = data.standard(np.array([data.threshold]))
+
+    def shares(self, point: Floats, step: int = 1) -> tuple[Floats, Floats]:
+        """The second regime's, and their slopes along the point's two numbers."""
+        width = math.exp(point[1])
+        u = (self.deciding[::step] - point[0]) / width
+        if self.shape == "logistic":
+            share = expit(u)
+            slope = share * (1 - share)
+        else:
+            share = -np.expm1(-u * u)
+            slope = 2 * u * (1 - share)
+        return share, np.array([-slope / width, -slope * u])
+
+    def design(self, share: Floats, step: int = 1) -> Floats:
+        return np.hstack([self.first[::step] * (1 - share[:, None]), self.second[::step] * share[:, None]])
+
+    def survey(self, cap: float) -> tuple[Floats, Floats]:
+        """A grid of points, and at each the mean squares left as the regimes' lags are added side by side."""
+        widths = np.log([width for width in WIDTHS if width <= cap])
+        points, step = np.array(list(product(self.thresholds, widths))), -(-len(self.response) // SURVEYED)
+        lags = np.argsort([*range(self.split), *range(self.second.shape[1])], kind="stable")
+        products = []
+        for point in points:
+            design = self.design(self.shares(point, step)[0], step)
+            table = np.column_stack([design[:, lags], self.response[::step]])
+            products.append(table.T @ table / len(table))
+        return points, nested_squares(np.array(products))
+
+    def solve(self, point: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """The design, the coefficients, the errors, and the slopes of the predictions along the point."""
+        share, slopes = self.shares(point)
+        design = self.design(share)
+        coefficients = np.linalg.lstsq(design.T @ design, design.T @ self.response, rcond=1e-13)[0]
+        apart = self.second @ coefficients[self.split :] - self.first @ coefficients[: self.split]
+        return design, coefficients, self.response - design @ coefficients, slopes * apart
+
+    def bounds(self, cap: float) -> Floats:
+        return np.array([self.thresholds[[0, -1]], np.log([NARROWEST, cap])])
+
+    def climb(self, start: Floats, cap: float) -> tuple[Floats, float, bool]:
+        """The best point, its sum of squares, and whether the search converged."""
+        count = len(self.response)
+
+        def cost(point: Floats) -> tuple[float, Floats]:
+            _, _, errors, slopes = self.solve(point)
+            squares = max(float(errors @ errors), 1e-300)
+            return math.log(squares / count), -2 * slopes @ errors / squares
+
+        options = {"ftol": 1e-13, "gtol": 1e-7, "maxiter": 100}
+        peak = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=self.bounds(cap), options=options)
+        level = np.abs(np.clip(peak.x - cost(peak.x)[1], *self.bounds(cap).T) - peak.x).max() < 1e-4
+        return peak.x, count * math.exp(peak.fun), bool(level)
+
+
+def fit_star(request: Request) -> Estimate:
+    shape = "logistic" if request.form is None else checks.choice("form", request.form, list(REGIMES))
+    data, scores, peaks = Lagged(request, "star"), {}, {}
+    rows = data.rows(data.reach)
+    for form, start in _promising(data, rows, shape):
+        peaks[form], squares, _ = Transitions(data, rows, form, shape).climb(start, CAPS[shape][0])
+        scores[form] = data.score(data.loglik(squares, len(rows)), len(rows), _free(data, form))
+
+    def estimate(form: Form) -> Estimate:
+        transitions = Transitions(data, data.rows(form.reach), form, shape)
+        for cap in CAPS[shape][:-1]:
+            try:
+                return _estimate(data, transitions, form, peaks[form], cap)
+            except InputError:
+                continue
+        return _estimate(data, transitions, form, peaks[form], CAPS[shape][-1])
+
+    def label(form: Form) -> str:
+        return f"{shape} STAR({form.orders[0]},{form.orders[1]}) with delay {form.delay}"
+
+    return data.chosen(scores, estimate, label)
+
+
+def _promising(data: Lagged, rows: Floats, shape: str) -> list[tuple[Form, Floats]]:
+    """The forms that score best on the grid, each with its best point there."""
+    found, widest = [], data.orders or (data.highest, data.highest)
+    for delay in data.delays:
+        if data.threshold is not None:
+            below = int((rows[:, delay] <= data.threshold).sum())
+            if min(below, len(rows) - below) < fewest_rows(0):
+                continue
+        points, squares = Transitions(data, rows, Form(widest, delay), shape).survey(CAPS[shape][0])
+        for orders in [data.orders] if data.orders else [(p, p) for p in range(data.highest + 1)]:
+            left, form = squares[:, sum(orders) + 1], Form(orders, delay)
+            if np.isfinite(left.min()):
+                loglik = data.loglik(left.min() * len(rows), len(rows))
+                found.append((data.score(loglik, len(rows), _free(data, form)), form, points[left.argmin()]))
+    return [(form, point) for _, form, point in sorted(found, key=lambda each: each[0])[:CLIMBED]]
+
+
+def _estimate(data: Lagged, transitions: Transitions, form: Form, start: Floats, cap: float) -> Estimate:
+    points, left = transitions.survey(cap)
+    low, high = transitions.bounds(cap).T
+    starts = [np.clip(start, low, high), *points[np.argsort(left[:, -1])[:3]]]
+    point, squares, converged = min((transitions.climb(each, cap) for each in starts), key=lambda end: end[1])
+    design, coefficients, _, slopes = transitions.solve(point)
+    count, split, size = len(design), transitions.split, len(coefficients)
+    free = (point > low + EDGE) & (point < high - EDGE)
+    jacobian = np.column_stack([design, slopes[free].T])
+    covariance = squares / count * np.linalg.pinv(jacobian.T @ jacobian, 1e-15, hermitian=True)
+    first, first_errors = data.restored(coefficients[:split], covariance[:split, :split])
+    second, second_errors = data.restored(coefficients[split:], covariance[split:size, split:size])
+    model = STAR(
+        constant=[first[0], second[0]],
+        phi=[first[1:], second[1:]],
+        delay=form.delay,
+        threshold=data.centre + data.unit * point[0] if data.threshold is None else data.threshold,
+        width=data.unit * math.exp(point[1]),
+        sigma=data.unit * math.sqrt(squares / count),
+        form=transitions.shape,
+    )
+    point_errors = np.zeros(2)
+    point_errors[free] = np.sqrt(np.abs(np.diag(covariance)[size:]))
+    others = [*(point_errors * [data.unit, model.width]).tolist(), model.sigma / math.sqrt(2 * count)]
+    doubts = {
+        "the threshold lies at the end of the range searched; give it if you know it": not free[0]
+        and data.threshold is None,
+        "the transition is as sharp as a step; try the family setar": point[1] <= low[1] + EDGE,
+        "the transition is as wide as allowed, so the predictions may be sound but the two regimes are "
+        "ill known": point[1] >= high[1] - EDGE,
+    }
+    warnings = tuple(doubt for doubt, applies in doubts.items() if applies)
+    errors = by_name(list(model._coefficients()), [*first_errors, *second_errors, *others])
+    loglik = data.loglik(squares, count)
+    return Estimate(
+        model,
+        errors,
+        "conditional",
+        form.orders,
+        loglik,
+        count,
+        _free(data, form),
+        converged,
+        bool(warnings),
+        warnings,
+    )
+
+
+def _free(data: Lagged, form: Form) -> int:
+    return sum(form.orders) + 4 + (data.threshold is None)
