@@ -12,6 +12,7 @@ from spc.models.estimation import Estimate, Request
 from spc.readings import Floats
 
 CHUNK = 2000  # rows whose cross-products are held at once
+RAREST, PLENTY = 0.02, 50  # the likelihood also tries a regime of this share, if it has so many rows
 CRITICAL = 7.35  # of the likelihood ratio for a threshold, at 95%: -2 log(1 - sqrt(0.95))
 CLEARLY = 20.0  # a likelihood ratio that is no matter of chance
 
@@ -23,10 +24,12 @@ class Splits:
         rows = rows[np.argsort(rows[:, delay], kind="stable")]
         deciding, self.data = rows[:, delay], data
         if data.threshold is None:
-            low, high = np.quantile(deciding, [TRIM, 1 - TRIM])
-            self.thresholds = np.unique(deciding[(low <= deciding) & (deciding <= high)])
+            trim = min(max(RAREST, PLENTY / len(rows)), TRIM)
+            first, low, high, last = np.quantile(deciding, [trim, TRIM, 1 - TRIM, 1 - trim])
+            self.thresholds = np.unique(deciding[(first <= deciding) & (deciding <= last)])
+            self.central = (low <= self.thresholds) & (self.thresholds <= high)
         else:
-            self.thresholds = np.array([data.threshold])
+            self.thresholds, self.central = np.array([data.threshold]), np.ones(1, bool)
         below = np.searchsorted(deciding, self.thresholds, "right")
         self.counts = below, len(rows) - below
         table = np.column_stack([data.regressors(rows, highest), data.standard(rows[:, 0])])
@@ -38,7 +41,7 @@ class Splits:
         below, above = (np.maximum(count, 1) for count in self.counts)
         if method == "ml":
             return np.asarray(below * np.log(low / below) + above * np.log(high / above))
-        return np.asarray((below + above) * np.log((low + high) / (below + above)))
+        return np.where(self.central, (below + above) * np.log((low + high) / (below + above)), np.inf)
 
     def best(self, orders: tuple[int, int], method: str) -> int | None:
         costs = self.costs(orders, method)
@@ -66,13 +69,13 @@ def fit_setar(request: Request) -> Estimate:
 def _estimate(data: Lagged, form: Form) -> Estimate:
     rows, method = data.rows(form.reach), data.request.method
     splits = Splits(data, rows, form.delay, max(form.orders))
-    if (place := splits.best(form.orders, "conditional")) is None:
-        raise InputError("no threshold leaves two regimes that can be fitted; try another order or family")
-    unequal = splits.costs(form.orders, "ml")
+    unequal, place = splits.costs(form.orders, "ml"), splits.best(form.orders, "conditional")
     if method == "auto":
-        method = "ml" if unequal[place] - unequal.min() > CLEARLY else "conditional"
+        method = "ml" if place is None or unequal[place] - unequal.min() > CLEARLY else "conditional"
     if method == "ml":
-        place = int(unequal.argmin())
+        place = splits.best(form.orders, "ml")
+    if place is None:
+        raise InputError("no threshold leaves two regimes that can be fitted; try another order or family")
     threshold = float(splits.thresholds[place])
     below = rows[:, form.delay] <= threshold
     low, low_errors, low_sigma = _regime(data, rows[below], form.orders[0])
@@ -87,13 +90,14 @@ def _estimate(data: Lagged, form: Form) -> Estimate:
     counts = int(below.sum()), int((~below).sum())
     sigma_errors = [low_sigma / math.sqrt(2 * counts[0]), high_sigma / math.sqrt(2 * counts[1])]
     searched = len(splits.thresholds) > 1
-    threshold_error = _threshold_error(splits, form, method, place) if searched else math.nan
+    threshold_error = _threshold_error(splits.thresholds, unequal, place) if searched else math.nan
     errors = by_name(list(model._coefficients()), [*low_errors, *high_errors, *sigma_errors, threshold_error])
-    at_end = searched and place in (0, len(splits.thresholds) - 1)
+    ends = np.flatnonzero(np.isfinite(splits.costs(form.orders, method)))[[0, -1]]
+    at_end = searched and place in ends
     doubts = {
-        "the threshold lies at the end of the range searched, so one regime may be rarer than a tenth; "
+        "the threshold lies at the end of the range searched, so one regime may be too rare to find; "
         "give the threshold if you know it": at_end,
-        "the regimes' sigmas point to another threshold than least squares finds; try the method ml": (
+        "the likelihood points to another threshold than least squares finds; try the method ml": (
             unequal[place] - unequal.min() > CLEARLY
         ),
     }
@@ -120,10 +124,9 @@ def _regime(data: Lagged, rows: Floats, order: int) -> tuple[list[float], list[f
     return *data.restored(coefficients, variance * inverse @ inverse.T), data.unit * math.sqrt(variance)
 
 
-def _threshold_error(splits: Splits, form: Form, method: str, place: int) -> float:
+def _threshold_error(thresholds: Floats, costs: Floats, place: int) -> float:
     """The likelihood has steps and no curvature. Twice this covers the thresholds that it cannot reject."""
-    costs, thresholds = splits.costs(form.orders, method), splits.thresholds
-    kept = np.flatnonzero(costs <= costs[place] + CRITICAL)
+    kept = np.flatnonzero(costs <= costs.min() + CRITICAL)
     beyond = thresholds[min(kept[-1] + 1, len(thresholds) - 1)]  # all up to the next reading fit alike
     return float(max(thresholds[place] - thresholds[kept[0]], beyond - thresholds[place])) / 2
 

@@ -1,6 +1,7 @@
 """Fits a STAR by least squares. Given the transition it is a regression, so only two numbers are sought."""
 
 import math
+from contextlib import suppress
 from itertools import product
 
 import numpy as np
@@ -50,9 +51,9 @@ class Transitions:
     def design(self, share: Floats, step: int = 1) -> Floats:
         return np.hstack([self.first[::step] * (1 - share[:, None]), self.second[::step] * share[:, None]])
 
-    def survey(self, cap: float) -> tuple[Floats, Floats]:
+    def survey(self) -> tuple[Floats, Floats]:
         """A grid of points, and at each the mean squares left as the regimes' lags are added side by side."""
-        widths = np.log([width for width in WIDTHS if width <= cap])
+        widths = np.log([width for width in WIDTHS if width <= CAPS[self.shape][0]])
         points, step = np.array(list(product(self.thresholds, widths))), -(-len(self.response) // SURVEYED)
         lags = np.argsort([*range(self.split), *range(self.second.shape[1])], kind="stable")
         products = []
@@ -90,20 +91,20 @@ class Transitions:
 
 def fit_star(request: Request) -> Estimate:
     shape = "logistic" if request.form is None else checks.choice("form", request.form, list(REGIMES))
-    data, scores, peaks = Lagged(request, "star"), {}, {}
+    data, scores, starts = Lagged(request, "star"), {}, {}
     rows = data.rows(data.reach)
     for form, start in _promising(data, rows, shape):
-        peaks[form], squares, _ = Transitions(data, rows, form, shape).climb(start, CAPS[shape][0])
-        scores[form] = data.score(data.loglik(squares, len(rows)), len(rows), _free(data, form))
+        transitions = Transitions(data, rows, form, shape)
+        try:
+            loglik = _stable(data, transitions, form, [start]).loglik
+        except InputError:
+            loglik = data.loglik(transitions.climb(start, CAPS[shape][0])[1], len(rows))
+        starts[form], scores[form] = start, data.score(loglik, len(rows), _free(data, form))
 
     def estimate(form: Form) -> Estimate:
         transitions = Transitions(data, data.rows(form.reach), form, shape)
-        for cap in CAPS[shape][:-1]:
-            try:
-                return _estimate(data, transitions, form, peaks[form], cap)
-            except InputError:
-                continue
-        return _estimate(data, transitions, form, peaks[form], CAPS[shape][-1])
+        points, left = transitions.survey()
+        return _stable(data, transitions, form, [starts[form], *points[np.argsort(left[:, -1])[:3]]])
 
     def label(form: Form) -> str:
         return f"{shape} STAR({form.orders[0]},{form.orders[1]}) with delay {form.delay}"
@@ -119,7 +120,7 @@ def _promising(data: Lagged, rows: Floats, shape: str) -> list[tuple[Form, Float
             below = int((rows[:, delay] <= data.threshold).sum())
             if min(below, len(rows) - below) < fewest_rows(0):
                 continue
-        points, squares = Transitions(data, rows, Form(widest, delay), shape).survey(CAPS[shape][0])
+        points, squares = Transitions(data, rows, Form(widest, delay), shape).survey()
         for orders in [data.orders] if data.orders else [(p, p) for p in range(data.highest + 1)]:
             left, form = squares[:, sum(orders) + 1], Form(orders, delay)
             if np.isfinite(left.min()):
@@ -128,10 +129,18 @@ def _promising(data: Lagged, rows: Floats, shape: str) -> list[tuple[Form, Float
     return [(form, point) for _, form, point in sorted(found, key=lambda each: each[0])[:CLIMBED]]
 
 
-def _estimate(data: Lagged, transitions: Transitions, form: Form, start: Floats, cap: float) -> Estimate:
-    points, left = transitions.survey(cap)
+def _stable(data: Lagged, transitions: Transitions, form: Form, starts: list[Floats]) -> Estimate:
+    """Under the widest cap that gives a model which does not explode."""
+    *wider, last = CAPS[transitions.shape]
+    for cap in wider:
+        with suppress(InputError):
+            return _estimate(data, transitions, form, starts, cap)
+    return _estimate(data, transitions, form, starts, last)
+
+
+def _estimate(data: Lagged, transitions: Transitions, form: Form, starts: list[Floats], cap: float) -> Estimate:
     low, high = transitions.bounds(cap).T
-    starts = [np.clip(start, low, high), *points[np.argsort(left[:, -1])[:3]]]
+    starts = [np.clip(start, low, high) for start in starts]
     point, squares, converged = min((transitions.climb(each, cap) for each in starts), key=lambda end: end[1])
     design, coefficients, _, slopes = transitions.solve(point)
     count, split, size = len(design), transitions.split, len(coefficients)

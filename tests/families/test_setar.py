@@ -60,7 +60,8 @@ def test_the_search_equals_a_regression_at_every_threshold(method):
         parts = [(least_squares(rows[low], 3), low.sum()), (least_squares(rows[~low], 2), (~low).sum())]
         return sum(n * math.log(squares / n) if method == "ml" else squares for squares, n in parts)
 
-    low, high = np.quantile(rows[:, 2], [0.1, 0.9])
+    trim = 50 / len(rows) if method == "ml" else 0.1
+    low, high = np.quantile(rows[:, 2], [trim, 1 - trim])
     best = min((each for each in np.unique(rows[:, 2]) if low <= each <= high), key=cost)
     assert spc.fit(readings, (3, 2), family="setar", delay=2, method=method).model.threshold == best
 

@@ -9,7 +9,7 @@ import spc
 from spc.families import SETAR, STAR
 
 LOGISTIC = STAR(constant=[1, -1], phi=[[0.8, -0.3], [-0.2, 0.3]], delay=2, threshold=0.5, width=0.4)
-EXPONENTIAL = STAR(constant=[0.2, 0], phi=[[1.3], [-0.5]], width=2, sigma=0.7, form="exponential")
+EXPONENTIAL = STAR(constant=[0.2, 0], phi=[[1.3], [-0.5]], width=1.2, sigma=0.7, form="exponential")
 MODELS = {"star_logistic": LOGISTIC, "star_exponential": EXPONENTIAL}
 
 
@@ -65,7 +65,7 @@ def test_a_sharp_transition_is_a_threshold():
 
 def test_z_after_a_missing_reading_equals_the_integral_over_it():
     def mean(before):
-        inner = np.exp(-((before / 2) ** 2))
+        inner = np.exp(-((before / 1.2) ** 2))
         return inner * (0.2 + 1.3 * before) - (1 - inner) * 0.5 * before
 
     running, hidden = EXPONENTIAL.filter(), np.linspace(-8, 8, 4001)
