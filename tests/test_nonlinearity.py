@@ -8,7 +8,7 @@ from spc.families import SETAR, STAR
 from spc.fitting.nonlinearity import is_nonlinear
 
 FILTERS = {(1, 0, 0): ([1], [1, -0.7]), (1, 0, 1): ([1, -0.4], [1, -0.9]), (0, 1, 1): ([1, -0.6], [1, -1])}
-KINDS = ("normal", "t", "skewed", "garch", "skewed garch", "outlier", "missing", "rounded")
+KINDS = ("normal", "t", "skewed", "garch", "skewed garch", "arch", "outlier", "missing", "rounded")
 
 
 def linear(kind, order, count, random):
@@ -16,9 +16,10 @@ def linear(kind, order, count, random):
     if "skewed" in kind:
         shocks = random.exponential(size=count) - 1
     variance = 1.0
-    for place in range(count if "garch" in kind else 0):
+    alpha, beta = (0.2, 0.75) if "garch" in kind else (0.7, 0.0)
+    for place in range(count if "arch" in kind else 0):
         shocks[place] *= variance**0.5
-        variance = 0.05 + 0.2 * shocks[place] ** 2 + 0.75 * variance
+        variance = 1 - alpha - beta + alpha * shocks[place] ** 2 + beta * variance
     readings = lfilter(*FILTERS[order], shocks)
     if kind == "outlier":
         readings[random.integers(count)] += random.choice([6, 12, 100])

@@ -33,6 +33,7 @@ class RegimeFilter(FamilyFilter):
         self.constants, self.slopes = array("d", model.constant), array("d", model._slopes.flat)
         self.cuts, self.cut_count = array("d", cuts), len(cuts)
         most = PARTS * (EVEN_CUTS + len(cuts) + 1)
+        self.constant = self.shock = 0.0
         self.phi, self.loading = _zeros(self.reach), _zeros(self.reach)
         self.weights, self.centres, self.spreads = _zeros(most), _zeros(most), _zeros(most)
         self.sources, self.middles, self.widths = _zeros(most), _zeros(most), _zeros(most)
@@ -40,7 +41,7 @@ class RegimeFilter(FamilyFilter):
         self.moved, self.distances, self.owners = _zeros(most * self.span), _zeros(most), _zeros(most)
 
     def _blend(self, deciding: float) -> None:
-        """Set `constant`, `phi` and `shock`, the standard deviation, for this value of the deciding reading."""
+        """Set `constant`, `phi` and `shock`, the standard deviation, given the deciding reading."""
         raise NotImplementedError
 
     def _start(self) -> None:

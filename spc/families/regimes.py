@@ -1,4 +1,4 @@
-"""What SETAR and STAR share. Neither has a formula for its moments or its stability, so both are simulated."""
+"""What SETAR and STAR share. Their moments and their stability have no formula, and are simulated."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -96,7 +96,7 @@ class Regimes(Family):
 
     @cached_property
     def _paths(self) -> Floats:
-        """Two, with opposite shocks, which makes their mean more exact. RandomState's stream never changes."""
+        """Two, with opposite shocks, which steadies their mean. RandomState's stream never changes."""
         paths = []
         for sign in (1.0, -1.0):
             sampler = self._process(_signed(sign))
@@ -148,7 +148,7 @@ class Regimes(Family):
 
     def _regression(self, names: Sequence[str]) -> dict[str, float]:
         """For `_coefficients`."""
-        named = {}
+        named: dict[str, float] = {}
         for name, constant, phi in zip(names, self.constant, self.phi, strict=True):
             named |= {f"constant_{name}": constant, **numbered(f"phi_{name}", phi)}
         return named

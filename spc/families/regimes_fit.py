@@ -94,7 +94,9 @@ class Lagged:
         """The best form that is stable, fitted anew to all the rows that it can use."""
         ranked = sorted(scores, key=scores.__getitem__)
         if not ranked:
-            remedy = "a lower order" if self.threshold is None else "a threshold nearer the readings' middle"
+            remedy = (
+                "a lower order, a robust fit" if self.threshold is None else "a threshold nearer their middle"
+            )
             raise InputError(
                 f"the readings cannot be split into two regimes of {self.family} that each have enough of "
                 f"them, varied and with some noise; try {remedy}, or another family"

@@ -67,7 +67,9 @@ class Transitions:
         """The design, the coefficients, the errors, and the slopes of the predictions along the point."""
         share, slopes = self.shares(point)
         design = self.design(share)
-        coefficients = np.linalg.lstsq(design.T @ design, design.T @ self.response, rcond=1e-13)[0]
+        coefficients = np.asarray(
+            np.linalg.lstsq(design.T @ design, design.T @ self.response, 1e-13)[0], float
+        )
         apart = self.second @ coefficients[self.split :] - self.first @ coefficients[: self.split]
         return design, coefficients, self.response - design @ coefficients, slopes * apart
 
@@ -138,7 +140,9 @@ def _stable(data: Lagged, transitions: Transitions, form: Form, starts: list[Flo
     return _estimate(data, transitions, form, starts, last)
 
 
-def _estimate(data: Lagged, transitions: Transitions, form: Form, starts: list[Floats], cap: float) -> Estimate:
+def _estimate(
+    data: Lagged, transitions: Transitions, form: Form, starts: list[Floats], cap: float
+) -> Estimate:
     low, high = transitions.bounds(cap).T
     starts = [np.clip(start, low, high) for start in starts]
     point, squares, converged = min((transitions.climb(each, cap) for each in starts), key=lambda end: end[1])

@@ -18,9 +18,10 @@ if TYPE_CHECKING:
 
 LEVEL = 0.015  # of all the tests together
 DELAYS = 3
-LINEAR_LAGS = 4
+LINEAR_LAGS = 3
 WILD = 6.0  # robust sigmas: an outlier does not echo as a shock does, which would look nonlinear
 FEWEST, MOST = 40, 10_000  # errors; of more, the latest count
+POOLED = 60  # errors: with no more, their squares are too rough a guide, and their mean serves for all
 MATTERS = 0.005  # the share of the errors' variance that the terms must explain
 
 
@@ -38,14 +39,16 @@ def is_nonlinear(fit: "ARIMAFit") -> bool:
         return False
     errors, shocks, levels = errors[kept], shocks[kept], levels[kept]
     # Calm stretches say more. Weights from the past alone leave the test valid.
-    weights = 1 / np.sqrt(1 + (shocks**2).mean(axis=1, keepdims=True) / 4)
+    weights = 1 / np.sqrt(1 + (shocks**2).mean(axis=1, keepdims=True))
     linear = _basis(weights * np.column_stack([np.ones(len(errors)), shocks, levels]))
     errors = weights[:, 0] * errors
     errors -= linear @ (linear.T @ errors)
+    pooled = min(POOLED / len(errors), 1.0)
+    spreads = np.sqrt((1 - pooled) * errors**2 + pooled * np.mean(errors**2)).clip(1e-12)
     for terms in _alternatives(shocks, levels):
         curved = weights * terms
         curved = _basis(curved - linear @ (linear.T @ curved))
-        scores = _basis(curved * errors[:, None]).sum(axis=0)
+        scores = (errors / spreads) @ _basis(curved * spreads[:, None])
         significant = len(scores) and chdtrc(len(scores), scores @ scores) < LEVEL / (DELAYS + 2)
         if significant and ((errors @ curved) ** 2).sum() > MATTERS * (errors @ errors):
             return True
@@ -57,7 +60,7 @@ def _alternatives(shocks: Floats, levels: Floats) -> Iterator[Floats]:
     for lag in range(DELAYS):  # regimes, set by each lag in turn
         side = np.tanh(2 * levels[:, [lag]])
         yield np.hstack([side, side * bounded[:, : max(lag + 1, 2)]])
-    yield np.exp(-(levels[:, :2, None] ** 2)).repeat(2, axis=2).reshape(-1, 4) * np.tile(bounded[:, :2], 2)
+    yield (np.exp(-(levels[:, :2, None] ** 2)) * bounded[:, None, :2]).reshape(-1, 4)  # an inner regime
     yield (np.tanh(shocks[:, :2, None] / 2) * bounded[:, None, :2]).reshape(-1, 4)  # bilinear
 
 

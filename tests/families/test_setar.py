@@ -68,13 +68,22 @@ def test_the_search_equals_a_regression_at_every_threshold(method):
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_a_fit_finds_the_form_and_the_parameters(model):
-    readings = model.sample(4000, seed=2)
-    readings[np.random.default_rng(2).random(4000) < 0.05] = np.nan
+    readings = model.sample(8000, seed=2)
+    readings[np.random.default_rng(2).random(8000) < 0.05] = np.nan
     fit = spc.fit(readings, family="setar")
     assert fit.model._label() == model._label()
     table = fit.coefficients
     assert ((table["estimate"] - pd.Series(model._coefficients())).abs() < 4 * table["se"]).all()
     assert table["se"].max() < 0.2
+
+
+def test_standard_errors_are_those_of_each_regression():
+    readings = 100 + FOLD.sample(600, seed=3)
+    errors = spc.fit(readings, 1, family="setar", delay=1, threshold=100.5).coefficients["se"]
+    for name, inside in (("low", readings[:-1] <= 100.5), ("high", readings[:-1] > 100.5)):
+        line = stats.linregress(readings[:-1][inside], readings[1:][inside])
+        expected = np.array([line.intercept_stderr, line.stderr]) * math.sqrt(1 - 2 / inside.sum())
+        np.testing.assert_allclose(errors[[f"constant_{name}", f"phi_{name}_1"]], expected, rtol=1e-6)
 
 
 @pytest.mark.parametrize(("unit", "offset"), [(1e-30, 0), (1e30, 0), (0.01, 1e5)])
@@ -130,6 +139,12 @@ def test_equal_regimes_give_the_kalman_filter_of_an_autoregression():
     readings[20:][np.random.default_rng(7).random(280) < 0.3] = np.nan
     ours = SETAR(phi=[linear.phi] * 2, delay=2).filter()._sweep(readings)
     np.testing.assert_allclose(ours[:, 3:], linear.filter()._sweep(readings)[:, 3:], atol=0.05)
+
+
+def test_after_a_long_gap_the_filter_is_as_at_its_start():
+    running = CYCLE.filter()
+    running._sweep(np.append(CYCLE.sample(20, seed=7), np.full(1000, np.nan)))
+    assert running.update(3.0) == CYCLE.filter().update(3.0)
 
 
 def test_three_regimes_include_their_upper_ends():
