@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -94,15 +94,9 @@ class Regimes(Family):
         """`phi`, filled up with zeros."""
         return np.array([[*each, *[0.0] * (self._reach - len(each))] for each in self.phi])
 
-    @cached_property
+    @property
     def _paths(self) -> Floats:
-        """Two, with opposite shocks, which steadies their mean. RandomState's stream never changes."""
-        paths = []
-        for sign in (1.0, -1.0):
-            sampler = self._process(_signed(sign))
-            sampler.hold(self._thresholds[0])
-            paths.append(sampler.series(SETTLING + SIMULATED)[SETTLING:])
-        return np.array(paths)
+        return _simulated(self)
 
     @cached_property
     def _mean(self) -> float:
@@ -160,9 +154,16 @@ class Regimes(Family):
     def _written(self) -> dict[str, Any]:
         return self._settings()
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Without the simulation, which is bulky and soon made again."""
-        return {key: getattr(self, key) for key in self.__dataclass_fields__ if not key.startswith("_")}
+
+@lru_cache(maxsize=4)  # too bulky for each of many models to keep
+def _simulated(model: Regimes) -> Floats:
+    """Two paths, with opposite shocks, which steadies their mean. RandomState's stream never changes."""
+    paths = []
+    for sign in (1.0, -1.0):
+        sampler = model._process(_signed(sign))
+        sampler.hold(model._thresholds[0])
+        paths.append(sampler.series(SETTLING + SIMULATED)[SETTLING:])
+    return np.array(paths)
 
 
 def _signed(sign: float) -> Callable[[int], Floats]:
