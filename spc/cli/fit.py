@@ -73,7 +73,7 @@ _ONE_TAG = {
 @click.option(
     "--method",
     type=click.Choice(["ml", "conditional", "unconditional", "moments", "whittle", "log_periodogram"]),
-    help="By default ml. The last two are for arfima.",
+    help="By default ml, but for setar and star. The last two are for arfima.",
 )
 @click.option(
     "--criterion", type=click.Choice(["bic", "aicc"], case_sensitive=False), default="bic", show_default=True

@@ -5,12 +5,13 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from typing import Any, cast
 
 import numpy as np
 from scipy.stats import chi2
 
-from spc import checks, extras
+from spc import checks
 from spc.errors import InputError, refusal
 from spc.families.variance import BLOCKS, MAX_LAGS, VarianceModel
 from spc.fitting.angles import angles_near, from_partials
@@ -129,10 +130,10 @@ class Search:
         return self.shape.build(own, size, df=df, mean=keys["mean"])
 
     def first_point(self) -> list[float]:
-        """The likeliest of arch's estimate and the shape's own starts."""
+        """The likeliest of the shape's own starts and, if it is installed, arch's estimate."""
         points = [[*start, *[1 / FIRST_DF] * self.heavy] for start in self.shape.starts]
         present = np.flatnonzero(np.isfinite(self.values))
-        if self.shape.in_arch and present[-1] - present[0] < len(present):
+        if self.shape.in_arch and present[-1] - present[0] < len(present) and find_spec("arch"):
             points += self._by_arch(self.values[present])
         point = max(points, key=self._height)
         if len(present) > 3 * PILOT and np.nanstd(head := self.values[: present[PILOT]]) > 0:
@@ -181,7 +182,6 @@ class Search:
             return -math.inf
 
     def _by_arch(self, errors: Floats) -> list[list[float]]:
-        extras.require("models", "fitting this family", "arch")
         from arch import arch_model
 
         keys: dict[str, Any] = {"dist": "t" if self.heavy else "normal", **(self.shape.in_arch or {})}
