@@ -1,0 +1,143 @@
+"""Maximum likelihood where the law has edges, so that the likelihood jumps as their factors move.
+
+Those factors are scanned, ever more finely. Only the other parameters are climbed.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize
+
+from spc.errors import InputError
+from spc.models.likelihood import standard_errors
+from spc.readings import Floats
+
+Point = dict[str, float]
+
+STRAY = 1e-5  # the density, by standard deviation, of readings that belong to no model
+WIDTHS = (0.1, 0.02, 4e-3, 8e-4, 1.6e-4)  # of the scans
+HIGHEST = 0.9999  # factor
+HOPELESS = 1e300
+
+
+@dataclass(frozen=True)
+class Search:
+    """`edges` name the factors in a point, and `smooth` has the bounds of what is climbed."""
+
+    values: Floats
+    build: Callable[[Point], Any]
+    edges: tuple[str, ...]
+    smooth: Mapping[str, tuple[float, float]]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", np.ascontiguousarray(self.values))
+        object.__setattr__(self, "_unit", math.log(np.nanstd(self.values)))
+
+    def on(self, values: Floats) -> "Search":
+        return replace(self, values=values)
+
+    def densities(self, model: Any) -> Floats:
+        """In logs. With room for strays, since otherwise one bad reading would set an edge."""
+        found = model.filter()._densities(self.values.data)
+        unit: float = vars(self)["_unit"]
+        return np.asarray(np.log(np.exp(found[~np.isnan(found)] + unit) + STRAY))
+
+    def loglik(self, model: Any) -> float:
+        return float((self.densities(model) - vars(self)["_unit"]).sum())
+
+    def cost(self, point: Point) -> float:
+        try:
+            return -float(self.densities(self.build(point)).sum())
+        except InputError:
+            return HOPELESS
+
+    def climb(self, point: Point) -> Point:
+        def cost(numbers: Floats) -> float:
+            return min(self.cost(self._moved(point, numbers)) / len(self.values), 1e3)
+
+        start, bounds = [point[name] for name in self.smooth], list(self.smooth.values())
+        options = {"eps": 1e-6, "ftol": 1e-8, "maxfun": 100, "maxls": 8}
+        return self._moved(point, minimize(cost, start, method="L-BFGS-B", bounds=bounds, options=options).x)
+
+    def scan(self, point: Point, widths: tuple[float, ...]) -> Point:
+        for width in widths:
+            for name in self.edges:
+                places, costs = self._profile(point, name, width, 5)
+                best = places[costs <= costs.min() + 1e-9]
+                point = point | {name: float(best[len(best) // 2])}
+        return point
+
+    def settle(self, point: Point) -> Point:
+        for widths in (WIDTHS[:3], WIDTHS):
+            point = self.climb(self.scan(point, widths))
+        return point
+
+    def errors(self, point: Point) -> dict[str, float]:
+        """Of the smooth parameters from the curvature, and of a factor from the likelihood's own spread."""
+        found = standard_errors(
+            lambda numbers: self.cost(self._moved(point, numbers)),
+            lambda numbers: self.build(self._moved(point, numbers)),
+            np.array([point[name] for name in self.smooth]),
+            list(self.smooth.values()),
+        )
+        return found | {name: self._spread(point, name) for name in self.edges}
+
+    def _spread(self, point: Point, name: str) -> float:
+        width, peak = WIDTHS[-1], self.cost(point)
+        while width < 1 and self._profile(point, name, width, 1, ends=True)[1].min() < peak + 8:
+            width *= 3
+        places, costs = self._profile(point, name, width, 12)
+        weights = np.exp(costs.min() - costs)
+        return math.sqrt(np.average((places - point[name]) ** 2, weights=weights) + (width / 12) ** 2 / 12)
+
+    def _profile(
+        self, point: Point, name: str, width: float, side: int, ends: bool = False
+    ) -> tuple[Floats, Floats]:
+        steps = np.array([-1.0, 1.0]) if ends else np.arange(-side, side + 1) / side
+        places = point[name] + width * steps
+        costs = [self.cost(point | {name: float(x)}) if 0 <= x <= HIGHEST else HOPELESS for x in places]
+        return places, np.array(costs)
+
+    def _moved(self, point: Point, numbers: Floats) -> Point:
+        return point | dict(zip(self.smooth, numbers.tolist(), strict=True))
+
+
+def resolution_of(values: Floats) -> float:
+    """The step of the grid that the readings lie on, or 0."""
+    levels = np.unique(values[np.isfinite(values)])
+    gaps = np.diff(levels)
+    gaps = gaps[gaps > 1e-12 * levels[-1]]
+    if not len(gaps):
+        return 0.0
+    heights = levels - levels[0]
+    for places in range(10):
+        unit = 10.0 ** (math.floor(math.log10(levels[-1])) - places)
+        counts = np.round(heights / unit)
+        if counts[-1] and np.abs(heights / unit - counts).max() < 1e-5:
+            step = float(f"{np.gcd.reduce(counts.astype(np.int64)) * unit:.10g}")
+            break
+    else:
+        step = 0.0
+    # Steps such as a sixtieth are no decimals, or are printed as shorter ones.
+    for parts in range(1, 7):
+        if gaps.min() / parts > 1.5 * step and (odd := _refined(gaps.min() / parts, gaps, heights)):
+            return odd
+    return step
+
+
+def _refined(step: float, gaps: Floats, heights: Floats) -> float:
+    """A rough step made exact on ever longer distances, or 0 if they are no multiples of it."""
+    distances = np.concatenate([gaps, heights])
+    for power in range(1, 12):
+        near = distances[distances <= 4**power * step]
+        counts = np.round(near / step)
+        if counts.any():
+            step = float(counts @ near / (counts @ counts))
+        if np.abs(near / step - counts).max(initial=0) > 0.02:
+            return 0.0
+        if len(near) == len(distances):
+            return float(f"{step:.10g}")
+    return 0.0
