@@ -129,9 +129,10 @@ class SecondOrderFilter(PositiveFilter):
         self.means = array("d", [1.0, middle, least])
         self.weights = array("d", [0.0] * 3)
         self.shock_mean = self.shock_square = 0.0
-        for i, divisor in enumerate([(1 - middle) * (1 - least), (middle - 1) * gap, (1 - least) * gap]):
+        divisors = [(1.0 - middle) * (1.0 - least), (middle - 1.0) * gap, (1.0 - least) * gap]
+        for i in range(3):
             mean = self.means[i]
-            self.weights[i] = max((mean - self.beta) * (mean - self.older_beta) / divisor, 0.0)
+            self.weights[i] = max((mean - self.beta) * (mean - self.older_beta) / divisors[i], 0.0)
             self.shock_mean += self.weights[i] * mean * self._mean
             self.shock_square += 2.0 * self.weights[i] * mean * mean * self._mean * self._mean
         self._restart()

@@ -32,7 +32,7 @@ FORMS = {
 }
 SHAPES = (0.01, 1e6)
 FORGOTTEN = 1e-12  # a correlation that counts as none
-SMOOTH = 30.0  # the mean shock, in units, from which the saddlepoint formula is close enough
+SMOOTH = 20.0  # the mean shock, in units, from which the saddlepoint formula is close enough
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -102,11 +102,11 @@ class PositiveFilter(FamilyFilter):
     def _normal_score(self, value: float) -> float:
         highest = max(self.share * self._state[0], self.older_share * self._state[2])
         ceiling = highest + self._window(highest, 1.0) + self.reach * self.unit
-        self._enclose(min(value, ceiling), self.step)
+        self._enclose(min(value, ceiling))
         self._chances(self.top)
         below, above = self.below, self.above
         if below <= 0.0:
-            return self._outside(value)
+            return self._least() - max(self._floor() - value, 0.0) / self._se
         if self.bottom < self.top:
             self._chances(self.bottom)
             chance = self._chance()
@@ -124,17 +124,41 @@ class PositiveFilter(FamilyFilter):
         """The lowest reading within the support."""
         return 0.0
 
-    def _outside(self, value: float) -> float:
-        return self._least() - max(self._floor() - value, 0.0) / self._se
-
     def _log_density(self, value: float) -> float:
-        """The cell's chance over its width, which puts an atom and a density on one scale."""
-        self._enclose(value, max(self.step, self.blur))
-        self._chances(self.top)
+        """The chance of the reading's step over its width, which puts an atom and a density on one scale."""
+        clear = min(math.fabs(value - self.share * self._state[0]), math.fabs(value))
+        if self.older_share > 0.0:
+            clear = min(clear, math.fabs(value - self.older_share * self._state[2]))
+        width = max(self.step, self.blur, min(0.1 * clear, 100.0 * self.blur))  # a wide one keeps its digits
+        self._smear(value + 0.5 * width)
         below, above = self.below, self.above
-        self._chances(self.bottom)
+        self._smear(value - 0.5 * width)
         chance = below - self.below if below < above else self.above - above
-        return math.log(max(chance, RAREST) / max(self.top - self.bottom, 1e-6 * self.blur) + RAREST)
+        return math.log(max(chance / width, RAREST))
+
+    def _smear(self, value: float) -> None:
+        """As `_chances`, but right within a window too: Gauss's rule on each side of where the law jumps."""
+        edge, older_edge = self.share * self._state[0], self.older_share * max(self._state[2], 0.0)
+        half = self._window(edge, self.share) - 0.5 * self.step
+        older_half = self._window(older_edge, self.older_share) - 0.5 * self.step
+        jump = min(max((value - edge) / half, -1.0), 1.0)
+        older_jump = min(max((value - older_edge) / older_half, -1.0), 1.0) if self.older_share > 0.0 else 1.0
+        if math.fabs(jump) == 1.0 and math.fabs(older_jump) == 1.0:
+            self._chances(value)
+            return
+        tilt = min(max(0.5 * self._slope(max(self._state[0], self.step, self.blur)), -1.0), 1.0)
+        below, above, start = 0.0, 0.0, -1.0
+        for piece in range(3):
+            end = min(jump, older_jump) if piece == 0 else max(jump, older_jump) if piece == 1 else 1.0
+            for side in range(2 if end > start else 0):
+                place = start + (end - start) * (0.5 + (2 * side - 1) * GAUSS)
+                weight = 0.25 * (end - start) * (1.0 + tilt * place)
+                moved, older_moved = max(edge + place * half, 0.0), max(older_edge + place * older_half, 0.0)
+                self._law(value / self.unit, moved / self.unit, older_moved / self.unit)
+                below += weight * self.below
+                above += weight * self.above
+            start = end
+        self.below, self.above = below, above
 
     def _window(self, edge: float, share: float) -> float:
         """How far from an edge a reading without a shock may lie."""
@@ -143,9 +167,9 @@ class PositiveFilter(FamilyFilter):
             slack += 4.0 * self._sigma / math.sqrt(1.0 * self._moved)
         return 0.5 * self.step * (1.0 + share) + slack
 
-    def _enclose(self, value: float, width: float) -> None:
+    def _enclose(self, value: float) -> None:
         """Set `bottom` and `top` to those of the value's cell."""
-        self.bottom, self.top = value - 0.5 * width, value + 0.5 * width
+        self.bottom, self.top = value - 0.5 * self.step, value + 0.5 * self.step
         edge = self.share * self._state[0]
         window = self._window(edge, self.share)
         low, high = edge - window, edge + window
@@ -177,7 +201,7 @@ class PositiveFilter(FamilyFilter):
         """As `_law`, over the true values that the last readings may stand for."""
         value, latest, older = value / self.unit, self._state[0], self._state[2]
         share, older_share = self.share / self.unit, self.older_share / self.unit
-        if self.step < 0.01 * self._sigma:
+        if self.step <= 100.0 * self.blur:
             self._law(value, share * latest, older_share * older)
             return
         self._law(value, share * self._within(latest, -GAUSS), older_share * self._within(older, -GAUSS))
@@ -187,10 +211,13 @@ class PositiveFilter(FamilyFilter):
 
     def _within(self, reading: float, side: float) -> float:
         """A point of the reading's step, moved to where the true values are denser."""
-        if reading < 0.5 * self.step:
+        if reading <= 0.5 * self.step:
             return 0.5 * self.step * math.pow(0.5 + side, 1.0 / self.shape)
-        slope = ((self.shape - 1.0) / reading - 1.0 / self.unit) * self.step
-        return reading + self.step * (side + min(max(slope / 12.0, -0.2), 0.2))
+        return reading + self.step * (side + min(max(self._slope(reading) / 12.0, -0.2), 0.2))
+
+    def _slope(self, reading: float) -> float:
+        """By how much the log of the readings' density rises over a step."""
+        return ((self.shape - 1.0) / reading - 1.0 / self.unit) * self.step
 
     def _lower_edge(self) -> float:
         """The `_floor` of a law that never forgets its past."""

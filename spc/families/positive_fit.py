@@ -23,7 +23,7 @@ from spc.families.positive_moments import (
     shape_of,
     slope,
 )
-from spc.families.positive_search import HIGHEST, WIDTHS, Point, Search, resolution_of
+from spc.families.positive_search import HIGHEST, WIDTHS, Point, Search, printing_error, resolution_of
 from spc.models.estimation import Estimate, Request
 from spc.readings import Floats
 
@@ -105,6 +105,8 @@ class History:
                 f"the readings' step must be at most twice their mean {self.mean:g}, got {self.step:g}; "
                 "nearly all are 0, so chart them as counts"
             )
+        self.tolerance = max(printing_error(values, self.step), TOLERANCE)
+        self.tolerances = sorted({max(each, self.tolerance) for each in TOLERANCES})
         pairs(values)
         self.head = values[: np.flatnonzero(np.isfinite(values[1:] + values[:-1]))[:SCOUTED][-1] + 2]
         self.correlation = min(max(slope(values), 0.0), 0.99)
@@ -121,7 +123,7 @@ class History:
         firsts, seconds = self._clusters(1), self._clusters(2)
         starts = [
             {"phi": phi, "phi_2": phi_2, "level": 0.0, "tolerance": tolerance}
-            for phi, phi_2, tolerance in product(firsts, seconds, TOLERANCES[::2])
+            for phi, phi_2, tolerance in product(firsts, seconds, self.tolerances[::2])
         ]
         grid = np.linspace(0.05, 0.95, 10).tolist()
         coarse = [starts[-1] | {"phi": phi, "phi_2": phi_2} for phi, phi_2 in product(grid, grid)]
@@ -180,26 +182,26 @@ class History:
         point = self._scout(search, self._atoms("phi", 1, {"shape": math.log(shape), "level": 0.0}))
         if point["phi"] ** math.exp(point["shape"]) * len(self.values) < 0.1:  # no atom in sight
             search = Search(self.head, build, (), smooth | {"phi": (0.0, HIGHEST)})
-            point = search.climb(point | {"tolerance": TOLERANCE})
+            point = search.climb(point | {"tolerance": self.tolerance})
         return search, point
 
     def finish(self, search: Search, point: Point, order: tuple[int, ...]) -> Estimate:
         if len(self.head) < len(self.values):
-            search = search.on(self.values)
+            search = Search(self.values, search.build, search.edges, search.smooth)
             point = search.climb(search.scan(point, WIDTHS[2:]))
         errors, model = search.errors(point), search.build(point)
         loglik, at_end = search.loglik(model), any(not 1e-3 < point[name] < 0.999 for name in search.edges)
         at_end |= any(not low < point[name] < high for name, (low, high) in search.smooth.items())
         if "tolerance" in point:
             model, margins = self._made_safe(model)
-            errors |= {name: margin for name, margin in margins.items() if name in search.edges}
+            errors |= margins
         used, count = int(np.isfinite(self.values).sum()), len(model._coefficients())
         facts = {"Resolution": f"{self.step:.6g}, the step of the readings"} if self.step else {}
         return Estimate(model, errors, "ml", order, loglik, used, count, True, at_end, facts=facts)
 
     def _builder(self, kind: type) -> Callable[[Point], Any]:
         def build(point: Point) -> Any:
-            keys = {name: value for name, value in point.items() if name != "level"}
+            keys = {"tolerance": self.tolerance} | {name: each for name, each in point.items() if name != "level"}
             return kind(**keys, mean=self.mean * math.exp(point["level"]), resolution=self.step)
 
         return build
@@ -226,11 +228,11 @@ class History:
     def _atoms(self, name: str, lag: int, rest: Point) -> list[Point]:
         lowest = np.minimum(self._ratios(lag)[:3], HIGHEST).tolist()
         guesses = [*self._clusters(lag), *lowest, *(self.correlation * share for share in (1, 0.8, 0.5, 0))]
-        return [rest | {name: guess, "tolerance": each} for guess, each in product(guesses, TOLERANCES)]
+        return [rest | {name: guess, "tolerance": each} for guess, each in product(guesses, self.tolerances)]
 
     def _scout(self, search: Search, starts: Iterable[Point]) -> Point:
         point = search.settle(min(starts, key=search.cost))
-        return min((point | {"tolerance": each} for each in TOLERANCES), key=search.cost)
+        return min((point | {"tolerance": each} for each in self.tolerances), key=search.cost)
 
     def _made_safe(self, model: Any) -> tuple[Any, dict[str, float]]:
         """With a tolerance that reaches below any factor the readings allow. Also the factors' errors.
@@ -256,7 +258,7 @@ class History:
             if len(least) < 2:
                 continue
             exact = self._exact_ratio(lags[row], getattr(model, name), model.tolerance)
-            if exact:
+            if exact and self.tolerance == TOLERANCE:
                 model, errors[name] = replace(model, **{name: exact}), 1e-6 * exact
             else:
                 tolerance = max(tolerance, 1 - least[0] + 2 * (least[-1] - least[0]))

@@ -5,7 +5,6 @@ Those factors are scanned, ever more finely. Only the other parameters are climb
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,35 +17,35 @@ from spc.readings import Floats
 Point = dict[str, float]
 
 STRAY = 1e-5  # the density, by standard deviation, of readings that belong to no model
+BLUR = 1e-4  # in standard deviations: no reading is taken to be finer
 WIDTHS = (0.1, 0.02, 4e-3, 8e-4, 1.6e-4)  # of the scans
 HIGHEST = 0.9999  # factor
 HOPELESS = 1e300
+STRIDE = 10.0  # lengthens the differences that measure the curvature, to step over small kinks
 
 
-@dataclass(frozen=True)
 class Search:
     """`edges` name the factors in a point, and `smooth` has the bounds of what is climbed."""
 
-    values: Floats
-    build: Callable[[Point], Any]
-    edges: tuple[str, ...]
-    smooth: Mapping[str, tuple[float, float]]
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "values", np.ascontiguousarray(self.values))
-        object.__setattr__(self, "_unit", math.log(np.nanstd(self.values)))
-
-    def on(self, values: Floats) -> "Search":
-        return replace(self, values=values)
+    def __init__(
+        self,
+        values: Floats,
+        build: Callable[[Point], Any],
+        edges: tuple[str, ...],
+        smooth: Mapping[str, tuple[float, float]],
+    ) -> None:
+        self.values, self.build, self.edges, self.smooth = np.ascontiguousarray(values), build, edges, smooth
+        self.unit = float(np.nanstd(values)) or float(np.nanmean(values)) or 1.0
 
     def densities(self, model: Any) -> Floats:
         """In logs. With room for strays, since otherwise one bad reading would set an edge."""
-        found = model.filter()._densities(self.values.data)
-        unit: float = vars(self)["_unit"]
-        return np.asarray(np.log(np.exp(found[~np.isnan(found)] + unit) + STRAY))
+        running = model.filter()
+        running.blur = BLUR * self.unit  # the same for all models, or the narrowest would win at an atom
+        found = running._densities(self.values.data)
+        return np.asarray(np.log(np.exp(found[~np.isnan(found)]) * self.unit + STRAY))
 
     def loglik(self, model: Any) -> float:
-        return float((self.densities(model) - vars(self)["_unit"]).sum())
+        return float((self.densities(model) - math.log(self.unit)).sum())
 
     def cost(self, point: Point) -> float:
         try:
@@ -59,7 +58,7 @@ class Search:
             return min(self.cost(self._moved(point, numbers)) / len(self.values), 1e3)
 
         start, bounds = [point[name] for name in self.smooth], list(self.smooth.values())
-        options = {"eps": 1e-6, "ftol": 1e-8, "maxfun": 100, "maxls": 8}
+        options = {"eps": 1e-5, "ftol": 1e-8, "maxfun": 100, "maxls": 8}
         return self._moved(point, minimize(cost, start, method="L-BFGS-B", bounds=bounds, options=options).x)
 
     def scan(self, point: Point, widths: tuple[float, ...]) -> Point:
@@ -78,10 +77,10 @@ class Search:
     def errors(self, point: Point) -> dict[str, float]:
         """Of the smooth parameters from the curvature, and of a factor from the likelihood's own spread."""
         found = standard_errors(
-            lambda numbers: self.cost(self._moved(point, numbers)),
-            lambda numbers: self.build(self._moved(point, numbers)),
-            np.array([point[name] for name in self.smooth]),
-            list(self.smooth.values()),
+            lambda numbers: self.cost(self._moved(point, STRIDE * numbers)),
+            lambda numbers: self.build(self._moved(point, STRIDE * numbers)),
+            np.array([point[name] for name in self.smooth]) / STRIDE,
+            [(low / STRIDE, high / STRIDE) for low, high in self.smooth.values()],
         )
         return found | {name: self._spread(point, name) for name in self.edges}
 
@@ -126,6 +125,16 @@ def resolution_of(values: Floats) -> float:
         if gaps.min() / parts > 1.5 * step and (odd := _refined(gaps.min() / parts, gaps, heights)):
             return odd
     return step
+
+
+def printing_error(values: Floats, step: float) -> float:
+    """The relative error in a ratio of two readings that were cut to a few significant digits, or 0."""
+    levels = np.unique(values[values > 0])
+    for digits in range(2, 6):
+        units = 10.0 ** (np.floor(np.log10(levels) + 1e-9) + 1 - digits)
+        if np.abs(levels / units - np.round(levels / units)).max() < 1e-4:
+            return 10.0 ** (1 - digits) if (units > 5 * step).sum() >= 5 else 0.0
+    return 0.0
 
 
 def _refined(step: float, gaps: Floats, heights: Floats) -> float:
