@@ -15,6 +15,7 @@ from spc.families.ear import EAR
 from spc.families.gamma_ar import FORMS, SHAPES, GammaAR
 from spc.families.near import NEAR
 from spc.families.positive import TOLERANCE
+from spc.families.positive_gauge import LAGS, made_safe, printing_error, resolution_of
 from spc.families.positive_moments import (
     by_moments,
     earma_by_moments,
@@ -23,7 +24,7 @@ from spc.families.positive_moments import (
     shape_of,
     slope,
 )
-from spc.families.positive_search import HIGHEST, WIDTHS, Point, Search, printing_error, resolution_of
+from spc.families.positive_search import HIGHEST, WIDTHS, Point, Search
 from spc.models.estimation import Estimate, Request
 from spc.readings import Floats
 
@@ -105,7 +106,8 @@ class History:
                 f"the readings' step must be at most twice their mean {self.mean:g}, got {self.step:g}; "
                 "nearly all are 0, so chart them as counts"
             )
-        self.tolerance = max(printing_error(values, self.step), TOLERANCE)
+        self.misprint = printing_error(values, self.step)
+        self.tolerance = max(0.4 * self.misprint, TOLERANCE)  # few readings come near the worst case
         self.tolerances = sorted({max(each, self.tolerance) for each in TOLERANCES})
         pairs(values)
         self.head = values[: np.flatnonzero(np.isfinite(values[1:] + values[:-1]))[:SCOUTED][-1] + 2]
@@ -113,7 +115,7 @@ class History:
 
     def ear_1(self) -> Scouted:
         search = Search(self.head, self._builder(EAR), ("phi",), {"level": LEVEL})
-        return search, self._scout(search, self._atoms("phi", 1, {"level": 0.0}))
+        return search, self._scout(search, self._atoms("phi", {"level": 0.0}))
 
     def ear_2(self) -> Scouted:
         def build(point: Point) -> Any:
@@ -140,7 +142,7 @@ class History:
         if point["alpha"] < 0.9:
             return search, point
         edged = Search(self.head, self._builder(NEAR), ("beta",), {"level": LEVEL})
-        other = self._scout(edged, self._atoms("beta", 1, {"alpha": 1.0, "level": 0.0}))
+        other = self._scout(edged, self._atoms("beta", {"alpha": 1.0, "level": 0.0}))
         return (edged, other) if edged.cost(other) < search.cost(point) - CLEAR else (search, point)
 
     def near_2(self) -> Scouted:
@@ -179,7 +181,7 @@ class History:
         reach = LEVEL[1] / math.sqrt(max(shape, 1))
         smooth = {"shape": (math.log(SHAPES[0]), math.log(SHAPES[1])), "level": (-reach, reach)}
         search = Search(self.head, build, ("phi",), smooth)
-        point = self._scout(search, self._atoms("phi", 1, {"shape": math.log(shape), "level": 0.0}))
+        point = self._scout(search, self._atoms("phi", {"shape": math.log(shape), "level": 0.0}))
         if point["phi"] ** math.exp(point["shape"]) * len(self.values) < 0.1:  # no atom in sight
             search = Search(self.head, build, (), smooth | {"phi": (0.0, HIGHEST)})
             point = search.climb(point | {"tolerance": self.tolerance})
@@ -187,13 +189,14 @@ class History:
 
     def finish(self, search: Search, point: Point, order: tuple[int, ...]) -> Estimate:
         if len(self.head) < len(self.values):
+            reach = max([WIDTHS[2], *(10 * search.spread(point, name) for name in search.edges)])
             search = Search(self.values, search.build, search.edges, search.smooth)
-            point = search.climb(search.scan(point, WIDTHS[2:]))
+            point = search.climb(search.scan(point, tuple(each for each in WIDTHS if each <= reach)))
         errors, model = search.errors(point), search.build(point)
         loglik, at_end = search.loglik(model), any(not 1e-3 < point[name] < 0.999 for name in search.edges)
         at_end |= any(not low < point[name] < high for name, (low, high) in search.smooth.items())
         if "tolerance" in point:
-            model, margins = self._made_safe(model)
+            model, margins = made_safe(model, self.values, self.misprint)
             errors |= margins
         used, count = int(np.isfinite(self.values).sum()), len(model._coefficients())
         facts = {"Resolution": f"{self.step:.6g}, the step of the readings"} if self.step else {}
@@ -201,7 +204,9 @@ class History:
 
     def _builder(self, kind: type) -> Callable[[Point], Any]:
         def build(point: Point) -> Any:
-            keys = {"tolerance": self.tolerance} | {name: each for name, each in point.items() if name != "level"}
+            keys = {"tolerance": self.tolerance} | {
+                name: each for name, each in point.items() if name != "level"
+            }
             return kind(**keys, mean=self.mean * math.exp(point["level"]), resolution=self.step)
 
         return build
@@ -225,88 +230,65 @@ class History:
                     left = left[np.abs(left - found[-1]) > 0.02]
         return sorted(set(found)) or [0.5]
 
-    def _atoms(self, name: str, lag: int, rest: Point) -> list[Point]:
-        lowest = np.minimum(self._ratios(lag)[:3], HIGHEST).tolist()
-        guesses = [*self._clusters(lag), *lowest, *(self.correlation * share for share in (1, 0.8, 0.5, 0))]
+    def _atoms(self, name: str, rest: Point) -> list[Point]:
+        lowest = np.minimum(self._ratios(1)[:3], HIGHEST).tolist()
+        guesses = [*self._clusters(1), *lowest, *(self.correlation * share for share in (1, 0.8, 0.5, 0))]
         return [rest | {name: guess, "tolerance": each} for guess, each in product(guesses, self.tolerances)]
 
     def _scout(self, search: Search, starts: Iterable[Point]) -> Point:
         point = search.settle(min(starts, key=search.cost))
         return min((point | {"tolerance": each} for each in self.tolerances), key=search.cost)
 
-    def _made_safe(self, model: Any) -> tuple[Any, dict[str, float]]:
-        """With a tolerance that reaches below any factor the readings allow. Also the factors' errors.
-
-        Each reading bounds a factor from above, and one fresh reading in n would undercut the least of n
-        bounds. The spacing of the least few says how much lower the true factor may be.
-        """
-        names = [name for name in ("phi", "phi_2", "beta") if getattr(model, name, 0)]
-        if not names:
-            return model, {}
-        half = self.step / 2
-        lags = [1 + (name == "phi_2") for name in names]
-        later = self.values[max(lags) :] + half + TOLERANCE * model._scale
-        count = len(later)
-        earlier = np.array([self.values[max(lags) - lag :][:count] - half for lag in lags])
-        edges = earlier * np.array([[getattr(model, name)] for name in names])
-        usable = np.isfinite(later) & (edges > 1e-9 * self.mean).all(axis=0)
-        bounds = later[usable] / edges[:, usable]
-        stray = (later[usable] + half < edges[:, usable] * (1 - 3 * model.tolerance)).all(axis=0)
-        tolerance, errors = model.tolerance, {}
-        for row, name in enumerate(names):
-            least = np.sort(bounds[row, (bounds.argmax(axis=0) == row) & ~stray])[:5]
-            if len(least) < 2:
-                continue
-            exact = self._exact_ratio(lags[row], getattr(model, name), model.tolerance)
-            if exact and self.tolerance == TOLERANCE:
-                model, errors[name] = replace(model, **{name: exact}), 1e-6 * exact
-            else:
-                tolerance = max(tolerance, 1 - least[0] + 2 * (least[-1] - least[0]))
-        return replace(model, tolerance=float(f"{min(tolerance, 1):.2g}")), errors
-
-    def _exact_ratio(self, lag: int, factor: float, tolerance: float) -> float:
-        """The ratio that recurs near this factor in readings that are not rounded, or 0."""
-        earlier, later = pairs(self.values, lag)
-        fine = earlier * factor > 1e6 * self.step
-        ratios = later[fine] / earlier[fine]
-        near = ratios[np.abs(ratios / factor - 1) < 3 * tolerance + 2e-4]
-        middle = float(np.median(near)) if len(near) > 1 else 0.0
-        agree = int((np.abs(near - middle) <= 1e-6 * middle).sum())
-        return middle if agree >= max(2, len(near) / 2) and middle < 1 else 0.0
-
 
 def _with_doubts(found: Estimate, values: Floats) -> Estimate:
     model: Any = found.model
-    count, doubts = found.n_used, []
-    first, seen = _first_correlation(model), slope(values)
-    worth = count * (1 - abs(seen)) / (1 + abs(seen)) if abs(seen) < 1 else 1.0  # in independent readings
-    shape, its_shape = shape_of(values), getattr(model, "shape", 1.0)
-    if abs(math.log(shape / its_shape)) > max(0.2, 8 * math.sqrt(max(1 / its_shape, 1) / worth)):
+    doubts = []
+    if misfits := _misfits(model, values):
+        others = {"ear": "the family near or gamma_ar", "near": "the family gamma_ar"}
+        other = others.get(model._type, "the family near")
         doubts.append(
-            f"the readings do not look like this family: their standard deviation is {shape**-0.5:.2g} of "
-            f"their mean, and the model's is {its_shape**-0.5:.2g}; try "
-            + ("an arima model with a transform" if isinstance(model, GammaAR) else "the family gamma_ar")
+            f"the readings do not look like this family: {'; '.join(misfits)}. False-alarm rates will be off, "
+            f"so try {other}, or an arima model with a transform"
         )
-    if abs(seen - first) > max(0.1, 4.5 * math.sqrt(max(1 / its_shape, 1) / count)):
-        other = "the family near" if isinstance(model, EAR) else "an arima model with a transform"
-        doubts.append(
-            f"the readings do not look like this family: their first autocorrelation is {seen:.2f}, and the "
-            f"model's is {first:.2f}; try {other}"
-        )
+    if found.n_used * (1 - slope(values)) < 10:
+        doubts.append("the readings change so slowly that this history says little about their law")
     if model._has_filter:
-        z = model.filter()._sweep(np.ascontiguousarray(values).data)[2]
-        z = z[np.isfinite(z)]
-        if outside := int((z <= -7).sum()):
+        if outside := int((_scores(model, values) <= -7).sum()):
             doubts.append(
-                f"{outside} of the readings lie lower than the model allows, and such readings will always "
+                f"{outside} of the readings lay lower than the model allows, and such readings will always "
                 "alarm; unless they are faults, try another family"
             )
-        if (distance := stats.kstest(z, "norm").statistic) > max(0.03, 1.8 / math.sqrt(count)):
+        if model.tolerance * max(getattr(model, name, 0) for name in LAGS) > 0.1 and not misfits:
             doubts.append(
-                f"the readings do not look like this family: the law of their z is off by {distance:.0%}, so "
-                "the charts' false-alarm rates will be off too; try another family"
+                f"the factor is unsure by {model.tolerance:.0%}, so low readings will seldom alarm; the history "
+                "is short, or the gauge adds noise, which this family does not allow for"
             )
     return replace(found, warnings=tuple(doubts))
+
+
+def _misfits(model: Any, values: Floats) -> list[str]:
+    """What differs by more than chance, and by enough to matter."""
+    count, seen, mean = int(np.isfinite(values).sum()), slope(values), float(np.nanmean(values))
+    shape, its_shape, first = shape_of(values), getattr(model, "shape", 1.0), _first_correlation(model)
+    worth = max(count * (1 - abs(seen)) / (1 + abs(seen)), 1)  # in independent readings
+    skew = max(1 / its_shape, 1)
+    distance = stats.kstest(_scores(model, values), "norm").statistic if model._has_filter else 0.0
+    misfits = {
+        f"their mean is {mean:.3g}, and the model's {model.mean:.3g}": abs(math.log(mean / model.mean))
+        > max(0.1, 3 / math.sqrt(its_shape * worth)),
+        f"their standard deviation is {shape**-0.5:.2g} of their mean, and the model's {its_shape**-0.5:.2g}": (
+            abs(math.log(shape / its_shape)) > max(0.2, 8 * math.sqrt(skew / worth))
+        ),
+        f"their first autocorrelation is {seen:.2f}, and the model's {first:.2f}": abs(seen - first)
+        > max(0.1, 4.5 * math.sqrt(skew / count)),
+        f"the law of their z is off by {distance:.0%}": distance > max(0.03, 1.8 / math.sqrt(count)),
+    }
+    return [misfit for misfit, applies in misfits.items() if applies]
+
+
+def _scores(model: Any, values: Floats) -> Floats:
+    z = model.filter()._sweep(np.ascontiguousarray(values).data)[2]
+    return np.asarray(z[np.isfinite(z)])
 
 
 def _first_correlation(model: Any) -> float:

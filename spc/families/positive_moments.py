@@ -24,7 +24,9 @@ def pairs(values: Floats, lag: int = 1) -> tuple[Floats, Floats]:
     earlier, later = values[:-lag], values[lag:]
     whole = np.isfinite(earlier + later)
     if whole.sum() < 10:
-        raise InputError(f"too few readings: at least 10 pairs must be {lag} apart, got {whole.sum()}")
+        raise InputError(
+            f"too few readings: this family needs at least 10 pairs that are {lag} apart, got {whole.sum()}"
+        )
     return earlier[whole], later[whole]
 
 
@@ -50,16 +52,21 @@ def gamma_by_moments(values: Floats, form: str, resolution: float) -> GammaAR:
 def earma_by_moments(values: Floats, with_phi: bool, resolution: float) -> EAR:
     """Autocorrelations cannot tell beta from 1 - beta; covariances of exp(-rate x) at unequal rates can."""
     mean = float(np.nanmean(values))
-    lags, seen = (1, 2, 3) if with_phi else (1,), []
+    lags, seen, weights = (1, 2, 3) if with_phi else (1,), [], []
     for lag in lags:
         earlier, later = (np.exp(-np.outer(RATES, each / mean)) for each in pairs(values, lag))
-        seen.append(np.cov(later, earlier)[:2, 2:])
+        earlier, later = (each - each.mean(axis=1, keepdims=True) for each in (earlier, later))
+        products = (later[:, None] * earlier[None, :]).reshape(4, -1)
+        seen.append(products.mean(axis=1))
+        # The four err together, so their differences say much more than each alone.
+        weights.append(np.linalg.inv(np.linalg.cholesky(np.cov(products) + 1e-12 * np.eye(4))))
 
     def misses(point: Any) -> Floats:
         phi = point[1] if with_phi else 0.0
-        return 100 * np.ravel(np.array([_covariances(point[0], phi, lag) for lag in lags]) - seen)
+        expected = np.array([_covariances(point[0], phi, lag).ravel() for lag in lags])
+        return np.ravel(np.array(weights) @ (expected - seen)[:, :, None])
 
-    grid = np.linspace(0.05, 0.95, 7)
+    grid = np.linspace(0.05, 0.95, 10)
     start = min(product(grid, repeat=1 + with_phi), key=lambda point: float(np.sum(misses(point) ** 2)))
     found = least_squares(misses, start, bounds=(1 - HIGHEST, HIGHEST)).x
     return EAR(beta=found[0], phi=found[1] if with_phi else 0.0, mean=mean, resolution=resolution)

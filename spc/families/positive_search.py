@@ -82,9 +82,12 @@ class Search:
             np.array([point[name] for name in self.smooth]) / STRIDE,
             [(low / STRIDE, high / STRIDE) for low, high in self.smooth.values()],
         )
-        return found | {name: self._spread(point, name) for name in self.edges}
+        if not found and "phi" in self.smooth:  # it was taken to be smooth, but a reading lies at its edge
+            rest = {name: bounds for name, bounds in self.smooth.items() if name != "phi"}
+            return Search(self.values, self.build, ("phi",), rest).errors(point)
+        return found | {name: max(self.spread(point, name), BLUR * point[name]) for name in self.edges}
 
-    def _spread(self, point: Point, name: str) -> float:
+    def spread(self, point: Point, name: str) -> float:
         width, peak = WIDTHS[-1], self.cost(point)
         while width < 1 and self._profile(point, name, width, 1, ends=True)[1].min() < peak + 8:
             width *= 3
@@ -102,51 +105,3 @@ class Search:
 
     def _moved(self, point: Point, numbers: Floats) -> Point:
         return point | dict(zip(self.smooth, numbers.tolist(), strict=True))
-
-
-def resolution_of(values: Floats) -> float:
-    """The step of the grid that the readings lie on, or 0."""
-    levels = np.unique(values[np.isfinite(values)])
-    gaps = np.diff(levels)
-    gaps = gaps[gaps > 1e-12 * levels[-1]]
-    if not len(gaps):
-        return 0.0
-    heights = levels - levels[0]
-    for places in range(10):
-        unit = 10.0 ** (math.floor(math.log10(levels[-1])) - places)
-        counts = np.round(heights / unit)
-        if counts[-1] and np.abs(heights / unit - counts).max() < 1e-5:
-            step = float(f"{np.gcd.reduce(counts.astype(np.int64)) * unit:.10g}")
-            break
-    else:
-        step = 0.0
-    # Steps such as a sixtieth are no decimals, or are printed as shorter ones.
-    for parts in range(1, 7):
-        if gaps.min() / parts > 1.5 * step and (odd := _refined(gaps.min() / parts, gaps, heights)):
-            return odd
-    return step
-
-
-def printing_error(values: Floats, step: float) -> float:
-    """The relative error in a ratio of two readings that were cut to a few significant digits, or 0."""
-    levels = np.unique(values[values > 0])
-    for digits in range(2, 6):
-        units = 10.0 ** (np.floor(np.log10(levels) + 1e-9) + 1 - digits)
-        if np.abs(levels / units - np.round(levels / units)).max() < 1e-4:
-            return 10.0 ** (1 - digits) if (units > 5 * step).sum() >= 5 else 0.0
-    return 0.0
-
-
-def _refined(step: float, gaps: Floats, heights: Floats) -> float:
-    """A rough step made exact on ever longer distances, or 0 if they are no multiples of it."""
-    distances = np.concatenate([gaps, heights])
-    for power in range(1, 12):
-        near = distances[distances <= 4**power * step]
-        counts = np.round(near / step)
-        if counts.any():
-            step = float(counts @ near / (counts @ counts))
-        if np.abs(near / step - counts).max(initial=0) > 0.02:
-            return 0.0
-        if len(near) == len(distances):
-            return float(f"{step:.10g}")
-    return 0.0
