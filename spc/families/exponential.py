@@ -8,7 +8,7 @@ from spc.families.positive import PositiveFilter
 
 FORGOTTEN = 1e-12  # a correlation that counts as none
 MOST_TERMS = 48
-HEAVIEST = 1e6  # weight of a partial fraction, beyond which their sum loses too many digits
+HEAVIEST = 1e8  # weight of a partial fraction, beyond which their sum loses too many digits
 
 
 class FirstOrderFilter(PositiveFilter):
@@ -123,7 +123,7 @@ class SecondOrderFilter(PositiveFilter):
         self.fresh = max((1.0 - self.older_alpha) - self.alpha, 0.0)
         first, second = (1.0 - self.alpha) * self.beta, (1.0 - self.older_alpha) * self.older_beta
         both = self.beta * self.older_beta
-        gap = math.sqrt((first - second) ** 2 + 4.0 * self.alpha * self.older_alpha * both)
+        gap = math.sqrt((first - second) * (first - second) + 4.0 * self.alpha * self.older_alpha * both)
         middle = min(0.5 * (first + second + gap), 1.0 - 1e-12)
         least = self.fresh * both / middle
         self.means = array("d", [1.0, middle, least])

@@ -43,7 +43,7 @@ class NEAR(Family):
     >>> running = NEAR(alpha=0.6, beta=0.7, mean=10).filter()
     >>> z = running.update(20.0)
     >>> round(running.prediction, 1), round(running.update(45.0), 2)
-    (14.2, 2.24)
+    (14.2, 2.22)
     """
 
     _type = "near"

@@ -63,10 +63,10 @@ class PositiveFilter(FamilyFilter):
     def __init__(self, model: Any, shape: float) -> None:
         FamilyFilter.__init__(self, model, 3, model.seed)
         self._normal = False
-        self.shape, self.unit = shape, model.mean / shape
+        self.shape, self.unit = shape, float(model.mean) / shape
         self.blur = BLUR * self._sigma
-        self.step = model.resolution if model.resolution > 1e-6 * self.blur else 0.0
-        self.tolerance = model.tolerance
+        self.step = float(model.resolution) if model.resolution > 1e-6 * self.blur else 0.0
+        self.tolerance = float(model.tolerance)
         self.reach = 200.0  # in units beyond the edge: as far as `_law` need go
         self.share = self.older_share = self.below = self.above = self.bottom = self.top = 0.0
 

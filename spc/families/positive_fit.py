@@ -247,8 +247,8 @@ def _with_doubts(found: Estimate, values: Floats) -> Estimate:
         others = {"ear": "the family near or gamma_ar", "near": "the family gamma_ar"}
         other = others.get(model._type, "the family near")
         doubts.append(
-            f"the readings do not look like this family: {'; '.join(misfits)}. False-alarm rates will be off, "
-            f"so try {other}, or an arima model with a transform"
+            f"the readings do not look like this family: {'; '.join(misfits)}. False-alarm rates will be "
+            f"off, so try {other}, or an arima model with a transform"
         )
     if found.n_used * (1 - slope(values)) < 10:
         doubts.append("the readings change so slowly that this history says little about their law")
@@ -260,8 +260,8 @@ def _with_doubts(found: Estimate, values: Floats) -> Estimate:
             )
         if model.tolerance * max(getattr(model, name, 0) for name in LAGS) > 0.1 and not misfits:
             doubts.append(
-                f"the factor is unsure by {model.tolerance:.0%}, so low readings will seldom alarm; the history "
-                "is short, or the gauge adds noise, which this family does not allow for"
+                f"the factor is unsure by {model.tolerance:.0%}, so low readings will seldom alarm; the "
+                "history is short, or the gauge adds noise, which this family does not allow for"
             )
     return replace(found, warnings=tuple(doubts))
 
@@ -276,7 +276,7 @@ def _misfits(model: Any, values: Floats) -> list[str]:
     misfits = {
         f"their mean is {mean:.3g}, and the model's {model.mean:.3g}": abs(math.log(mean / model.mean))
         > max(0.1, 3 / math.sqrt(its_shape * worth)),
-        f"their standard deviation is {shape**-0.5:.2g} of their mean, and the model's {its_shape**-0.5:.2g}": (
+        f"their coefficient of variation is {shape**-0.5:.2g}, and the model's {its_shape**-0.5:.2g}": (
             abs(math.log(shape / its_shape)) > max(0.2, 8 * math.sqrt(skew / worth))
         ),
         f"their first autocorrelation is {seen:.2f}, and the model's {first:.2f}": abs(seen - first)

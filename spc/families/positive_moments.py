@@ -38,7 +38,7 @@ def slope(values: Floats, lag: int = 1) -> float:
 
 
 def shape_of(values: Floats) -> float:
-    return float(np.clip(1 / max(np.nanvar(values / np.nanmean(values)), 1e-30), *SHAPES))
+    return float(np.clip(1 / max(float(np.nanvar(values / np.nanmean(values))), 1e-30), *SHAPES))
 
 
 def gamma_by_moments(values: Floats, form: str, resolution: float) -> GammaAR:

@@ -35,11 +35,11 @@ def scores(model, readings):
 
 
 def assert_follows(model, correlations, shape=1.0):
-    readings = model.sample(300_000, seed=1)
+    readings = model.sample(1_000_000, seed=1)
     assert stats.kstest(readings[::30], "gamma", (shape, 0, model.mean / shape)).pvalue > 1e-3
     weights = model._equivalent().psi(300)
     for lag, expected in enumerate(correlations, 1):
-        assert np.corrcoef(readings[lag:], readings[:-lag])[0, 1] == pytest.approx(expected, abs=0.012)
+        assert np.corrcoef(readings[lag:], readings[:-lag])[0, 1] == pytest.approx(expected, abs=0.007)
         assert weights[lag:] @ weights[:-lag] / (weights @ weights) == pytest.approx(expected)
 
 

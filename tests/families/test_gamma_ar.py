@@ -75,7 +75,7 @@ def test_the_fit_recovers_the_parameters(model):
 
 
 @pytest.mark.parametrize("gauge", GAUGES)
-@pytest.mark.parametrize("shape", [2.5, 12])
+@pytest.mark.parametrize("shape", [2.5, pytest.param(12, marks=pytest.mark.long)])
 def test_fresh_readings_stay_within_the_fitted_support(shape, gauge):
     assert_watches(GammaAR(phi=0.637, shape=shape, mean=10), gauge)
 

@@ -70,7 +70,7 @@ def test_the_fit_recovers_the_order_and_the_parameters(name):
     assert_recovers(MODELS[name], 1500)
 
 
-@pytest.mark.parametrize("gauge", ["exact", "coarse"])
+@pytest.mark.parametrize("gauge", ["exact", pytest.param("coarse", marks=pytest.mark.long)])
 def test_a_fitted_model_keeps_false_alarms_rare(gauge):
     assert_watches(NEAR(alpha=0.9, beta=0.7, mean=10), gauge)
 
