@@ -1,24 +1,24 @@
 cimport cython
 from libc cimport math
 
-from spc.models.family_filter cimport FamilyFilter
+from spc.families.product_filter cimport ProductFilter
 from spc.models.sampler cimport Sampler, Tap
 
 
-cdef class RCARFilter(FamilyFilter):
-    cdef double phi, phi_variance, variance
+cdef class RCARFilter(ProductFilter):
+    cdef double[::1] spreads
 
-    cdef _start(self)
-    cdef void _learn(self, double value) noexcept
-    cdef _coast(self)
-    @cython.locals(latest=double, doubt=double, variance=double)
-    cdef void _predict(self) noexcept
+    @cython.locals(lag=Py_ssize_t, widest=double, square=double)
+    cdef void _arrange(self) noexcept
 
 
 cdef class RCARSampler(Sampler):
     cdef Tap normals
-    cdef double phi, phi_sigma, sigma, mean, latest
+    cdef Py_ssize_t order, warm_up
+    cdef double[::1] phi, spreads, earlier, scores
+    cdef double memory, renewal, sigma, mean
 
+    @cython.locals(lag=Py_ssize_t)
     cpdef start(self, double level)
-    @cython.locals(coefficient=double)
+    @cython.locals(deviation=double, lag=Py_ssize_t)
     cdef double advance(self, double spread) except? -1
