@@ -15,6 +15,7 @@ from spc.models.family_filter import FamilyFilter
 from spc.models.sampler import Sampler, Tap
 
 LONGEST_LAG = 5
+DOUBT = 1e-12  # the least variance of a past shock, since bursts magnify even the floats' rounding
 WARM_UP = 80  # for each reading of the lags
 # Where E log |gamma x| reaches 0, found by simulation, by shock_lag over reading_lag. For others it is above 1.
 INVERTIBLE_BELOW = {1.0: 0.947, 2.0: 0.994}
@@ -139,8 +140,9 @@ class Bilinear(Family):
     @classmethod
     def _fit(cls, request: Request) -> Estimate:
         from spc.families.bilinear_fit import fit_bilinear
+        from spc.families.product_fit import about_median
 
-        return fit_bilinear(request)
+        return about_median(fit_bilinear, request)
 
 
 class BilinearFilter(ProductFilter):
@@ -154,7 +156,7 @@ class BilinearFilter(ProductFilter):
         ProductFilter.__init__(self, model, weights, sources, [1.0 - weight for weight in weights])
         self.left, self.right, self.strength = coming - 1, count - 1, model._strength
         self.level = model.mean - model.sigma * model._lift
-        self.noise = (model.noise / model.sigma) ** 2
+        self.loose, self.noise = DOUBT, (model.noise / model.sigma) ** 2
         means, covariances = np.zeros(count), np.eye(count)
         for i in range(coming):
             means[i], covariances[i, i] = model._lift, model._variance

@@ -12,16 +12,17 @@ import numpy as np
 from scipy.optimize import minimize
 
 from spc.errors import refusal
-from spc.families.bilinear import LONGEST_LAG, Bilinear, strongest
-from spc.families.product_fit import centre_and_unit, excerpt
+from spc.families.bilinear import LONGEST_LAG, Bilinear, BilinearFilter, strongest
+from spc.families.product_fit import excerpt, usual_spread
 from spc.models.estimation import Estimate, Request
-from spc.models.likelihood import log_likelihood, most_likely
+from spc.models.likelihood import most_likely
 from spc.readings import Floats
 
 SEARCHED_LAGS = (1, 2, 3)
 FINALISTS = 3
+OUTCLASSED = 20.0  # in smoothed log-likelihood
 GRID = (-0.75, -0.45, -0.15, 0.15, 0.45, 0.75)  # gamma sigma
-SMOOTHINGS = (0.4, 0.15, 0.05)  # noise over sigma
+SMOOTHINGS = (0.4, 0.15, 0.05, 0.015, 0.004)  # noise over sigma
 LEAST_NOISE = 1e-3
 EDGE = 0.995  # of the range of gamma
 
@@ -32,7 +33,9 @@ def fit_bilinear(request: Request) -> Estimate:
         raise refusal("order", "have lags of at least 1 in this family", request.order)
     values = excerpt(request.values)
     searches = [Search(values, *lags) for lags in ([given] if given else product(SEARCHED_LAGS, repeat=2))]
-    finalists = sorted(searches, key=lambda search: search.cost)[:FINALISTS]
+    searches.sort(key=lambda search: search.cost)
+    reach = searches[0].cost + OUTCLASSED / np.isfinite(values).sum()
+    finalists = [search for search in searches[:FINALISTS] if search.cost <= reach]
     best = request.best(estimate for search in finalists for estimate in search.estimates(values))
     if len(values) < len(request.values):
         search = next(each for each in finalists if each.lags == best.order)
@@ -45,9 +48,10 @@ class Search:
 
     def __init__(self, values: Floats, reading_lag: int, shock_lag: int) -> None:
         self.lags = reading_lag, shock_lag
-        self.centre, self.unit = centre_and_unit(values)
-        self.most = EDGE * strongest(*self.lags)
-        self.bounds = [(-self.most, self.most), (-12.0, 6.0), (-100.0, 100.0)]
+        self.unit = usual_spread(values)
+        self.rounding = _rounding(values)
+        most = EDGE * strongest(*self.lags)
+        self.bounds = [(-most, most), (-12.0, 6.0), (-100.0, 100.0)]
         # About how the product widens and moves the middle of the readings.
         lift = 0.5 * (reading_lag == shock_lag)
         starts = np.array([[each, -0.6 * each**2 - 0.05, -lift * each] for each in GRID])
@@ -63,13 +67,14 @@ class Search:
             reading_lag=self.lags[0],
             shock_lag=self.lags[1],
             sigma=sigma,
-            mean=self.centre + self.unit * constant + lift,
-            noise=sigma * math.exp(noise[0]) if noise else 0.0,
+            mean=self.unit * constant + lift,
+            noise=sigma * math.exp(noise[0]) if noise else min(self.rounding, sigma),
         )
 
     def smoothed(self, point: Floats, values: Floats, noise: float) -> float:
-        loglik, used = log_likelihood(self.build(np.append(point, math.log(noise))), values)
-        return -loglik / used - math.log(self.unit)
+        running = BilinearFilter(self.build(np.append(point, math.log(noise))))
+        running._hurry()
+        return -float(np.nanmean(running._densities(values.data))) - math.log(self.unit)
 
     def climb(self, values: Floats, noise: float) -> float:
         options = {"ftol": 1e-5, "eps": 1e-5, "maxfun": 80}
@@ -80,11 +85,23 @@ class Search:
         return float(peak.fun)
 
     def estimates(self, values: Floats) -> list[Estimate]:
-        """Without noise, and with it."""
-        path = [(self.climb(values, noise), [*self.point, math.log(noise)]) for noise in SMOOTHINGS]
+        """With no more noise than the rounding's, and with as much as fits best."""
+        path = []
+        for noise in SMOOTHINGS:
+            if not path or noise * self.unit > self.rounding:
+                path.append((self.climb(values, noise), [*self.point, math.log(noise)]))
         bounds = [*self.bounds, (math.log(LEAST_NOISE), 0.0)]
         noisy = most_likely(self.build, [min(path)[1]], bounds, values, self.lags)
         return [most_likely(self.build, [self.point.tolist()], self.bounds, values, self.lags), noisy]
+
+
+def _rounding(values: Floats) -> float:
+    """The standard deviation of the error from rounding, if many readings are equal."""
+    present = values[np.isfinite(values)]
+    levels = np.unique(present)
+    step = float(np.diff(levels).min())
+    is_rounded = len(levels) < 0.9 * len(present) and step > LEAST_NOISE * usual_spread(values)
+    return step / math.sqrt(12) if is_rounded else 0.0
 
 
 def _explained(found: Estimate) -> Estimate:

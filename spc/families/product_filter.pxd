@@ -3,7 +3,7 @@ from libc cimport math
 
 from spc.models.family_filter cimport FamilyFilter
 
-cdef double LOG_ROOT_TURN, WIDEST_SPLIT, SLIGHT, UNSEEN, WILD, LARGEST, FARTHEST
+cdef double LOG_ROOT_TURN, WIDEST_SPLIT, SLIGHT, KNOWN, WILD, LARGEST, FARTHEST
 cdef Py_ssize_t PARTS
 
 
@@ -13,7 +13,7 @@ cdef class ProductFilter(FamilyFilter):
     cdef double[::1] weights, kept, initial, merged
     cdef double[::1] places, log_masses, centres, widths, odds
     cdef double[::1] slopes, means, links, moves
-    cdef double level, unit, strength, loose, noise, mean, variance, bend
+    cdef double level, unit, strength, loose, noise, slight, mean, variance, bend
 
     @cython.locals(i=Py_ssize_t)
     cdef _start(self)
@@ -29,7 +29,7 @@ cdef class ProductFilter(FamilyFilter):
     @cython.locals(left=Py_ssize_t, right=Py_ssize_t, i=Py_ssize_t, j=Py_ssize_t)
     @cython.locals(by_left=double, by_right=double, shared=double, variance=double, link=double)
     cdef void _enter(self, double place) noexcept
-    @cython.locals(variance=double, part=Py_ssize_t)
+    @cython.locals(variance=double, excess=double, part=Py_ssize_t)
     cdef void _predict(self) noexcept
     @cython.final
     @cython.locals(z=double)

@@ -12,8 +12,8 @@ LOG_ROOT_TURN = 0.9189385332046728
 PARTS = 9
 PLACES, MASSES = hermegauss(PARTS)
 WIDEST_SPLIT = 0.85  # the share of a factor's variance that lies between the parts; more leaves gaps
-SLIGHT = 1e-3  # the product's share of the reading's variance at which the split is half as wide
-UNSEEN = 1e-7  # and the share below which the reading counts as normal
+SLIGHT = 1e-3  # the share of a reading's variance that may be nonlinear while it counts as normal
+KNOWN = 1e-14  # a variance
 WILD = 6.0  # standard errors, beyond which a reading says less and less about anything but itself
 LARGEST = 1e20  # of the state's means, so that no product of them overflows
 FARTHEST = 1e100  # standard errors
@@ -38,6 +38,7 @@ class ProductFilter(FamilyFilter):
         self.level, self.unit = model.mean, model.sigma
         self.left = self.right = 0
         self.strength = self.loose = self.noise = 0.0
+        self.slight = SLIGHT
         self.places = array("d", PLACES)
         self.log_masses = array("d", [math.log(mass) for mass in MASSES / MASSES.sum()])
         self.centres, self.widths, self.odds = (array("d", bytes(8 * PARTS)) for _ in range(3))
@@ -51,6 +52,11 @@ class ProductFilter(FamilyFilter):
     def _know(self, means: Any, covariances: Any) -> None:
         """End the constructor, with what is known of v before any reading."""
         self.initial = array("d", [*means, *covariances.ravel()])
+        self._restart()
+
+    def _hurry(self) -> None:
+        """Take every reading as normal, which is enough for the start of a search."""
+        self.slight = 1.0
         self._restart()
 
     def _arrange(self) -> None:
@@ -70,7 +76,10 @@ class ProductFilter(FamilyFilter):
             self.slopes[i] = scale * self._covariance(i, self.right)
 
     def _enter(self, place: float) -> None:
-        """For the part at this place, find v's `means` and `links` with x, and x's `mean` and `variance`."""
+        """For the part at this place, find v's `means` and `links` with x, and x's `mean` and `variance`.
+
+        `bend` is the part of that variance which no linear function of v explains, apart from e's.
+        """
         left, right = self.left, self.right
         for i in range(self.count):
             self.means[i] = self._state[i] + place * self.slopes[i]
@@ -96,10 +105,11 @@ class ProductFilter(FamilyFilter):
         self._enter(0.0)
         variance = self.variance + self.noise
         self._centre, self._se = self.level + self.unit * self.mean, self.unit * math.sqrt(variance)
-        self._normal = self.bend <= UNSEEN * variance or self._covariance(self.right, self.right) < UNSEEN**2
+        excess = self.bend / variance - self.slight
+        self._normal = excess <= 0.0 or self._covariance(self.right, self.right) < KNOWN
         if self._normal:
             return
-        self._divide(WIDEST_SPLIT * self.bend / (self.bend + SLIGHT * variance))
+        self._divide(WIDEST_SPLIT * excess / (excess + SLIGHT))  # gradually, so that the likelihood is continuous
         for part in range(PARTS):
             self._enter(self.places[part])
             self.centres[part], self.widths[part] = self.mean, math.sqrt(self.variance + self.noise)

@@ -1,17 +1,29 @@
 """What the fits of random-coefficient and bilinear models share."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
+from spc.models.estimation import Estimate, Request
 from spc.readings import Floats
 
 CHOSEN_ON = 4000  # readings
 
 
-def centre_and_unit(values: Floats) -> tuple[float, float]:
-    """Like the mean and the standard deviation of normal readings, but unmoved by spikes."""
-    present = values[np.isfinite(values)]
-    low, middle, high = np.quantile(present, [0.16, 0.5, 0.84])
-    return float(middle), float((high - low) / 2 or present.std())
+def about_median(fit: Callable[[Request], Estimate], request: Request) -> Estimate:
+    """Fit readings whose median is 0, since a large offset would swallow the search's small steps."""
+    median = float(np.nanmedian(request.values))
+    found = fit(replace(request, values=request.values - median))
+    model: Any = found.model
+    return replace(found, model=replace(model, mean=model.mean + median))
+
+
+def usual_spread(values: Floats) -> float:
+    """Like the standard deviation of normal readings, but unmoved by spikes."""
+    low, high = np.nanquantile(values, [0.16, 0.84])
+    return float((high - low) / 2 or np.nanstd(values))
 
 
 def excerpt(values: Floats) -> Floats:

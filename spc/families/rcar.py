@@ -151,8 +151,9 @@ class RCAR(Family):
     @classmethod
     def _fit(cls, request: Request) -> Estimate:
         from spc.families.rcar_fit import fit_rcar
+        from spc.families.product_fit import about_median
 
-        return fit_rcar(request)
+        return about_median(fit_rcar, request)
 
 
 class RCARFilter(ProductFilter):

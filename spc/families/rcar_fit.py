@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from spc import checks
 from spc.errors import refusal
-from spc.families.product_fit import centre_and_unit, excerpt
+from spc.families.product_fit import excerpt, usual_spread
 from spc.families.rcar import HIGHEST_ORDER, RCAR
 from spc.families.rcar_moments import drifting_growth, lengthened
 from spc.models.estimation import Estimate, Request
@@ -61,7 +61,7 @@ class Search:
     """The last two parameters of either form are log sigma and the mean."""
 
     def __init__(self, values: Floats) -> None:
-        self.centre, self.unit = centre_and_unit(values)
+        self.unit = usual_spread(values)
 
     def independent(self, values: Floats, order: int) -> Estimate:
         """By partial autocorrelations, and the share that each coefficient takes of the room still left."""
@@ -92,12 +92,12 @@ class Search:
         return most_likely(build, starts, bounds, values, (1,))
 
     def model(self, point: Floats, phi: Sequence[float], spreads: Sequence[float], memory: float) -> RCAR:
-        sigma, mean = self.unit * math.exp(point[-2]), self.centre + self.unit * point[-1]
+        sigma, mean = self.unit * math.exp(point[-2]), self.unit * point[-1]
         return RCAR(phi=phi, phi_sigma=spreads, phi_memory=memory, sigma=sigma, mean=mean)
 
     def guess(self, values: Floats, order: int) -> tuple[list[float], float]:
         """Burg's partial autocorrelations of the readings with their spikes cut, and log sigma."""
-        ahead = behind = np.clip((values - self.centre) / self.unit, -4, 4)
+        ahead = behind = np.clip(values / self.unit, -4, 4)
         partials = []
         for _ in range(order):
             ahead, behind = ahead[1:], behind[:-1]
