@@ -124,7 +124,7 @@ class Bilinear(Family):
         return ARIMA(theta=theta, mean=self.mean, sigma=self.sigma * math.sqrt(variance))
 
     def _label(self) -> str:
-        return f"bilinear({self.reading_lag},{self.shock_lag})" + " with noise" * bool(self.noise)
+        return f"bilinear({self.reading_lag},{self.shock_lag})"
 
     def _coefficients(self) -> dict[str, float]:
         noise = {"noise": self.noise} if self.noise else {}

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from spc import checks
-from spc.errors import refusal
+from spc.errors import InputError, refusal
 from spc.families.product_fit import excerpt, usual_spread
 from spc.families.rcar import HIGHEST_ORDER, RCAR
 from spc.families.rcar_moments import drifting_growth, lengthened
@@ -23,7 +23,9 @@ LARGEST_PARTIAL = 0.9995
 MEMORIES = (1e-3, 0.98)
 PATIENCE = 2  # orders in a row that bring no gain
 READINGS_A_PARAMETER = 8
-COMMON_BOUNDS = [(-12.0, 6.0), (-100.0, 100.0)]  # log sigma and the mean, in units
+QUIETEST = 1e-5  # the least sigma, in units
+UNIT_ROOT = 14.0  # Dickey and Fuller's 5% point of n (1 - phi)
+COMMON_BOUNDS = [(math.log(QUIETEST), 6.0), (-100.0, 100.0)]  # log sigma and the mean, in units
 
 
 def fit_rcar(request: Request) -> Estimate:
@@ -77,6 +79,7 @@ class Search:
             return self.model(point, phi.tolist(), spreads, 0.0)
 
         partials, log_sigma = self.guess(values, order)
+        self.require_shocks(values, order)
         bounds = [(-LARGEST_PARTIAL, LARGEST_PARTIAL)] * order + [(0.0, 1.0)] * order + COMMON_BOUNDS
         start = [*partials, *[0.3 / order] * order, log_sigma, 0.0]
         return most_likely(build, [start], bounds, values, (order,))
@@ -90,6 +93,19 @@ class Search:
         bounds = [(-LARGEST_PARTIAL, LARGEST_PARTIAL), (0.0, 1.0), MEMORIES, *COMMON_BOUNDS]
         starts = [[*partials, 0.5, memory, log_sigma, 0.0] for memory in (0.3, 0.85)]
         return most_likely(build, starts, bounds, values, (1,))
+
+    def require_shocks(self, values: Floats, order: int) -> None:
+        rows = np.lib.stride_tricks.sliding_window_view(values / self.unit, order + 2)
+        rows = rows[np.isfinite(rows).all(axis=1)]
+        if len(rows) < 3 * (order + 2):
+            return
+        design = np.column_stack([np.ones(len(rows)), rows[:, :-1]])
+        errors = rows[:, -1] - design @ np.linalg.lstsq(design, rows[:, -1])[0]
+        if errors.std() < QUIETEST:
+            raise InputError(
+                "the readings follow from the earlier ones almost exactly, as a line or a wave does, so "
+                "there are no shocks to fit"
+            )
 
     def model(self, point: Floats, phi: Sequence[float], spreads: Sequence[float], memory: float) -> RCAR:
         sigma, mean = self.unit * math.exp(point[-2]), self.unit * point[-1]
@@ -124,6 +140,8 @@ def _explained(found: Estimate) -> Estimate:
             "phi_sigma is held at the edge of a finite variance: the spikes are larger than this family "
             "allows, or the process wanders; compare the families garch and arima"
         )
+    if found.n_used * (1 - sum(model.phi)) < UNIT_ROOT:
+        warnings.append("the readings may wander rather than keep a mean; compare the family arima")
     if not any(model.phi_sigma):
         warnings.append("the coefficients do not seem to vary, so the family arima does as well")
     return replace(found, warnings=tuple(warnings))

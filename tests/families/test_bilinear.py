@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -103,7 +104,11 @@ def test_false_alarms_stay_rare_near_the_edge():
 
 @pytest.mark.parametrize(
     "model",
-    [MODELS["bilinear"], MODELS["bilinear_subdiagonal"], Bilinear(gamma=-5e4, reading_lag=2, sigma=1e-5, mean=9)],
+    [
+        MODELS["bilinear"],
+        MODELS["bilinear_subdiagonal"],
+        Bilinear(gamma=-5e4, reading_lag=2, sigma=1e-5, mean=9),
+    ],
 )
 def test_a_fit_chooses_the_lags_and_recovers_the_model(model):
     assert_recovered(spc.fit(model.sample(1000, seed=8), family="bilinear"), model)
@@ -114,8 +119,10 @@ def test_a_fit_is_not_trapped_by_a_jagged_likelihood(seed):
     model = Bilinear(gamma=0.8)
     readings = model.sample(600, seed=seed)
     fit = spc.fit(readings, family="bilinear", order=(1, 1))
-    assert log_likelihood(fit.model, readings)[0] > log_likelihood(model, readings)[0] - 2
+    assert fit.loglik > log_likelihood(replace(model, noise=fit.model.noise), readings)[0]
     assert fit.model._strength == pytest.approx(0.8, abs=0.08)
+    z = fit.model.filter()._sweep(model.sample(20_000, seed=100))[2]
+    assert (np.abs(z) > 3).mean() < 0.006
 
 
 def test_a_fit_takes_rounding_as_noise_and_copes_with_missing_readings():
@@ -145,3 +152,8 @@ def test_parameters_out_of_range_are_refused(keys, words):
 def test_a_fit_refuses_lags_out_of_range(order):
     with pytest.raises(spc.InputError, match="order"):
         spc.fit(MODELS["bilinear"].sample(60, seed=10), family="bilinear", order=order)
+
+
+def test_a_fit_refuses_strongly_correlated_readings():
+    with pytest.raises(spc.InputError, match="far more than a bilinear model can give"):
+        spc.fit(spc.ARIMA(phi=[0.7]).sample(300, seed=11), family="bilinear")

@@ -78,7 +78,9 @@ def test_the_doubly_stochastic_condition_agrees_with_a_grid_of_coefficients(phi,
     low, high = 0.0, 1.0
     for _ in range(12):
         middle = (low + high) / 2
-        low, high = (middle, high) if accepted(phi=phi, phi_sigma=middle, phi_memory=memory) else (low, middle)
+        low, high = (
+            (middle, high) if accepted(phi=phi, phi_sigma=middle, phi_memory=memory) else (low, middle)
+        )
     scores, step = np.linspace(-40, 40, 801, retstep=True)
     # The chances of moving from score to score, scaled to be symmetric.
     exponents = (1 + memory**2) * (scores[:, None] ** 2 + scores**2) - 4 * memory * np.outer(scores, scores)
@@ -117,9 +119,20 @@ def test_a_wild_reading_does_not_mislead_the_doubly_stochastic_filter():
     np.testing.assert_allclose(model.filter()._sweep(readings)[2, 58:], clean[58:], atol=0.1)
 
 
+@pytest.mark.long
 @every_model
 def test_a_fit_chooses_the_form_and_recovers_it(model):
     assert_recovered(spc.fit(model.sample(3000, seed=8), family="rcar"), model)
+
+
+def test_a_fit_recovers_the_doubly_stochastic_form():
+    model = MODELS["rcar_doubly_stochastic"]
+    assert_recovered(spc.fit(model.sample(2000, seed=8), family="rcar", form="doubly_stochastic"), model)
+
+
+def test_a_fit_refuses_readings_without_shocks():
+    with pytest.raises(spc.InputError, match="no shocks to fit"):
+        spc.fit(np.sin(np.arange(200) / 3), family="rcar")
 
 
 def test_a_fit_copes_with_missing_and_rounded_readings():
