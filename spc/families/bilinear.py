@@ -1,6 +1,7 @@
 """The simple bilinear model (Granger and Andersen, 1978)."""
 
 import math
+from array import array
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,7 @@ from spc.models.sampler import Sampler, Tap
 LONGEST_LAG = 5
 DOUBT = 1e-12  # the least variance of a past shock, since bursts magnify even the floats' rounding
 WARM_UP = 80  # for each reading of the lags
-# Where E log |gamma x| reaches 0, found by simulation, by shock_lag over reading_lag. For others it is above 1.
+# Where E log |gamma x| reaches 0, by simulation, for these ratios of the lags. For others it is above 1.
 INVERTIBLE_BELOW = {1.0: 0.947, 2.0: 0.994}
 
 
@@ -169,7 +170,7 @@ class BilinearSampler(Sampler):
     def __init__(self, model: Bilinear, random: np.random.Generator) -> None:
         self.normals = Tap(random.standard_normal)
         self.reading_lag, self.shock_lag = model.reading_lag, model.shock_lag
-        self.earlier, self.shocks = np.zeros(self.reading_lag).data, np.zeros(self.shock_lag).data
+        self.earlier, self.shocks = array("d", [0.0] * self.reading_lag), array("d", [0.0] * self.shock_lag)
         self.gamma, self.sigma, self.noise = model.gamma, model.sigma, model.noise
         self.constant = model.mean - model.sigma * model._lift
         self.time = 0

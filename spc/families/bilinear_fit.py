@@ -23,8 +23,7 @@ FINALISTS = 3
 OUTCLASSED = 20.0  # in smoothed log-likelihood
 GRID = (-0.75, -0.45, -0.15, 0.15, 0.45, 0.75)  # gamma sigma
 SMOOTHINGS = (0.4, 0.15, 0.05, 0.015, 0.004)  # noise over sigma
-HMOST_CORRELATION = 0.35  # of readings with their bursts cut, which no model of the family reaches
-EDGE = 0.5  # the least noise over sigma, times the root of the number of readings
+HEDGE = 0.5  # the least noise over sigma, times the root of the number of readings
 NUDGE, MOST_STEPS, GAIN = 1e-7, 25, 0.02  # of a climb
 MOST_CORRELATION = 0.35  # of readings with their bursts cut, which no model of the family reaches
 EDGE = 0.995  # of the range of gamma
@@ -47,7 +46,7 @@ def fit_bilinear(request: Request) -> Estimate:
 
 
 class Search:
-    """For one pair of lags. The parameters are gamma sigma, log sigma, the constant, and the log of the noise."""
+    """For one pair of lags. The parameters are gamma sigma, log sigma, the constant and log noise."""
 
     def __init__(self, values: Floats, reading_lag: int, shock_lag: int) -> None:
         self.lags = reading_lag, shock_lag

@@ -24,7 +24,7 @@ class ProductFilter(FamilyFilter):
 
     A reading is `level` + `unit` x, plus an error of variance `noise`; e has the variance `loose`, and x
     never less than 1. Then x becomes v[0], and each other v[i] becomes `kept[i]` v[`sources[i]`], plus as
-    much new variance as a standard normal value would have lost. The state is v's means, then its covariances.
+    much new variance as a standard normal value would have lost. The state is v's means and covariances.
 
     While a factor is known, this is exact. Otherwise v[right] is split into narrow normal parts, in each of
     which the product is nearly linear; x is their mixture, and they are merged again by their moments.

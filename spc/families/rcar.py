@@ -1,6 +1,7 @@
 """The random-coefficient autoregression (Nicholls and Quinn, 1982), and the doubly stochastic one."""
 
 import math
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -89,7 +90,7 @@ class RCAR(Family):
         if self.phi_memory and (growth := drifting_growth(*self._drift)) >= 1 - 1e-12:
             raise InputError(
                 f"phi_sigma {self.phi_sigma[0]:g} with phi_memory {self.phi_memory:g} gives an infinite "
-                f"variance: it grows by a factor of {growth:.4g} a reading, which must be below 1; lower either",
+                f"variance: it grows by a factor of {growth:.4g} a reading; lower one of them",
                 "phi_sigma",
             )
 
@@ -150,8 +151,8 @@ class RCAR(Family):
 
     @classmethod
     def _fit(cls, request: Request) -> Estimate:
-        from spc.families.rcar_fit import fit_rcar
         from spc.families.product_fit import about_median
+        from spc.families.rcar_fit import fit_rcar
 
         return about_median(fit_rcar, request)
 
@@ -167,7 +168,7 @@ class RCARFilter(ProductFilter):
         sources, kept = [0, *range(order - 1), order], [*[1.0] * order, model.phi_memory]
         ProductFilter.__init__(self, model, [*model.phi, 0.0], sources, kept)
         self.right = order
-        self.spreads = np.array(model.phi_sigma).data
+        self.spreads = array("d", model.phi_sigma)
         lags, covariances = np.arange(order), np.eye(order + 1)
         covariances[:order, :order] = model._autocovariances[np.abs(lags[:, None] - lags)]
         self._know(np.zeros(order + 1), covariances)
@@ -188,8 +189,8 @@ class RCARSampler(Sampler):
     def __init__(self, model: RCAR, random: np.random.Generator) -> None:
         self.normals = Tap(random.standard_normal)
         self.order = len(model.phi)
-        self.phi, self.spreads = np.array(model.phi).data, np.array(model.phi_sigma).data
-        self.earlier, self.scores = np.zeros(self.order).data, np.zeros(self.order).data
+        self.phi, self.spreads = array("d", model.phi), array("d", model.phi_sigma)
+        self.earlier, self.scores = array("d", [0.0] * self.order), array("d", [0.0] * self.order)
         self.memory, self.renewal = model.phi_memory, math.sqrt(1 - model.phi_memory**2)
         self.sigma, self.mean = model.sigma, model.mean
         slowest = max(1 / smallest_root(lag_polynomial(model.phi)), model.phi_memory)
