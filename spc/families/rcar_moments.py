@@ -50,4 +50,4 @@ def _operators(phi: float, spread: float, memory: float) -> tuple[Floats, Floats
     # At the edge of stationarity the weights peak near degree 1 / (1 - memory).
     degrees = np.arange(int(24 + 2 / (1 - memory)))
     above = np.diag(spread * np.sqrt(degrees[1:]), 1)
-    return phi * np.eye(len(degrees)) + above + above.T, memory**degrees
+    return phi * np.eye(len(degrees)) + above + above.T, np.asarray(memory**degrees, np.float64)

@@ -119,7 +119,8 @@ def test_a_fit_is_not_trapped_by_a_jagged_likelihood(seed):
     model = Bilinear(gamma=0.8)
     readings = model.sample(600, seed=seed)
     fit = spc.fit(readings, family="bilinear", order=(1, 1))
-    assert fit.loglik > log_likelihood(replace(model, noise=fit.model.noise), readings)[0]
+    truth = replace(model, noise=fit.model.noise / fit.model.sigma)  # the fit holds this ratio fixed
+    assert fit.loglik > log_likelihood(truth, readings)[0]
     assert fit.model._strength == pytest.approx(0.8, abs=0.08)
     z = fit.model.filter()._sweep(model.sample(20_000, seed=100))[2]
     assert (np.abs(z) > 3).mean() < 0.006
