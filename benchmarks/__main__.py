@@ -4,6 +4,7 @@ import sys
 from importlib.metadata import version
 
 from benchmarks import (
+    family_speed,
     fit_speed,
     limit_speed,
     loop_memory,
@@ -24,6 +25,7 @@ print(
 )
 parts = {
     "loop": [loop_speed, loop_memory],
+    "families": [family_speed],
     "fit": [fit_speed],
     "read": [read_speed],
     "limits": [limit_speed, machine_temperature],

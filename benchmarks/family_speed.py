@@ -14,7 +14,9 @@ from spc.files.parts import model_from
 from spc.monitors import Shewhart
 
 STUDY = Path(__file__).parent.parent / "simulations" / "beyond_arima.yaml"
-MODELS = [model_from(each) for each in keys_of(keys_of(read_document(STUDY))["sweep"])["process.model"].items()]
+MODELS = [
+    model_from(each) for each in keys_of(keys_of(read_document(STUDY))["sweep"])["process.model"].items()
+]
 TIMED, AGE = 10_000, 1_000_000  # readings
 
 Work = Callable[[], object]
@@ -34,7 +36,7 @@ def ours(model: object, age: int, goal: float | None = None) -> Contender:
     loop, readings = spc.Loop(model, [Shewhart()]), model.sample(age + TIMED, seed=1)
     loop.run(readings[:age])
     prepare = partial(stepping, loop, loop.state(), readings[age:].tolist())
-    return Contender(f"Loop.update with a Shewhart chart, after {age:,} readings", TIMED, prepare, goal)
+    return Contender(f"Loop.update, Shewhart, after {age:,} readings", TIMED, prepare, goal)
 
 
 def river_update(readings: list[float]) -> Work:

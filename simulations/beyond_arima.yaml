@@ -1,6 +1,6 @@
 # One three-sigma chart on twelve kinds of process, with no fault. Under the right family it cries wolf once
-# in 370 readings. Under the best ARIMA it does so up to seven times as often, except where the process is
-# linear and normal, as in state_space and arfima.
+# in 370 readings. Under the best ARIMA it does so up to nine times as often. It keeps its rate where the
+# process is linear and normal, as in state_space and arfima, and is merely too wide for this star.
 format: 1
 name: Beyond ARIMA
 process: {model: {type: near, alpha: 0.6, beta: 0.7, mean: 10}}

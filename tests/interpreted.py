@@ -20,12 +20,14 @@ class SourcesFirst:
 if __name__ == "__main__":
     sys.meta_path.insert(0, SourcesFirst)
     from tests import scenarios
+    from tests.families.cases import STUDIED
 
     outcomes = {
         (part, model): scenarios.outcome(part, model)
         for part in scenarios.PARTS
         for model in scenarios.MODELS
     }
+    outcomes["families"] = {name: scenarios.family_outcome(model) for name, model in STUDIED.items()}
     outcomes["fits"] = scenarios.fits()
     outcomes["study"] = scenarios.study()
     files = [module.__file__ for name, module in sys.modules.items() if name.startswith("spc.")]

@@ -7,6 +7,7 @@ import numpy as np
 
 import spc
 from spc.files.plugins import registered
+from spc.monitors import Shewhart
 
 MODELS = {
     "ima": {"d": 1, "theta": [0.6]},
@@ -74,6 +75,16 @@ def outcome(part, model):
     table = loop.replay(hard_readings(model))
     loop.skip(5000)
     return table, loop.replay(hard_readings(model)), loop.state()
+
+
+def family_outcome(model):
+    readings = model.sample(150, seed=7)
+    readings[[0, 40, 41, 42, 90]], readings[60] = np.nan, readings[60] + 500
+    readings[110:120] += 80
+    loop = spc.Loop(model, [Shewhart()])
+    table = loop.run(readings)
+    loop.skip(200)
+    return table.to_csv(), loop.run(readings[:20]).to_csv(), loop.state()
 
 
 def fits():

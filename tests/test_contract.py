@@ -15,7 +15,18 @@ from pandas.testing import assert_frame_equal
 import spc
 from spc.cli.main import mode
 from spc.core.arguments import arguments
-from tests.scenarios import MODELS, PARTS, fits, hard_readings, make_loop, make_model, outcome, study
+from tests.families.cases import STUDIED
+from tests.scenarios import (
+    MODELS,
+    PARTS,
+    family_outcome,
+    fits,
+    hard_readings,
+    make_loop,
+    make_model,
+    outcome,
+    study,
+)
 
 every_part = pytest.mark.parametrize("part", PARTS)
 every_model = pytest.mark.parametrize("model", MODELS)
@@ -170,6 +181,11 @@ def test_compiled_equals_interpreted_to_the_last_bit(part, model, interpreted):
     *expected_tables, expected_state = interpreted[part, model]
     assert_frame_equal(pd.concat(tables), pd.concat(expected_tables), check_exact=True)
     assert state == expected_state
+
+
+@pytest.mark.parametrize("family", STUDIED)
+def test_a_compiled_family_equals_an_interpreted_one_to_the_last_bit(family, interpreted):
+    assert family_outcome(STUDIED[family]) == interpreted["families"][family]
 
 
 def test_compiled_fits_equal_interpreted_ones_to_the_last_bit(interpreted):

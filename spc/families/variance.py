@@ -247,7 +247,7 @@ class VarianceSampler(Sampler):
         raise NotImplementedError
 
     def start(self, level: float) -> None:
-        self.level = self.mean + level
+        self.level = level if self.recursion.unknowns else self.mean
         root = self.recursion.root
         normals = np.array([self.normals.next() for _ in range(len(root))])
         self.pending = array("d", padded(normals @ root, self.size))

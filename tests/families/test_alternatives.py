@@ -21,7 +21,8 @@ def test_the_true_family_is_among_those_named(family, robust):
 @pytest.mark.long
 @pytest.mark.parametrize("count", [100, 1000])
 @pytest.mark.parametrize(
-    "keys", [{"mean": 5}, {"phi": [0.9], "mean": 20}, {"d": 1, "theta": [0.7]}, {"phi": [0.8], "theta": [0.4]}]
+    "keys",
+    [{"mean": 5}, {"phi": [0.9], "mean": 20}, {"d": 1, "theta": [0.7]}, {"phi": [0.8], "theta": [0.4]}],
 )
 def test_an_arima_is_seldom_sent_elsewhere(keys, count):
     assert sum(bool(named(spc.ARIMA(**keys).sample(count, seed=seed))) for seed in range(200)) <= 12

@@ -54,6 +54,15 @@ def test_a_sample_depends_on_its_seed_alone(model):
 
 
 @every_model
+def test_only_a_process_that_wanders_heeds_its_start(model):
+    samplers = [model._sampler(np.random.default_rng(1)) for _ in range(2)]
+    samplers[0].start(0.0)
+    samplers[1].start(50.0)
+    moved = samplers[1].series(20) - samplers[0].series(20)
+    np.testing.assert_allclose(moved, 50 * bool(model._unknowns), atol=1e-9)
+
+
+@every_model
 def test_a_model_survives_pickle_json_and_its_repr(model):
     assert pickle.loads(pickle.dumps(model)) == model
     assert hash(dataclasses.replace(model)) == hash(model)
