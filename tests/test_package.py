@@ -94,14 +94,14 @@ def test_everything_public_has_an_example():
 
 
 def test_imports_point_one_way():
-    for source in (path for path in SOURCES if path.parent.name in LAYERS):
+    for source in SOURCES:
+        if (layer := source.relative_to(ROOT).parts[1]) not in LAYERS:
+            continue
         text = re.sub(
             r"def plot\(.*?return", "", source.read_text("utf-8"), flags=re.DOTALL
         )  # the one exception
         imported = set(re.findall(r"^\s*(?:from|import) spc\.(\w+)", text, re.MULTILINE))
-        assert imported.isdisjoint(
-            ["monitors", "controllers", *LAYERS[LAYERS.index(source.parent.name) + 1 :]]
-        ), source
+        assert imported.isdisjoint(["monitors", "controllers", *LAYERS[LAYERS.index(layer) + 1 :]]), source
 
 
 @pytest.mark.parametrize(

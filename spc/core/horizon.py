@@ -3,11 +3,12 @@
 import math
 from array import array
 
-from spc.core.leads import model_weights, plant_weights
+from spc.core.leads import plant_weights
 from spc.core.process import Process
 from spc.models.arima import ARIMA
 from spc.models.family_filter import FamilyFilter
 from spc.models.filter import Filter
+from spc.models.leads import model_weights
 from spc.readings import Floats
 
 NAN = float("nan")

@@ -1,28 +1,19 @@
-"""Weights on a state that give a weighted sum of its forecasts.
-
-`shares` weigh the forecasts from some lead on. A single share of 1 is the forecast at that lead.
-"""
-
-from collections.abc import Callable
+"""As `spc.models.leads`, for the states of a plant and of a measured input."""
 
 import numpy as np
 
 from spc.core.plant import Plant
 from spc.models.arima import ARIMA
+from spc.models.leads import summed
 from spc.models.polynomials import padded
 from spc.readings import Floats
-
-
-def model_weights(model: ARIMA, lead: int, shares: Floats) -> Floats:
-    """On the filter's state."""
-    return _summed(np.eye(1, model._recursion.size)[0], model._recursion.earlier, lead - 1, shares)
 
 
 def plant_weights(plant: Plant, shares: Floats) -> Floats:
     """On a response's memory and the setting, which stays. From the first reading that a move can reach."""
     transition, effect = _response(plant, 0)
     transition[-1, -1] = 1.0
-    return _summed(effect, lambda weights: weights @ transition, 0, shares)
+    return summed(effect, lambda weights: weights @ transition, 0, shares)
 
 
 def input_weights(plant: Plant, model: ARIMA, lead: int, shares: Floats) -> Floats:
@@ -35,7 +26,7 @@ def input_weights(plant: Plant, model: ARIMA, lead: int, shares: Floats) -> Floa
     queued = padded(np.append(np.zeros(lead - 1), shares), plant.delay)
     later = shares[max(plant.delay + 1 - lead, 0) :]
     skipped = max(lead - 1 - plant.delay, 0)
-    return np.append(queued, _summed(effect, lambda weights: weights @ transition, skipped, later))
+    return np.append(queued, summed(effect, lambda weights: weights @ transition, skipped, later))
 
 
 def _response(plant: Plant, spare: int) -> tuple[Floats, Floats]:
@@ -48,13 +39,3 @@ def _response(plant: Plant, spare: int) -> tuple[Floats, Floats]:
     transition[:order] += np.outer(padded(np.array(plant.delta), order), effect)
     transition[:order, order] += padded(plant._numerator()[1:], order)
     return transition, effect
-
-
-def _summed(weights: Floats, earlier: Callable[[Floats], Floats], skipped: int, shares: Floats) -> Floats:
-    for _ in range(skipped):
-        weights = earlier(weights)
-    total = np.zeros(len(weights))
-    for share in shares.tolist():
-        total += share * weights
-        weights = earlier(weights)
-    return total

@@ -14,7 +14,6 @@ from spc import checks
 from spc.errors import InputError, refusal
 from spc.families import fractional
 from spc.models.arima import ARIMA
-from spc.models.estimation import Estimate, Request
 from spc.models.family import Family, numbered
 from spc.models.family_filter import FamilyFilter
 from spc.models.polynomials import is_stable, lag_polynomial, padded, product
@@ -130,12 +129,6 @@ class ARFIMA(Family):
 
     def _sampler(self, random: np.random.Generator) -> Sampler:
         return ARFIMASampler(self, random)
-
-    @classmethod
-    def _fit(cls, request: Request) -> Estimate:
-        from spc.families.arfima_fit import estimate
-
-        return estimate(request)
 
 
 class ARFIMAFilter(FamilyFilter):

@@ -10,7 +10,6 @@ from spc import checks
 from spc.errors import refusal
 from spc.families.product_filter import ProductFilter
 from spc.models.arima import ARIMA
-from spc.models.estimation import Estimate, Request
 from spc.models.family import Family
 from spc.models.family_filter import FamilyFilter
 from spc.models.sampler import Sampler, Tap
@@ -137,13 +136,6 @@ class Bilinear(Family):
 
     def _sampler(self, random: np.random.Generator) -> Sampler:
         return BilinearSampler(self, random)
-
-    @classmethod
-    def _fit(cls, request: Request) -> Estimate:
-        from spc.families.bilinear_fit import fit_bilinear
-        from spc.families.product_fit import about_median
-
-        return about_median(fit_bilinear, request)
 
 
 class BilinearFilter(ProductFilter):

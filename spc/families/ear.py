@@ -16,7 +16,6 @@ from spc.families.positive import (
     shared_keys,
 )
 from spc.models.arima import ARIMA
-from spc.models.estimation import Estimate, Request
 from spc.models.family import Family
 from spc.models.family_filter import FamilyFilter
 from spc.models.sampler import Sampler, Tap
@@ -126,12 +125,6 @@ class EAR(Family):
 
     def _sampler(self, random: np.random.Generator) -> Sampler:
         return EARSampler(self, random)
-
-    @classmethod
-    def _fit(cls, request: Request) -> Estimate:
-        from spc.families.positive_fit import fit_ear
-
-        return fit_ear(request)
 
 
 class EARSampler(PositiveSampler):

@@ -13,7 +13,6 @@ from spc.errors import InputError, refusal
 from spc.families.shock_law import mean_size
 from spc.families.variance import MAX_LAGS, VarianceFilter, VarianceModel, VarianceSampler
 from spc.models.arima import ARIMA
-from spc.models.estimation import Estimate, Request
 from spc.models.family import numbered
 from spc.models.family_filter import FamilyFilter
 from spc.models.moments import autocovariances
@@ -108,12 +107,6 @@ class EGARCH(VarianceModel):
 
     def _sampler(self, random: np.random.Generator) -> Sampler:
         return EGARCHSampler(self, random)
-
-    @classmethod
-    def _fit(cls, request: Request) -> Estimate:
-        from spc.families.egarch_fit import fit_egarch
-
-        return fit_egarch(request)
 
 
 class EGARCHFilter(VarianceFilter):

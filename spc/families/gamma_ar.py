@@ -18,7 +18,6 @@ from spc.families.positive import (
     shared_keys,
 )
 from spc.models.arima import ARIMA
-from spc.models.estimation import Estimate, Request
 from spc.models.family import Family
 from spc.models.family_filter import FamilyFilter
 from spc.models.sampler import Sampler, Tap
@@ -129,12 +128,6 @@ class GammaAR(Family):
 
     def _sampler(self, random: np.random.Generator) -> Sampler:
         return GammaSampler(self, random)
-
-    @classmethod
-    def _fit(cls, request: Request) -> Estimate:
-        from spc.families.positive_fit import fit_gamma
-
-        return fit_gamma(request)
 
 
 class GammaFilter(PositiveFilter):

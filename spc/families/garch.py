@@ -11,7 +11,6 @@ from spc import checks
 from spc.errors import InputError, refusal
 from spc.families.variance import MAX_LAGS, VarianceFilter, VarianceModel, VarianceSampler
 from spc.models.arima import ARIMA
-from spc.models.estimation import Estimate, Request
 from spc.models.family import numbered
 from spc.models.family_filter import FamilyFilter
 from spc.models.sampler import Sampler
@@ -116,12 +115,6 @@ class GARCH(VarianceModel):
 
     def _sampler(self, random: np.random.Generator) -> Sampler:
         return GARCHSampler(self, random)
-
-    @classmethod
-    def _fit(cls, request: Request) -> Estimate:
-        from spc.families.garch_fit import fit_garch
-
-        return fit_garch(request)
 
 
 class GARCHFilter(VarianceFilter):

@@ -10,7 +10,6 @@ from spc.errors import InputError
 from spc.families.exponential import FirstOrderFilter, SecondOrderFilter
 from spc.families.positive import TOLERANCE, PositiveSampler, autoregression, shared_keys
 from spc.models.arima import ARIMA
-from spc.models.estimation import Estimate, Request
 from spc.models.family import Family
 from spc.models.family_filter import FamilyFilter
 from spc.models.sampler import Sampler, Tap
@@ -104,12 +103,6 @@ class NEAR(Family):
 
     def _sampler(self, random: np.random.Generator) -> Sampler:
         return NEARSampler(self, random)
-
-    @classmethod
-    def _fit(cls, request: Request) -> Estimate:
-        from spc.families.positive_fit import fit_near
-
-        return fit_near(request)
 
 
 class NEARSampler(PositiveSampler):

@@ -13,7 +13,6 @@ from spc.errors import InputError, refusal
 from spc.families.product_filter import ProductFilter
 from spc.families.rcar_moments import autoregression, drifting_autocovariances, drifting_growth
 from spc.models.arima import ARIMA, MAX_ORDER
-from spc.models.estimation import Estimate, Request
 from spc.models.family import Family, numbered
 from spc.models.family_filter import FamilyFilter
 from spc.models.moments import autocovariances
@@ -148,13 +147,6 @@ class RCAR(Family):
 
     def _sampler(self, random: np.random.Generator) -> Sampler:
         return RCARSampler(self, random)
-
-    @classmethod
-    def _fit(cls, request: Request) -> Estimate:
-        from spc.families.product_fit import about_median
-        from spc.families.rcar_fit import fit_rcar
-
-        return about_median(fit_rcar, request)
 
 
 class RCARFilter(ProductFilter):

@@ -13,7 +13,6 @@ from spc import checks
 from spc.errors import refusal
 from spc.families.regime_filter import RegimeFilter
 from spc.families.regimes import WARM_UP, Regimes
-from spc.models.estimation import Estimate, Request
 from spc.models.family_filter import FamilyFilter
 from spc.models.sampler import Sampler, Tap
 
@@ -103,12 +102,6 @@ class SETAR(Regimes):
 
     def _process(self, draw: Callable[[int], Any]) -> Sampler:
         return SETARSampler(self, draw)
-
-    @classmethod
-    def _fit(cls, request: Request) -> Estimate:
-        from spc.families.setar_fit import fit_setar
-
-        return fit_setar(request)
 
 
 class SETARFilter(RegimeFilter):

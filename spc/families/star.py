@@ -9,7 +9,6 @@ from typing import Any
 from spc import checks
 from spc.families.regime_filter import RegimeFilter
 from spc.families.regimes import WARM_UP, Regimes
-from spc.models.estimation import Estimate, Request
 from spc.models.family_filter import FamilyFilter
 from spc.models.sampler import Sampler, Tap
 
@@ -89,12 +88,6 @@ class STAR(Regimes):
 
     def _process(self, draw: Callable[[int], Any]) -> Sampler:
         return STARSampler(self, draw)
-
-    @classmethod
-    def _fit(cls, request: Request) -> Estimate:
-        from spc.families.star_fit import fit_star
-
-        return fit_star(request)
 
 
 class STARFilter(RegimeFilter):

@@ -13,7 +13,6 @@ from spc.errors import InputError, refusal
 from spc.families.state_space_algebra import System, variance_root
 from spc.families.state_space_filter import StateSpaceFilter
 from spc.models.arima import ARIMA
-from spc.models.estimation import Estimate, Request
 from spc.models.family import Family, numbered
 from spc.models.sampler import Sampler, Tap
 from spc.readings import Floats
@@ -213,12 +212,6 @@ class StateSpace(Family):
         if start and self.start is not None:
             raise refusal("start", "be left out for a model with a start of its own", start)
         return Family._series(self, count, random, start)
-
-    @classmethod
-    def _fit(cls, request: Request) -> Estimate:
-        from spc.families.state_space_fit import fit_local
-
-        return fit_local(request)
 
 
 def _is_list(value: Any) -> bool:

@@ -11,7 +11,6 @@ from spc.errors import InputError
 from spc.families import sv_grid
 from spc.families.variance import VarianceFilter, VarianceModel, VarianceSampler
 from spc.models.arima import ARIMA
-from spc.models.estimation import Estimate, Request
 from spc.models.family_filter import FamilyFilter
 from spc.models.sampler import Sampler
 
@@ -90,12 +89,6 @@ class SV(VarianceModel):
 
     def _sampler(self, random: np.random.Generator) -> Sampler:
         return SVSampler(self, random)
-
-    @classmethod
-    def _fit(cls, request: Request) -> Estimate:
-        from spc.families.sv_fit import fit_sv
-
-        return fit_sv(request)
 
 
 class SVFilter(VarianceFilter):

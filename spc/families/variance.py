@@ -9,12 +9,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from spc import checks
-from spc.core.leads import model_weights
 from spc.errors import refusal
 from spc.families.shock_law import ShockLaw
 from spc.models.arima import ARIMA
 from spc.models.family import Family, numbered
 from spc.models.family_filter import FamilyFilter
+from spc.models.leads import model_weights
 from spc.models.polynomials import padded
 from spc.models.sampler import Sampler, Tap
 from spc.saved import Saved

@@ -16,16 +16,18 @@ if TYPE_CHECKING:
 FEWEST = 60  # errors
 LOPSIDED = 0.15  # how much longer one tail is, as a share of both; 0.56 for exponential errors
 SKEWED = 0.4  # their third moment
+LEAST_SPREAD = 0.1  # of gamma readings that are skewed enough to notice, over their mean
 
 
 def alternatives_to(fit: "ARIMAFit", failed: set[str]) -> list[str]:
     if len(fit._errors) < FEWEST:
         return []
-    lean = _lean(fit._errors)
-    if lean > 0 and _could_be_gamma(fit):  # such readings fail the other checks too
-        spread = np.nanstd(fit._undisturbed()) / np.nanmean(fit._undisturbed())
+    lean, transformed = _lean(fit._errors), fit.model._power is not None
+    # A transform takes the skew out of the errors, but may still leave them far from normal.
+    skewed = "anderson_darling" in failed and _lean(fit._values) > 0 if transformed else lean > 0
+    if skewed and (spread := _spread_from_zero(fit)) > LEAST_SPREAD:  # they fail the other checks too
         families = "near or ear, for waiting times, or gamma_ar" if 0.8 < spread < 1.2 else "gamma_ar"
-        return [f"the readings are positive and skewed: try the family {families}, or else a transform"]
+        return [f"the readings are positive and skewed: try the family {families}"]
     nonlinear = is_nonlinear(fit)
     hints = {
         "the errors depend on earlier readings in a way that no ARIMA can follow: try the family setar, star "
@@ -34,14 +36,15 @@ def alternatives_to(fit: "ARIMAFit", failed: set[str]) -> list[str]:
             variance_changes(fit, failed)
         ),
         "the readings seem to have a long memory: try the family arfima": has_long_memory(fit),
-        f"the errors are skewed to the {'high' if lean > 0 else 'low'} side: try a transform or the family "
-        "bilinear; gamma_ar needs readings that scatter upwards from 0": lean and not nonlinear,
+        f"the errors are skewed to the {'high' if lean > 0 else 'low'} side: try the family bilinear or "
+        f"setar{', or a transform' * (not transformed)}": lean and not nonlinear,
     }
     return [hint for hint, applies in hints.items() if applies]
 
 
 def _lean(errors: Floats) -> int:
     """The side of a clear skew, or 0. Outliers sway the moment and rounding the quantiles, so both vote."""
+    errors = errors[np.abs(errors) < 1e100]
     low, middle, high = np.quantile(errors, [0.05, 0.5, 0.95])
     if high == low:
         return 0
@@ -51,9 +54,10 @@ def _lean(errors: Floats) -> int:
     return side if clear and side * np.mean(centred**3) > SKEWED * centred.std() ** 3 else 0
 
 
-def _could_be_gamma(fit: "ARIMAFit") -> bool:
-    """Those families start from 0, and are hardly skewed once their mean is ten deviations above it."""
-    if fit.model._unknowns or fit.model._power is not None:
-        return False
-    values = fit._undisturbed()
-    return bool(np.nanmin(values) >= -1e-9 * fit.model.sigma and np.nanmean(values) < 10 * np.nanstd(values))
+def _spread_from_zero(fit: "ARIMAFit") -> float:
+    """The standard deviation over the mean, which is 1 if exponential. 0 unless they scatter up from 0."""
+    kept = np.delete(fit._values, fit._outliers.places)
+    if fit.model._unknowns or np.nanmin(kept) < 0:
+        return 0.0
+    values = np.clip(fit._values, 0, np.nanquantile(fit._values, 0.995))  # a robust fit trims the long tail
+    return float(np.nanstd(values) / np.nanmean(values))

@@ -11,6 +11,7 @@ from spc.core.loop import Loop
 from spc.errors import InputError
 from spc.fitting import request
 from spc.fitting.arima_fitting import fit_arima
+from spc.fitting.by_family import estimated
 from spc.fitting.family_fit import FamilyFit
 from spc.models.arima import ARIMA
 from spc.models.estimation import Estimate, Request
@@ -41,7 +42,7 @@ def fit_family(
     def estimate(aside: NDArray[np.bool_]) -> Estimate:
         kept = np.where(aside, np.nan, values)
         request.require_variation(kept, FEWEST, f"the family {kind._type}")
-        return kind._fit(Request(kept, method, criterion, arima, order, **options))
+        return estimated(kind._type, Request(kept, method, criterion, arima, order, **options))
 
     request.require_variation(values, FEWEST, f"the family {kind._type}", robust)
     if kind._positive and (below := values < 0).any():

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spc.families.periodogram import gain, periodogram
+from spc.fitting.by_family.periodogram import gain, periodogram
 from spc.models.polynomials import lag_polynomial
 from spc.readings import Floats
 

@@ -1,7 +1,7 @@
 """The contract of every family of models but ARIMA."""
 
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -9,9 +9,6 @@ from spc.models.family_filter import FamilyFilter
 from spc.models.model import Model
 from spc.models.sampler import Sampler
 from spc.readings import Floats
-
-if TYPE_CHECKING:
-    from spc.models.estimation import Estimate, Request
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -27,11 +24,6 @@ class Family(Model):
         raise NotImplementedError
 
     def _sampler(self, random: np.random.Generator) -> Sampler:
-        raise NotImplementedError
-
-    @classmethod
-    def _fit(cls, request: "Request") -> "Estimate":
-        """Without an order in the request, of the form that `request.best` chooses."""
         raise NotImplementedError
 
     def _label(self) -> str:

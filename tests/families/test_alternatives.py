@@ -5,16 +5,19 @@ import pytest
 
 import spc
 from tests.families.cases import STUDIED
+from tests.marks import mostly_long
+
+AS_THE_COMMAND = {"robust": True, "transform": "auto"}
 
 
 def named(readings, **keys):
     return " ".join(each for each in spc.fit(readings, **keys).warnings if "the family" in each)
 
 
-@pytest.mark.parametrize("robust", [False, True])
+@pytest.mark.parametrize("keys", mostly_long([{}, AS_THE_COMMAND], [AS_THE_COMMAND]))
 @pytest.mark.parametrize("family", [name for name in STUDIED if name != "state_space"])
-def test_the_true_family_is_among_those_named(family, robust):
-    hints = [named(STUDIED[family].sample(3000, seed=seed), robust=robust) for seed in range(3)]
+def test_the_true_family_is_among_those_named(family, keys):
+    hints = [named(STUDIED[family].sample(3000, seed=seed), **keys) for seed in range(3)]
     assert sum(f" {family}" in hint for hint in hints) >= 2
 
 

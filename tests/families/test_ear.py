@@ -7,8 +7,8 @@ from scipy import stats
 
 import spc
 from spc.families import EAR, NEAR, GammaAR
-from spc.families.positive_gauge import resolution_of
-from spc.families.positive_moments import slope
+from spc.fitting.by_family.positive_gauge import resolution_of
+from spc.fitting.by_family.positive_moments import slope
 
 MODELS = {
     "ear": EAR(phi=0.6, mean=10),

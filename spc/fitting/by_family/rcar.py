@@ -10,9 +10,9 @@ from scipy.optimize import brentq
 
 from spc import checks
 from spc.errors import InputError, refusal
-from spc.families.product_fit import excerpt, usual_spread
 from spc.families.rcar import HIGHEST_ORDER, RCAR
 from spc.families.rcar_moments import drifting_growth, lengthened
+from spc.fitting.by_family.product import about_median, excerpt, usual_spread
 from spc.models.estimation import Estimate, Request
 from spc.models.likelihood import most_likely
 from spc.readings import Floats
@@ -29,6 +29,10 @@ COMMON_BOUNDS = [(math.log(QUIETEST), 6.0), (-100.0, 100.0)]  # log sigma and th
 
 
 def fit_rcar(request: Request) -> Estimate:
+    return about_median(_chosen, request)
+
+
+def _chosen(request: Request) -> Estimate:
     form = None if request.form is None else checks.choice("form", request.form, FORMS)
     given = request.orders("p", HIGHEST_ORDER)
     if given == (0,):

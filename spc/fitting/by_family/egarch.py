@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from spc.families.egarch import EGARCH
-from spc.families.variance_fit import NEAR_ONE, Shape, fit_variance, variance_orders
 from spc.fitting.angles import angles_near, from_partials
+from spc.fitting.by_family.variance import NEAR_ONE, Shape, fit_variance, variance_orders
 from spc.models.estimation import Estimate, Request
 
 ORDERS = ((0, 0), (1, 0), (1, 1), (2, 1), (1, 2))

@@ -10,8 +10,8 @@ from scipy.special import expit
 
 from spc import checks
 from spc.errors import InputError
-from spc.families.regimes_fit import TRIM, Form, Lagged, by_name, fewest_rows, nested_squares
 from spc.families.star import REGIMES, STAR
+from spc.fitting.by_family.regimes import TRIM, Form, Lagged, by_name, fewest_rows, nested_squares
 from spc.models.estimation import Estimate, Request
 from spc.readings import Floats
 

@@ -15,8 +15,8 @@ from spc.families.ear import EAR
 from spc.families.gamma_ar import FORMS, SHAPES, GammaAR
 from spc.families.near import NEAR
 from spc.families.positive import TOLERANCE
-from spc.families.positive_gauge import LAGS, made_safe, printing_error, resolution_of
-from spc.families.positive_moments import (
+from spc.fitting.by_family.positive_gauge import LAGS, made_safe, printing_error, resolution_of
+from spc.fitting.by_family.positive_moments import (
     by_moments,
     earma_by_moments,
     gamma_by_moments,
@@ -24,7 +24,7 @@ from spc.families.positive_moments import (
     shape_of,
     slope,
 )
-from spc.families.positive_search import HIGHEST, WIDTHS, Point, Search
+from spc.fitting.by_family.positive_search import HIGHEST, WIDTHS, Point, Search
 from spc.models.estimation import Estimate, Request
 from spc.readings import Floats
 
@@ -57,7 +57,7 @@ def fit_near(request: Request) -> Estimate:
     return _with_doubts(_choose(request, history, order, history.near_1, history.near_2), history.values)
 
 
-def fit_gamma(request: Request) -> Estimate:
+def fit_gamma_ar(request: Request) -> Estimate:
     given = request.orders("p, q", 1, 1)
     order = given and (*given, 0)[:2]
     usual = "beta_gamma_ma" if order == (0, 1) else "linear"

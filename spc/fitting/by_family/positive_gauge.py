@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from spc.families.positive import TOLERANCE
-from spc.families.positive_moments import pairs
+from spc.fitting.by_family.positive_moments import pairs
 from spc.readings import Floats
 
 LAGS = {"phi": 1, "beta": 1, "phi_2": 2}

@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from spc.errors import InputError
-from spc.families.regimes_fit import TRIM, Form, Lagged, by_name, fewest_rows, nested_squares
 from spc.families.setar import SETAR
+from spc.fitting.by_family.regimes import TRIM, Form, Lagged, by_name, fewest_rows, nested_squares
 from spc.models.estimation import Estimate, Request
 from spc.readings import Floats
 

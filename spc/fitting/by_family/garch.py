@@ -7,7 +7,7 @@ from typing import Any
 from spc import checks
 from spc.errors import refusal
 from spc.families.garch import GARCH
-from spc.families.variance_fit import Shape, fit_variance, variance_orders
+from spc.fitting.by_family.variance import Shape, fit_variance, variance_orders
 from spc.models.estimation import Estimate, Request
 
 ORDERS = ((0, 0), (1, 0), (1, 1), (2, 0), (2, 1), (1, 2))

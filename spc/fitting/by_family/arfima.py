@@ -17,7 +17,7 @@ from scipy.signal import fftconvolve, lfilter
 from spc.errors import InputError, refusal
 from spc.families.arfima import ARFIMA, MAX_ORDER
 from spc.families.fractional import noise_autocovariances
-from spc.families.periodogram import gain, periodogram
+from spc.fitting.by_family.periodogram import gain, periodogram
 from spc.models.estimation import Estimate, Request
 from spc.models.likelihood import HOPELESS, log_likelihood, standard_errors
 from spc.models.polynomials import lag_polynomial, smallest_root
@@ -71,7 +71,7 @@ class Series:
         return float(np.mean(powers * np.exp(-shape))), float(shape.mean())
 
 
-def estimate(request: Request) -> Estimate:
+def fit_arfima(request: Request) -> Estimate:
     order, method, series = _order(request), request.method, Series(request.values)
     if order:
         request.require(10 * (sum(order) + 3), "an ARFIMA({},d,{})".format(*order))

@@ -24,7 +24,7 @@ HIGHEST = 16.0  # of the log of a ratio of variances
 CLIMBS = 2
 
 
-def fit_local(request: Request) -> Estimate:
+def fit_state_space(request: Request) -> Estimate:
     if request.order is not None:
         raise refusal("order", "be left out in the family state_space", request.order, "give form instead")
     if request.form is not None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from spc.errors import refusal
 from spc.families.sv import MAX_BETA, SV, WILDEST
-from spc.families.variance_fit import Shape, fit_variance
+from spc.fitting.by_family.variance import Shape, fit_variance
 from spc.models.estimation import Estimate, Request
 
 STEEPEST = math.asin(MAX_BETA) - 1e-9

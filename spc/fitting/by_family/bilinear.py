@@ -13,7 +13,7 @@ import numpy as np
 
 from spc.errors import InputError, refusal
 from spc.families.bilinear import LONGEST_LAG, Bilinear, BilinearFilter, strongest
-from spc.families.product_fit import excerpt, usual_spread
+from spc.fitting.by_family.product import about_median, excerpt, usual_spread
 from spc.models.estimation import Estimate, Request
 from spc.models.likelihood import most_likely
 from spc.readings import Floats
@@ -30,6 +30,10 @@ EDGE = 0.995  # of the range of gamma
 
 
 def fit_bilinear(request: Request) -> Estimate:
+    return about_median(_chosen, request)
+
+
+def _chosen(request: Request) -> Estimate:
     given = request.orders("reading_lag, shock_lag", LONGEST_LAG)
     if given and 0 in given:
         raise refusal("order", "have lags of at least 1 in this family", request.order)
