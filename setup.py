@@ -13,6 +13,7 @@ from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 INSTALLED_AS = {"spc": "spc", "monitors": "spc/monitors", "controllers": "spc/controllers"}
 STAGING = Path("build/staging")
+RUNTIME = "spc._runtime"  # Cython's support code, once for all modules: a copy in each doubles the build's time
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,
@@ -60,7 +61,8 @@ class BuildIfPossible(build_ext):
         msvc = self.compiler.compiler_type == "msvc"
         flags = ["/fp:precise"] if msvc else ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"]
         staged = [
-            Extension(e.name, [str(STAGING / installed_path(Path(e.sources[0])))]) for e in self.extensions
+            Extension(e.name, [str(STAGING / installed_path(Path(source))) for source in e.sources])
+            for e in self.extensions
         ]
         # Only a forked worker starts without running this file again.
         workers = (os.cpu_count() or 0) if multiprocessing.get_start_method() == "fork" else 0
@@ -70,6 +72,7 @@ class BuildIfPossible(build_ext):
             build_dir="build/c",
             compiler_directives=DIRECTIVES,
             nthreads=workers,
+            shared_utility_qualified_name=RUNTIME,
         )
         for extension, translated in zip(self.extensions, results, strict=True):
             extension.sources = translated.sources
@@ -88,10 +91,8 @@ class BuildIfPossible(build_ext):
         return True
 
 
-setup(
-    ext_modules=[
-        Extension(".".join(installed_path(pxd).with_suffix("").parts), [pxd.with_suffix(".py").as_posix()])
-        for pxd in find("*.pxd")
-    ],
-    cmdclass={"build_ext": BuildIfPossible},
-)
+MODULES = [
+    Extension(".".join(installed_path(pxd).with_suffix("").parts), [pxd.with_suffix(".py").as_posix()])
+    for pxd in find("*.pxd")
+]
+setup(ext_modules=[Extension(RUNTIME, []), *MODULES], cmdclass={"build_ext": BuildIfPossible})
