@@ -25,6 +25,7 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict spc monitors controllers
+	$(BIN)/lint-imports --no-cache
 
 bench: build .venv/peers
 	$(BIN)/python -m benchmarks

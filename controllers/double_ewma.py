@@ -22,7 +22,7 @@ class DoubleEWMA(Smoother):
     smoothing, trend
         The two weights, above 0 and at most 1.
     form
-        Which recursion they belong to.
+        Which recursion they belong to: "level_slope" or "predictor_corrector".
 
     Examples
     --------

@@ -17,6 +17,7 @@ from spc.cli.export import export
 from spc.cli.fit import fit
 from spc.cli.forecast import forecast
 from spc.cli.run import run
+from spc.cli.schema import schema
 from spc.cli.serve import serve
 from spc.cli.simulate import simulate
 from spc.errors import InputError
@@ -47,7 +48,7 @@ def mode() -> str:
 
 @click.group(
     cls=Commands,
-    commands=[demo, fit, design, run, forecast, chart, simulate, serve, export, backup],
+    commands=[demo, fit, design, run, forecast, chart, simulate, serve, export, backup, schema],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(f"{spc.__version__} ({mode()})", message="spc %(version)s")

@@ -11,21 +11,35 @@ REQUIRED = inspect.Parameter.empty
 @cache
 def arguments(kind: type[Any]) -> dict[str, Any]:
     """Each name with its default, or with REQUIRED."""
+    return {each.name: each.default for each in _parameters(kind)}
+
+
+def annotations(kind: type[Any]) -> dict[str, str]:
+    """As source text, for those that have one."""
+    return {
+        each.name: inspect.formatannotation(each.annotation).replace("'", "")
+        for each in _parameters(kind)
+        if each.annotation is not each.empty
+    }
+
+
+def _parameters(kind: type[Any]) -> list[inspect.Parameter]:
     owner = next(base for base in kind.__mro__ if "__init__" in vars(base))
     constructor = vars(owner)["__init__"]
     if inspect.isfunction(constructor):
         parameters = list(inspect.signature(constructor).parameters.values())[1:]
-        return {
-            each.name: each.default
-            for each in parameters
-            if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
-        }
+        return [each for each in parameters if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
     # A compiled class hides its signature from inspect; the build writes it as the docstring's first line.
     signature = (owner.__doc__ or "").splitlines()[0].replace(", *)", ")")  # Cython can misplace the star
     definition: Any = ast.parse(f"def {signature}: ...").body[0]
     spec = definition.args
     defaults = [None] * (len(spec.args) - len(spec.defaults)) + spec.defaults + spec.kw_defaults
-    return {
-        argument.arg: REQUIRED if default is None else ast.literal_eval(default)
+    return [
+        inspect.Parameter(
+            argument.arg,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=REQUIRED if default is None else ast.literal_eval(default),
+            annotation=ast.unparse(argument.annotation) if argument.annotation else REQUIRED,
+        )
         for argument, default in zip(spec.args + spec.kwonlyargs, defaults, strict=True)
-    }
+    ]
