@@ -90,7 +90,9 @@ def test_shipped_files_pass(schema, path):
 
 
 def test_the_manuals_yaml_passes(schema):
-    blocks = [text for page in PAGES for text in re.findall(r"```yaml\n(.*?)```", page.read_text("utf-8"), re.S)]
+    blocks = [
+        text for page in PAGES for text in re.findall(r"```yaml\n(.*?)```", page.read_text("utf-8"), re.S)
+    ]
     assert len(blocks) > 10
     for block in blocks:
         given = yaml.safe_load(block)

@@ -147,8 +147,9 @@ class Kernel:
             far = z = (disturbance - running._prediction) / running._se
             if not running._normal:
                 z = running._score(disturbance)
-                # A heavy tail gives even a sentinel a modest score.
-                far = max(math.fabs(z), math.sqrt(math.fabs(far)))
+                # A heavy tail gives even a sentinel a modest score. But the tail that a skipped reading
+                # leaves must not excuse the next, or a move of the level would pass for variance.
+                far = max(math.fabs(z), math.fabs(far) if self._guard.streak else math.sqrt(math.fabs(far)))
             step.z = FARTHEST if z > FARTHEST else -FARTHEST if z < -FARTHEST else z
             step.wild = self._guard.admit(disturbance, far, self._count)
             self._blind = 0

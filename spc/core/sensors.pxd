@@ -6,6 +6,7 @@ cdef double NAN
 @cython.final
 cdef class Sensors:
     cdef readonly tuple names
+    cdef readonly list wild
     cdef object filter
     cdef Py_ssize_t count
     cdef double[::1] pending

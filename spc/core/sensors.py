@@ -23,8 +23,10 @@ class Sensors:
         self.names = (*feeds, *names)  # of all that `inputs` takes
         self.filter, self.count = running, len(names)
         self.pending = array("d", [NAN] * max(self.count, 1))
+        self.wild = [0] * self.count  # for a summary; it is not saved
 
     def hand_over(self, effect: float, limit: float) -> None:
         for index in range(self.count):
-            self.filter._offer(index, self.pending[index] - effect, limit)
+            if self.filter._offer(index, self.pending[index] - effect, limit):
+                self.wild[index] += 1
             self.pending[index] = NAN

@@ -10,6 +10,8 @@ from spc.core.episode import Episode
 if TYPE_CHECKING:
     import pandas as pd
 
+RESTARTED = 2  # among the flags of wild readings
+
 
 class Trace:
     """Each quantity is a row of its array, and each reading a column."""

@@ -113,6 +113,10 @@ class Bilinear(Family):
     def _home(self) -> float:
         return self.mean
 
+    @property
+    def _forecasts_linearly(self) -> bool:
+        return False
+
     def _equivalent(self) -> ARIMA:
         """At most one autocovariance beyond lag 0 differs from 0, and it is (gamma sigma^2)^2."""
         variance, theta = self._variance + (self.noise / self.sigma) ** 2, []

@@ -126,6 +126,10 @@ class RCAR(Family):
     def _home(self) -> float:
         return self.mean
 
+    @property
+    def _forecasts_linearly(self) -> bool:
+        return not self.phi_memory
+
     def _equivalent(self) -> ARIMA:
         """No ARMA has just the autocovariances of the doubly stochastic form, but a long AR comes close."""
         if self._sees_ahead:

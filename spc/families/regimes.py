@@ -124,6 +124,10 @@ class Regimes(Family):
             numbers += [len(part) / len(ranked), *(self._mean + part.mean(axis=0)), *np.cov(part.T).flat]
         return [float(each) for each in numbers]
 
+    @property
+    def _forecasts_linearly(self) -> bool:
+        return False
+
     def _equivalent(self) -> ARIMA | None:
         return self._autoregression
 

@@ -85,8 +85,11 @@ class StateSpaceFilter(FamilyFilter):
             self._offer(index - 1, readings[index], 0.0)
         return FamilyFilter.update(self, readings[0])
 
-    def _offer(self, index: int, value: float, limit: float) -> None:
-        """A further sensor's reading, to be learnt with the first's. `limit` is 0 or infinite for none."""
+    def _offer(self, index: int, value: float, limit: float) -> bool:
+        """A further sensor's reading, to be learnt with the first's.
+
+        Return whether it is passed over as wild. `limit` is 0 or infinite for none.
+        """
         sensor, row = index + 1, self.states + index + 1
         value -= self.means[sensor] + (self._offset if self.agree else 0.0)
         usable = math.fabs(value) <= 1e100
@@ -94,6 +97,7 @@ class StateSpaceFilter(FamilyFilter):
         if self.doubts[row] == 0.0 and math.fabs(value - self.expected[row]) > self.limit * self.spreads[row]:
             usable = False
         self.offered[sensor] = value if usable else NAN
+        return not usable and math.isfinite(value)
 
     def _packed(self, centre: Any, root: Any, unknown: Any) -> Any:
         square = np.zeros((2, self.states, self.states))

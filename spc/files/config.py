@@ -182,7 +182,7 @@ def _warnings(loop: Loop, model: Entry, edited: bool, layout: Layout) -> tuple[s
     from_zero = loop.controller and not layout.applied and (knob is None or knob.initial is None)
 
     def is_unstated(key: str) -> bool:
-        usual = {"sigma": 1, "mean": 0}[key]
+        usual = {"sigma": 1, "mean": int(loop.model._positive)}[key]
         return key not in stated and "arima" not in stated and getattr(loop.model, key, None) == usual
 
     doubts = {
@@ -197,8 +197,13 @@ def _warnings(loop: Loop, model: Entry, edited: bool, layout: Layout) -> tuple[s
         and (loop.dither or (knob and not knob._range()[0] <= 0 <= knob._range()[1])),
         "PI and PID use no feed-forward; the inputs serve only the monitors": loop.feed_forward
         and hasattr(loop.controller, "ki"),
+        f"under the family {loop.model._type}, an error of a few percent in the plant's gain puts readings "
+        "where the model has none, and the monitors then alarm far too often; an arima model bears it": (
+            loop.model._positive and loop.monitors and (controlled or loop.plant)
+        ),
         "the model has no sigma, so it is taken as 1": is_unstated("sigma"),
-        "the model has no mean, so it is taken as 0": is_unstated("mean") and not integrated,
+        f"the model has no mean, so it is taken as {loop.model._home():g}": is_unstated("mean")
+        and not integrated,
         "the controller has no plant, so its gain is taken as 1": controlled and loop.plant is None,
         f"the controller has no target, so it steers to {loop.model._home():g}": controlled
         and loop.target is None

@@ -109,7 +109,8 @@ class Entry:
             message = str(error)
             if self.path:
                 message = self.path + ("." if message.startswith(f"{error.key} must") else ": ") + message
-            parts = entry.content if isinstance(entry.content, list) else [entry]
+            listed = isinstance(entry.content, list) and "be a number" not in message
+            parts = entry.items() if listed else [entry]
             if _DECIMAL_COMMA.fullmatch(",".join(str(part.content) for part in parts)):
                 message += "; write decimals with a point"
             mistake = entry.mistake(message)

@@ -14,7 +14,7 @@ from spc.files.options import OPTIONS, with_options
 from spc.files.plugins import plugin, registered
 from spc.models.arima import ARIMA
 from spc.models.model import Model
-from spc.models.types import TYPES, family_named
+from spc.models.types import FAMILIES, TYPES, family_named
 
 INPUT_KEYS = ("file", *OPTIONS)
 
@@ -37,8 +37,22 @@ def model_from(entry: Entry) -> Model:
         family = entry.content["type"].text().lower()
         with entry.blamed():
             checks.choice("type", family, TYPES)
+    elif isinstance(entry.content, dict):
+        _check_untyped(entry.content)
     kind: type[Model] = ARIMA if family == "arima" else family_named(family)
     return built(entry, kind, typed=True, readers={"arima": model_from})
+
+
+def _check_untyped(keys: dict[str, Entry]) -> None:
+    """Without a type, another family's key would be taken for a misspelling."""
+    for key in [key for key in keys if key not in arguments(ARIMA)]:
+        if owners := [name for name in FAMILIES if key in arguments(family_named(name))]:
+            advice = f"for another family, add its type: {' or '.join(owners)}"
+            raise keys[key].mistake(f"{keys[key].path} is no key of an arima model; {advice}")
+    if "d" in keys and isinstance(d := keys["d"].value(), float) and 0 < abs(d) < 0.5:
+        raise keys["d"].mistake(
+            f"{keys['d'].path} must be a whole number, got {d}; for long memory, add 'type: arfima'"
+        )
 
 
 def input_from(entry: Entry) -> Input:

@@ -15,7 +15,7 @@ from spc.fitting.marks import SHIFT
 from spc.fitting.plant_evidence import PlantFit
 from spc.fitting.result import Fit
 from spc.fitting.selection import Selection
-from spc.fitting.verdict import Verdict
+from spc.fitting.verdict import LEAVE_THE_ORDER, Verdict
 from spc.models.arima import ARIMA
 from spc.models.forecasts import MAX_STEPS, forecast_table
 from spc.phrases import amount
@@ -45,6 +45,7 @@ class ARIMAFit(Fit):
         self._selection, self._estimate, self._effects = selection, estimate, effects
         self._form, self._fitted = str(form), form.count
         self._tried = [(str(each.form), each.score) for each in selection.candidates]
+        self._remedy = "a shorter, steadier baseline" if self._tried else LEAVE_THE_ORDER
         self._outliers = findings.outliers_of(estimate)
         self._events = [event.place for event in effects.events]
         self.model = estimate.model(transform, findings.latest_shift(self._shifts(), len(values)))

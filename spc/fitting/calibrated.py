@@ -110,6 +110,7 @@ def _warnings(
     fit: "Fit", wait: float, law: ErrorLaw | None, rejected: bool, confidence: float | None
 ) -> list[str]:
     count, faults = fit.n_used, int((np.abs(fit._every_z) > WILD).sum())
+    remedy = "; a confidence such as 0.9 widens the limits to allow for that" * (fit.model._type == "arima")
     doubts = {
         "normality was rejected, so the limits were found on the history's own errors"
         + f", but for {faults:,} beyond {WILD:g} sigmas, which were taken for faults"
@@ -117,8 +118,6 @@ def _warnings(
         f"a wait of {wait:,.0f} readings is more than a tenth of the history, so the limits are an "
         "extrapolation from a fitted tail": law is not None and wait > count / 10,
         f"the model rests on {counted(count, 'reading')}, so the true wait for a false alarm may be off by a "
-        "factor of two or more; a confidence such as 0.9 widens the limits to allow for that": confidence
-        is None
-        and count < 8 * math.log(wait) ** 2,
+        f"factor of two or more{remedy}": confidence is None and count < 8 * math.log(wait) ** 2,
     }
     return [doubt for doubt, applies in doubts.items() if applies]

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spc.core.loop import Loop
+from spc.core.trace import RESTARTED
 from spc.errors import refusal
 from spc.fitting.findings import Outliers
 from spc.fitting.marks import MISSING
 from spc.fitting.result import Fit
-from spc.fitting.verdict import Course, Verdict, failed_checks, verdict_on
+from spc.fitting.verdict import LEAVE_THE_ORDER, Course, Verdict, failed_checks, verdict_on
 from spc.models.estimation import Estimate
 from spc.models.family import Family
 from spc.phrases import amount
@@ -22,19 +23,27 @@ if TYPE_CHECKING:
     import pandas as pd
 
 UNCHECKED = "Unchecked: this form can be sampled but has no filter, so its errors are unknown."
+FEW_CROSSINGS = 10  # of the mean, in the whole history
 
 
 class FamilyFit(Fit):
     model: Family
 
     def __init__(
-        self, readings: Any, values: Floats, aside: NDArray[np.bool_], found: Estimate, criterion: str
+        self,
+        readings: Any,
+        values: Floats,
+        aside: NDArray[np.bool_],
+        found: Estimate,
+        criterion: str,
+        chosen: bool,
     ) -> None:
         super().__init__(readings, values, criterion, found.loglik, found.n_used, found.count)
         self._found, self._kept = found, np.where(aside, np.nan, values)
         self.model, self.order, self.method = found.model, found.order, found.method
         self.converged, self.on_boundary = found.converged, found.on_boundary
         self._form, self._tried = found.model._label(), found.candidates
+        self._remedy = "another family, or a steadier baseline" if chosen else LEAVE_THE_ORDER
         self._fitted = min(sum(name.startswith(("phi", "theta")) for name in found.model._coefficients()), 8)
         places = np.flatnonzero(aside)
         if len(places) and self.model._has_filter:
@@ -58,8 +67,24 @@ class FamilyFit(Fit):
             doubts.append("the search did not converge, so better coefficients may exist; try a lower order")
         if not self.model._has_filter:
             return Verdict("unchecked", UNCHECKED, doubts, math.nan)
-        wanders = self.model._unknowns > 0
-        return verdict_on(self, failed_checks(self), doubts, Course(wanders, wanders))
+        differenced = self.model._unknowns > 0
+        course = Course(differenced or self._strays(), differenced)
+        return verdict_on(self, failed_checks(self), doubts, course, [*self._jumps(), *self._found.faults])
+
+    def _strays(self) -> bool:
+        """A fixed mean is no use if the readings hardly ever come back to it."""
+        kept = self._kept[np.isfinite(self._kept)]
+        crossings = np.count_nonzero(np.diff(kept > kept.mean()))
+        return bool(crossings < min(FEW_CROSSINGS, len(kept) / 20))
+
+    def _jumps(self) -> list[str]:
+        places = np.flatnonzero(Loop(self.model)._trace(self._kept).flags[1] == RESTARTED)
+        if self.model._unknowns or not len(places):
+            return []
+        return [
+            f"the level jumps shortly before {self._label(int(places[0]))}, which this family cannot follow: "
+            "choose a baseline on one side of that"
+        ]
 
     @cached_property
     def _swept(self) -> Floats:

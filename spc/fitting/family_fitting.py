@@ -21,6 +21,7 @@ from spc.readings import Floats
 FEWEST = 30  # readings
 GROSS = 30  # times the range of the middle four fifths, from the median
 ROUNDS = 4
+WILD = 10  # standard errors
 
 
 def fit_family(
@@ -49,19 +50,27 @@ def fit_family(
         place = int(below.argmax())
         raise InputError(
             f"readings must be at least 0 in the family {kind._type}, got {values[place]:g} at position "
-            f"{place}; choose another family, or make that reading missing"
+            f"{place}; choose another family, or make that reading missing, as --valid 0, does"
         )
     aside = _gross(values) if robust else np.zeros(len(values), bool)
     found = estimate(aside)
     for _ in range(ROUNDS if robust and found.model._has_filter else 0):
-        trace = Loop(found.model)._trace(values)
-        # A guard cannot judge the readings that give a filter its level.
-        wild = (trace.flags[1] > 0) | (aside & np.isnan(trace.readings[3]))
+        sentinels = _sentinels(found.model, values, aside)
+        wild = sentinels | (Loop(found.model)._trace(np.where(sentinels, np.nan, values)).flags[1] > 0)
         if np.array_equal(wild, aside):
             break
         aside = wild
         found = estimate(aside)
-    return FamilyFit(readings, values, aside, found, criterion)
+    return FamilyFit(readings, values, aside, found, criterion, order is None)
+
+
+def _sentinels(model: Family, values: Floats, aside: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Those that a guard must not see: it would follow a run of them, and call the way back wild."""
+    same = values[1:] == values[:-1]
+    repeated = np.append(same, False) | np.append(False, same)
+    suspects = aside | (repeated & np.isin(values, values[aside]))
+    centres, errors, _ = model.filter()._sweep(np.where(suspects, np.nan, values).data)
+    return np.asarray(suspects & ~(np.abs(values - centres) <= np.where(repeated, WILD, WILD**2) * errors))
 
 
 def _gross(values: Floats) -> NDArray[np.bool_]:

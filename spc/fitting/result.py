@@ -71,6 +71,7 @@ class Fit:
     _form: str  # as in "ARIMA(0,1,1)"
     _fitted: int  # coefficients that cost the errors' autocorrelations a degree of freedom
     _tried: Sequence[tuple[str, float]]  # the forms with their scores
+    _remedy: str  # what to try if the errors are correlated
     _outliers: findings.Outliers
     _events: Sequence[int] = ()  # the places of known ones
     _plant_fit: PlantFit | None = None

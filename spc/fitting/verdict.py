@@ -4,6 +4,7 @@ With thousands of readings every test rejects, so a failure counts only if it is
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -24,6 +25,7 @@ LEFT_OVER = 0.04  # summed squares of the errors' autocorrelations, beyond chanc
 LARGE = 0.15  # the largest of them
 NOTICEABLE, UNEVEN = 1.25, 2.0  # ratios of the errors' spread in two thirds of the series
 DIRTY = 0.15  # share of outliers
+LEAVE_THE_ORDER = "leaving the order to be chosen"
 
 
 @dataclass(frozen=True)
@@ -51,10 +53,12 @@ def failed_checks(fit: "Fit") -> set[str]:
     return {str(name) for name, p_value in p_values.items() if p_value < SIGNIFICANT}
 
 
-def verdict_on(fit: "Fit", failed: set[str], doubts: list[str], course: Course) -> Verdict:
-    """`doubts` are the model's own."""
+def verdict_on(
+    fit: "Fit", failed: set[str], doubts: list[str], course: Course, faults: Sequence[str] = ()
+) -> Verdict:
+    """`doubts` and `faults` are the model's own."""
     cut, warnings = _possible_cut(fit), [*doubts, *_error_doubts(fit, failed)]
-    if faults := _faults(fit, failed):
+    if faults := [*faults, *_faults(fit, failed)]:
         return Verdict("misfit", "The model does not fit: " + "; and ".join(faults) + ".", warnings, cut)
     gain = f"would cut the variance by {_percent(cut)}"
     if course.wanders and cut >= WORTHWHILE:
@@ -72,6 +76,11 @@ def verdict_on(fit: "Fit", failed: set[str], doubts: list[str], course: Course) 
 
 def _possible_cut(fit: "Fit") -> float:
     """From the variance of the history, without what was set aside, down to that of the forecast errors."""
+    if transform := fit._transform():  # in the readings' own units
+        kept = fit._undisturbed()
+        pairs = np.array([kept, kept - fit.residuals["error"].to_numpy()])
+        readings, predictions = np.vectorize(transform.back)(pairs[:, np.isfinite(pairs[1])])
+        return max(0.0, 1 - float(np.mean(((readings - predictions) / readings.std()) ** 2)))
     least = float((fit.model.psi(fit.plant.delay + 1)[:-1] ** 2).sum()) if fit.plant else 1.0
     if not fit.model._is_linear:  # its errors in this history may be far from their usual size
         least = float(np.nanmean((fit.residuals["error"].to_numpy() / fit.model._scale) ** 2))
@@ -85,10 +94,9 @@ def _percent(share: float) -> str:
 def _faults(fit: "Fit", failed: set[str]) -> list[str]:
     faults, (lag, largest, left_over) = [], _correlation(fit)
     if failed & CORRELATED and left_over > LEFT_OVER and abs(largest) >= LARGE:
-        remedy = "a shorter, steadier baseline" if fit._tried else "leaving the order to be chosen"
         faults.append(
             f"its errors are still correlated ({largest:+.2f} at lag {lag}), so the charts' "
-            f"false-alarm rates will be off: try {remedy}"
+            f"false-alarm rates will be off: try {fit._remedy}"
         )
     if "variance_change" in failed and (ratio := _unevenness(fit)) >= UNEVEN:
         faults.append(

@@ -36,6 +36,7 @@ class Estimate:
     warnings: tuple[str, ...] = ()
     facts: Mapping[str, str] = field(default_factory=dict)  # further lines of the summary, by their labels
     candidates: tuple[tuple[str, float], ...] = ()  # the forms that were tried, with their scores
+    faults: tuple[str, ...] = ()  # why the model does not fit
 
     def score(self, criterion: str) -> float:
         return score(criterion, self.loglik, self.n_used, self.count)

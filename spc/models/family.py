@@ -17,7 +17,6 @@ class Family(Model):
 
     _options: ClassVar[tuple[str, ...]] = ()  # which of a `Request`'s it heeds, besides `order` and `method`
     _methods: ClassVar[tuple[str, ...]] = ("ml",)  # the default first
-    _positive: ClassVar[bool] = False  # whether readings are never below 0
 
     def filter(self) -> FamilyFilter:
         """A fresh filter, which takes one reading at a time. A `Loop` makes its own."""

@@ -22,6 +22,7 @@ class Model:
 
     _type: ClassVar[str]  # in YAML
     _is_linear: ClassVar[bool] = False  # whether z is linear in the readings, and all forecasts are normal
+    _positive: ClassVar[bool] = False  # whether readings are never below 0
 
     def filter(self) -> Predictor:
         """A fresh filter, which takes one reading at a time. A `Loop` makes its own."""
@@ -54,6 +55,11 @@ class Model:
     @property
     def _sees_ahead(self) -> bool:
         """Whether the filter's mean and variance stay exact through missing readings, and so at any lead."""
+        return True
+
+    @property
+    def _forecasts_linearly(self) -> bool:
+        """Whether its predictions are those of its `_equivalent`, and not only its autocorrelations."""
         return True
 
     @property

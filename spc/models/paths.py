@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spc import checks
+from spc.errors import refusal
 from spc.models.forecasts import MAX_STEPS, checked_level, forecast_table
+from spc.progress import progress
 from spc.readings import Floats
 
 if TYPE_CHECKING:
@@ -18,7 +20,10 @@ MAX_SIMULATED = 200  # steps
 
 def family_forecast(running: Any, model: Any, steps: int, level: float) -> "pd.DataFrame":
     """It leaves `running`, a filter of `model`, moved on."""
-    count = checks.whole("steps", steps, 1, MAX_STEPS if model._is_linear else MAX_SIMULATED)
+    count = checks.whole("steps", steps, 1, MAX_STEPS)
+    if count > MAX_SIMULATED and not model._is_linear:
+        rule = f"be at most {MAX_SIMULATED} in the family {model._type}, whose forecasts are simulated"
+        raise refusal("steps", rule, steps)
     tail = (1 - checked_level(level)) / 2
     if model._is_linear:
         centres, errors, _ = running._sweep(np.full(count, np.nan).data)
@@ -42,6 +47,8 @@ def _paths(running: Any, steps: int) -> Floats:
     even = ndtri((np.arange(PATHS) + 0.5) / PATHS)
     scores = np.random.default_rng(0).permuted(np.tile(even[:, None], steps), axis=0)
     paths = np.empty((PATHS, steps))
-    for row, path in zip(np.ascontiguousarray(scores), paths, strict=True):
-        running._wander(row.data, path.data)
+    with progress("Simulating the forecasts") as advance:
+        for place, row in enumerate(np.ascontiguousarray(scores)):
+            running._wander(row.data, paths[place].data)
+            advance(place / PATHS)
     return paths

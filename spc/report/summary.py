@@ -70,6 +70,13 @@ def summarise(title: str, tally: Tally, source: Source, replaying: bool) -> Summ
         "Skipped": source.skipped and counted(source.skipped, "line"),
         "Wild": tally.wild
         and f"{tally.wild:,}, shown to the monitors but not counted under Errors or Off target",
+        "Passed over": ", ".join(
+            f"{counted(count, 'wild reading')} of {name!r}"
+            for name, count in zip(
+                tally.loop.model._further_sensors, tally.loop._process._sensors.wild, strict=True
+            )
+            if count
+        ),
         "Moved": tally.restarts
         and f"{counted(tally.restarts, 'time')}, last {tally.last_restart}; the rest is judged from there",
         "Unchecked": tally.unchecked > 1

@@ -10,7 +10,7 @@ import numpy as np
 from spc.core.diagnosis import AHEAD
 from spc.core.episode import Episode
 from spc.core.loop import Loop
-from spc.core.trace import Trace
+from spc.core.trace import RESTARTED, Trace
 from spc.files.batch import Batch, reading_numbers
 from spc.phrases import amount, short_time
 from spc.readings import Floats
@@ -109,7 +109,7 @@ class Tally:
         self._date_episodes(batch, trace)
 
     def _note_restarts(self, batch: Batch, trace: Trace) -> None:
-        if len(rows := np.flatnonzero(trace.flags[1] == 2)):
+        if len(rows := np.flatnonzero(trace.flags[1] == RESTARTED)):
             self.restarts, row = self.restarts + len(rows), int(rows[-1])
             time = short_time(batch.times[row]) if batch.times else ""
             time = time or f"reading {reading_numbers(batch, self.loop._count)[row]:,}"

@@ -6,11 +6,12 @@ from spc.core.loop import Loop
 from spc.core.part import is_built_in
 from spc.core.plant import Plant
 from spc.core.steering import Resting
+from spc.families.regimes import Regimes
 from spc.simulation.draws import Draws
 from spc.simulation.rig import Rig
 from spc.simulation.scene import STRETCHES, Scene, Truth
 from spc.simulation.sums import COUNT, SQUARES
-from spc.tuning.performance import near_target
+from spc.tuning.performance import near_target, steers_nonlinearly
 
 SHORTEST = 20_000  # readings
 KICK = 1e6  # sigmas, beside which a dead band and an offset are nothing
@@ -26,7 +27,10 @@ def is_unstable(loop: Loop, plant: Plant) -> bool:
     if linear is None or (size := linear._recursion.size) > LARGEST_MODEL:
         return False
     model, target = near_target(loop), loop._process.target
-    bare = Loop(model, controller=controller, plant=loop.plant, target=target, costs=loop.costs, guard=None)
+    if steers_nonlinearly(loop) and not isinstance(loop.model, Regimes):  # a product of kicks never dies away
+        return False
+    belief = loop.model if steers_nonlinearly(loop) else model
+    bare = Loop(belief, controller=controller, plant=loop.plant, target=target, costs=loop.costs, guard=None)
     readings = max(SHORTEST, 10 * STRETCHES * (size + plant.delay + bare._process.plant.delay))
     record = np.full(readings, target)
     record[2 * size] += KICK * model.sigma

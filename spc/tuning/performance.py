@@ -140,7 +140,7 @@ def performance(loop: Loop, gain_ratio: float = 1.0) -> Performance:
         raise InputError("performance needs a loop with a controller", "loop")
     model, sensitivity, figures = near_target(loop), None, None
     with suppress(NoFormula):
-        if is_built_in(type(controller)):
+        if is_built_in(type(controller)) and not steers_nonlinearly(loop):
             sensitivity = Sensitivity(controller, model, loop._process.plant)
             figures = None if loop.dither else _by_formula(loop, controller, model, sensitivity, ratio)
     if figures is None and ratio != 1:
@@ -159,6 +159,10 @@ def performance(loop: Loop, gain_ratio: float = 1.0) -> Performance:
         warnings=(),
     )
     return replace(result, warnings=tuple(_warnings(loop, result, ratio)))
+
+
+def steers_nonlinearly(loop: Loop) -> bool:
+    return bool(loop.controller and loop.controller._forecasts() and not loop.model._forecasts_linearly)
 
 
 def _as_arima(loop: Loop) -> ARIMA:
@@ -226,7 +230,8 @@ def _simulated(loop: Loop, controller: Controller, model: ARIMA) -> Figures:
     random, target = np.random.default_rng(SEED), loop._process.target
     count = WARM_UP + READINGS // (1 + model._recursion.size // 10) ** 2  # a long season is slow
     count = max(count, 4 * WARM_UP + 20 * model.period)
-    readings, inputs = model.sample(count, random) + target * bool(model._recursion.unknowns), {}
+    truth = model if loop.model._forecasts_linearly else loop.model
+    readings, inputs = truth.sample(count, random) + target * bool(truth._unknowns), {}
     for each in loop.feed_forward:
         moves = each.model.sample(count, random) - each.model.mean if each.model else np.zeros(count)
         inputs[each.name] = moves + (each._model().mean if each.initial is None else each.initial)
@@ -235,7 +240,7 @@ def _simulated(loop: Loop, controller: Controller, model: ARIMA) -> Figures:
         limits: dict[str, Any] = dict(zip(("lower", "upper", "reset"), band, strict=True))
         controller = type(controller)(**limits)
     parts = {key: loop._arguments[key] for key in ("plant", "feed_forward", "dither")}
-    fresh = Loop(model, controller=controller, target=target, guard=None, **parts)
+    fresh = Loop(truth, controller=controller, target=target, guard=None, **parts)
     table = fresh.replay(readings, inputs=inputs or None)[WARM_UP:]
     deviations, adjustments = table["value"].to_numpy() - target, table["adjustment"].to_numpy()
     moved = np.count_nonzero(adjustments)
@@ -270,8 +275,11 @@ def _warnings(loop: Loop, result: Performance, ratio: float) -> list[str]:
     harms = result.mean_squared_deviation > 1.001 * alone
     bounded = math.isfinite(result.mean_squared_deviation)
     doubts = {
-        f"these figures are for the ARIMA that forecasts as the {loop.model._type} model does, with normal "
-        "errors of one variance; a study runs the model itself": model is not loop.model,
+        f"these figures are for the ARIMA with the autocorrelations of the {loop.model._type} model, and "
+        "normal errors of one variance; a study runs the model itself": model is not loop.model
+        and (loop.model._forecasts_linearly or result.method == "formula"),
+        f"no formula says how wrong the gain may be under a {loop.model._type} model; a study can sweep "
+        "process.plant.gain": steers_nonlinearly(loop),
         "theta is so near 1 that the process is all but stable: adjusting gains next to nothing, and any "
         "stronger scheme does harm; consider monitoring alone": steady
         and not harms

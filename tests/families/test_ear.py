@@ -145,9 +145,7 @@ def test_neither_gaps_nor_a_stray_reading_move_phi():
 
 @pytest.mark.parametrize("other", [NEAR(alpha=0.6, beta=0.7), GammaAR(phi=0.5, shape=5)], ids=str)
 def test_the_fit_warns_of_other_readings(other):
-    assert (
-        "do not look like this family" in spc.fit(other.sample(600, seed=9), family="ear")._found.warnings[0]
-    )
+    assert "do not look like this family" in spc.fit(other.sample(600, seed=9), family="ear").summary()
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def csv(readings, **others):
 
 
 def table_of(done):
-    return pd.read_csv(io.StringIO(done.stdout), float_precision="round_trip")
+    return pd.read_csv(io.StringIO(done.stdout), converters={"z": lambda text: float(text or "nan")})
 
 
 @pytest.mark.parametrize("family", mostly_long(STUDIED, ["near"]))
@@ -89,6 +89,9 @@ def test_further_sensors_come_from_a_file_and_survive_in_a_store(spc_command, wr
         write("part.csv", csv(gauge[rows], lab=lab[rows], t=np.arange(200)[rows]))
         parts.append(table_of(spc_command("run", "loop.yaml", "part.csv", "--state", "line.db", "-o", "-")))
     np.testing.assert_array_equal(pd.concat(parts)["z"], expected)
+    write("wrong.csv", csv(gauge, lab=np.where(np.arange(200) > 100, 10 * lab, lab), t=np.arange(200)))
+    count = np.isfinite(lab[101:]).sum()
+    assert f"{count} wild readings of 'lab'" in spc_command("run", "loop.yaml", "wrong.csv").stdout
 
 
 @pytest.mark.parametrize(

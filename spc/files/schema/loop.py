@@ -82,5 +82,3 @@ def _plugins(group: str, base: type) -> Shape:
     """Those that are installed, a user's own included."""
     sections = {name: section_of(plugin(group, name, base)) for name in registered(group)}
     return either(one_of(sections), by_type(sections))
-
-

@@ -30,6 +30,12 @@ FEW_GAPS, MOST_GAPS = 0.01, 0.05  # shares of the readings, for a periodogram
 MANY_GAPS = 0.25  # beyond which it may not even show where to start
 WALL = 50.0  # the cost of a point that the family refuses
 RIVAL = 3.0  # a second peak of Whittle's log-likelihood that is this near may be the exact one's first
+SLOW = 0.7  # an inverse root of phi that can undo a negative d over the whole history
+CLEAR = 6.0  # the gain in log-likelihood that such a pair needs
+MIMIC = (
+    "d is below 0 beside a slow phi, but a d of 0 or more explains the history nearly as well, and under "
+    "that one this model would alarm ever more often: leave the order to be chosen"
+)
 
 Spread = Callable[[Floats, int], tuple[float, float]]
 
@@ -84,6 +90,9 @@ def fit_arfima(request: Request) -> Estimate:
     orders = [order] if order else [each for each in ORDERS if 10 * (sum(each) + 3) <= series.count]
     slope = _log_periodogram(series) if method == "log_periodogram" else None
     peaks = {each: _peak(series, method, each, slope[0] if slope else None) for each in orders}
+    rivals = {each: _rival(series, peak, each[0]) for each, peak in peaks.items() if method == "ml"}
+    if not order:
+        peaks |= {each: rival for each, rival in rivals.items() if rival}
     found = request.best(_estimate(series, method, each, peak) for each, peak in peaks.items())
     p, q = found.order
     point, model = peaks[p, q].point, found.model
@@ -91,7 +100,9 @@ def fit_arfima(request: Request) -> Estimate:
     errors = _two_step_errors(series, point, p, slope[1]) if slope else _errors(series, method, point, p)
     errors["mean"] = _mean_error(model, series.present)
     edge = abs(model.d) >= EDGE or bool((np.abs(point[1:]) > MOST_PARTIAL - 1e-6).any())
-    return replace(found, errors=errors, on_boundary=edge, warnings=_doubts(series, method, model, errors))
+    faults = (MIMIC,) if order and rivals.get(order) else ()
+    doubts = _doubts(series, method, model, errors)
+    return replace(found, errors=errors, on_boundary=edge, warnings=doubts, faults=faults)
 
 
 def _order(request: Request) -> tuple[int, ...] | None:
@@ -161,6 +172,21 @@ def _peak(series: Series, method: str, order: tuple[int, ...], d: float | None) 
         if peak.cost <= peaks[0].cost + near and all(np.abs(peak.point - x).max() > 0.05 for x in points):
             points.append(peak.point)
     return min((_climb(series.exact, point, p, fixed) for point in points), key=lambda peak: peak.cost)
+
+
+def _rival(series: Series, peak: Peak, p: int) -> Peak | None:
+    """The best point with d of at least 0, if this peak may only be imitating it.
+
+    A filter with d below 0 sums its readings. Given real long memory, its errors then wander ever further.
+    """
+    roots = np.roots(lag_polynomial(_from_partials(peak.point[1 : 1 + p])))
+    if peak.point[0] >= 0 or not (roots.real[np.abs(roots.imag) < 0.1] > SLOW).any():
+        return None
+    rest = np.zeros(len(peak.point) - 2)
+    free = _climb(series.exact, np.array([0.3, 0.4, *rest]), p, False)
+    short = _climb(series.exact, np.array([0.0, 0.7, *rest]), p, True)
+    rival = min((each for each in (free, short) if each.point[0] >= 0), key=lambda each: each.cost)
+    return rival if (rival.cost - peak.cost) * series.count < CLEAR else None
 
 
 def _estimate(series: Series, method: str, order: tuple[int, ...], peak: Peak) -> Estimate:

@@ -242,13 +242,13 @@ class History:
 
 def _with_doubts(found: Estimate, values: Floats) -> Estimate:
     model: Any = found.model
-    doubts = []
+    doubts, faults = [], []
     if misfits := _misfits(model, values):
         others = {"ear": "the family near or gamma_ar", "near": "the family gamma_ar"}
         other = others.get(model._type, "the family near")
-        doubts.append(
-            f"the readings do not look like this family: {'; '.join(misfits)}. False-alarm rates will be "
-            f"off, so try {other}, or an arima model with a transform"
+        faults.append(
+            f"the readings do not look like this family ({'; '.join(misfits)}), so false-alarm rates will be "
+            f"off: try an arima model with a transform or, if you have not, {other}"
         )
     if found.n_used * (1 - slope(values)) < 10:
         doubts.append("the readings change so slowly that this history says little about their law")
@@ -263,7 +263,9 @@ def _with_doubts(found: Estimate, values: Floats) -> Estimate:
                 f"the factor is unsure by {model.tolerance:.0%}, so low readings will seldom alarm; the "
                 "history is short, or the gauge adds noise, which this family does not allow for"
             )
-    return replace(found, warnings=tuple(doubts))
+    if not model._has_filter:  # it gets no verdict
+        return replace(found, warnings=(*faults, *doubts))
+    return replace(found, warnings=tuple(doubts), faults=tuple(faults))
 
 
 def _misfits(model: Any, values: Floats) -> list[str]:
