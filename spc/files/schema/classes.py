@@ -59,7 +59,7 @@ def _last_name(annotation: ast.expr) -> str:
 
 def _descriptions(kind: type) -> dict[str, str]:
     """From NumPy-style docstrings, a subclass's before its base's."""
-    texts = {}
+    texts: dict[str, str] = {}
     for each in reversed(kind.__mro__):
         found = _PARAMETERS.search(each.__doc__ or "")
         listed = inspect.cleandoc("\n" + found[1]) if found else ""
