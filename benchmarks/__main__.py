@@ -23,5 +23,7 @@ peers = ", ".join(f"{name} {versions[name]}" for name in PEERS if name in versio
 print(
     f"spc {mode()}, Python {platform.python_version()}, {os.cpu_count()} {platform.machine()} cores; {peers}"
 )
-met = [import_module(f"benchmarks.{module}").main() for name in sys.argv[1:] or PARTS for module in PARTS[name]]
+met = [
+    import_module(f"benchmarks.{module}").main() for name in sys.argv[1:] or PARTS for module in PARTS[name]
+]
 sys.exit(0 if all(met) else 1)

@@ -4,7 +4,7 @@ from importlib.util import find_spec
 
 from spc.errors import InputError
 
-SERVE = ("fastapi", "uvicorn", "orjson", "prometheus_client", "plotly")
+SERVE = ("fastapi", "uvicorn", "prometheus_client", "plotly")
 
 
 def require(extra: str, wanted_by: str, *libraries: str) -> None:

@@ -3,7 +3,7 @@
 import io
 import sys
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,9 +21,10 @@ from spc.files.config import read_config
 from spc.files.output import whole_file
 from spc.files.sides import believed, doubt_settings, sides_of
 from spc.files.stream import Skipped, StreamReader, arrivals
-from spc.files.table import read_table
+from spc.files.stretches import read_stretches
 from spc.files.writers import CsvWriter, JsonWriter, Writer
 from spc.phrases import counted
+from spc.readings import Floats
 from spc.report.history import History, history_of, joined
 from spc.report.json_text import json_text
 from spc.report.summary import Summary, summarise
@@ -62,7 +63,8 @@ class Job:
             )
         self.layout = replace(layout, needs_applied=not (self.replaying or self.following))
         self.initial = self.loop.actuator.initial if self.loop.actuator else None
-        self.tally = Tally(self.loop, None if self.file or report else EPISODES_KEPT)
+        briefly = self.file is not None and not (report or as_json)
+        self.tally = Tally(self.loop, None if self.file or report else EPISODES_KEPT, briefly)
         self.writers: list[Writer] = []
         self.keeps_history = self.with_limits = report is not None
         self.history: list[History] = []
@@ -112,18 +114,25 @@ class Job:
             self.writers.append((CsvWriter if self.output == "-" else JsonWriter)(sys.stdout))
 
     def _read_file(self, path: Path) -> Source:
-        batch, source = read_table(path, self.layout)
-        if batch.applied is not None and self.layout.needs_applied:
-            if np.isfinite(real := believed(batch.applied, self.loop)).any():
-                if (np.isnan(real) & np.isfinite(batch.applied)).any():
-                    self._warn(FAR_SETTINGS)
-                batch.applied = real
-            first = batch.applied[np.isfinite(batch.applied)][0]
-            batch.applied = source.hold_applied(
-                batch.applied, first if self.initial is None else self.initial
-            )
-        self._take(batch, source)
+        batches, source = read_stretches(path, self.layout, whole=self.report is not None)
+        with self._one_file():
+            setting = self.initial
+            for batch in batches:
+                if batch.applied is not None and self.layout.needs_applied:
+                    batch.applied = self._held(batch.applied, setting, source)
+                    setting = batch.applied[-1]
+                self._take(batch, source)
         return source
+
+    def _one_file(self) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def _held(self, applied: Floats, before: float | None, source: Source) -> Floats:
+        if np.isfinite(real := believed(applied, self.loop)).any() or self.tally.rows:
+            if (np.isnan(real) & np.isfinite(applied)).any():
+                self._warn(FAR_SETTINGS)
+            applied = real
+        return source.hold_applied(applied, applied[np.isfinite(applied)][0] if before is None else before)
 
     def _reader(self) -> StreamReader:
         return StreamReader(self.layout, self.initial)

@@ -71,7 +71,7 @@ class KeptJob(Job):
         gaps = np.zeros(len(instants), np.int64) if batch.gaps is None else batch.gaps
         if self.file and not timed and self.tally.earlier:
             self._warn("the readings have no dates, so all are taken as new, even if they were run before")
-        with self.store.transaction() if self.file else self.store.translated():
+        with self.store.translated():
             for run in gate.runs(instants, now, gaps if self.file or not timed else None):
                 rows = batch.rows(run.rows)
                 if run.verdict == NEW:
@@ -81,6 +81,9 @@ class KeptJob(Job):
                     self._repeat(rows, instants[run.rows], now)
                 else:
                     self._set_aside(rows, run.verdict, now, source)
+
+    def _one_file(self) -> AbstractContextManager[None]:
+        return self.store.transaction()
 
     def _committed(self) -> AbstractContextManager[None]:
         """A pipe's lines before they are answered; a file is one commit as a whole."""

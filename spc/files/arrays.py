@@ -1,6 +1,8 @@
 """Keeps a long column as arrays, so that its text can be let go."""
 
+import weakref
 from collections.abc import Hashable, Sequence
+from tempfile import SpooledTemporaryFile
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,21 +12,34 @@ Wholes = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Key = TypeVar("Key", bound=Hashable)
 
+WHOLE = slice(None)
+IN_MEMORY = 4_000_000  # bytes
+
 _DIGITS_ALIKE = str.maketrans("0123456789", "1" * 10)
 
 
 class Growing:
-    """An array that is built in parts, without a second copy at the end."""
+    """An array that is built in parts. A long one waits in a temporary file."""
 
     def __init__(self, dtype: DTypeLike) -> None:
-        self.dtype, self.data = dtype, bytearray()
+        self.dtype, self.count = np.dtype(dtype), 0
+        self.file = SpooledTemporaryFile(IN_MEMORY)  # noqa: SIM115 (it lives as long as this does)
+        weakref.finalize(self, self.file.close)
+
+    def __len__(self) -> int:
+        return self.count
 
     def add(self, part: ArrayLike) -> None:
-        self.data += np.asarray(part, self.dtype).tobytes()
+        self.file.seek(self.count * self.dtype.itemsize)
+        self.count += self.file.write(np.asarray(part, self.dtype).tobytes()) // self.dtype.itemsize
 
-    def take(self) -> NDArray[Any]:
-        data, self.data = self.data, bytearray()
-        return np.frombuffer(data, self.dtype)
+    def take(self, rows: slice = WHOLE) -> NDArray[Any]:
+        """A copy."""
+        wanted = range(self.count)[rows]
+        taken = np.empty(len(wanted), self.dtype)
+        self.file.seek(wanted.start * self.dtype.itemsize)
+        self.file.readinto(taken.data.cast("B") if len(taken) else bytearray())
+        return taken
 
 
 class Codes(dict[Key, int]):

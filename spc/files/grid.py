@@ -61,7 +61,7 @@ class Block:
         """Equal for rows that are equal in the other columns."""
         if without not in self._prints:
             others = [column for index, column in enumerate(self.columns) if index not in without]
-            rows = zip(*others, strict=True)
+            rows = others[0] if len(others) == 1 else zip(*others, strict=True)
             self._prints[without] = np.fromiter(map(hash, rows), np.int64, len(self.lines))
         return self._prints[without]
 

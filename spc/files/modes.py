@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from spc.errors import brief
-from spc.files.arrays import Codes, Flags
+from spc.files.arrays import WHOLE, Codes, Flags
 from spc.files.number_column import MAX_TEXTS, Form, NumberColumn, Numbers
 from spc.files.numbers import CellError
 from spc.files.words import is_status
@@ -46,8 +46,8 @@ class ModeColumn(NumberColumn):
         self.values.add(np.array(values)[which])
         self.codes.add(np.array(codes)[which])
 
-    def take(self) -> "Modes":
-        return Modes(self.values.take(), self.codes.take(), list(self.forms), self.examples)
+    def take(self, rows: slice = WHOLE) -> "Modes":
+        return Modes(self.values.take(rows), self.codes.take(rows), list(self.forms), dict(self.examples))
 
     def _any(self, cell: str) -> tuple[float, int]:
         mode = mode_of(cell)

@@ -9,21 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from spc.errors import brief
-from spc.files.arrays import Codes, Flags, Growing, Wholes, shapes_of
+from spc.files.arrays import WHOLE, Codes, Flags, Growing, Wholes
 from spc.files.numbers import (
     CellError,
-    Exact,
     ambiguous_mark,
     marks_of,
     number_from,
     split_number,
     wrong_mark,
 )
+from spc.files.scanning import Scanner
 from spc.readings import Floats
 
 MAX_TEXTS = 1000  # that are told apart
-
-_PLAIN_SHAPE = re.compile(r" *[-+]?(?P<whole>1+)(?:(?P<mark>[.,])(?P<part>1+))?(?P<exponent>[eE][-+]?1+)? *")
 
 
 class Form(NamedTuple):
@@ -36,6 +34,7 @@ class Form(NamedTuple):
 
 
 _BARE = Form(".,")
+_SCANNED = (_BARE, _BARE, Form("."), Form(","), Form(".,", "."), Form(".,", ","))  # by the scanner's kinds
 
 
 class NumberColumn:
@@ -56,30 +55,14 @@ class NumberColumn:
         self.values.add(values)
         self.codes.add(codes)
 
-    def take(self) -> "Numbers":
-        return Numbers(self.values.take(), self.codes.take(), list(self.forms), self.examples)
+    def take(self, rows: slice = WHOLE) -> "Numbers":
+        return Numbers(self.values.take(rows), self.codes.take(rows), list(self.forms), dict(self.examples))
 
     def _plain(self, cells: Sequence[str]) -> tuple[Floats, Wholes]:
         """All at once, the cells that hold digits and at most one mark. NaN for the others."""
-        shapes, which = shapes_of(cells)
-        found = list(map(_PLAIN_SHAPE.fullmatch, shapes))
-        texts = cells
-        if any(each and each["mark"] == "," for each in found):
-            texts = "\0".join(texts).replace(",", ".").split("\0")
-        if not all(found):
-            texts = list(texts)
-            for row in np.flatnonzero(np.array([each is None for each in found])[which]).tolist():
-                texts[row] = "nan"
-        values = np.fromiter(map(float, texts), np.float64, len(texts))
-        marks = [each["mark"] if each else None for each in found]
-        codes = self.forms.of([Form(mark) if mark else _BARE for mark in marks])[which]
-        for shape, each in enumerate(found):
-            if each and each["part"] == "111" and len(each["whole"]) <= 3 and not each["exponent"]:
-                unpadded = np.abs(values) >= 10 ** (len(each["whole"]) - 1)
-                codes[(which == shape) & unpadded] = self.forms[Form(".,", each["mark"])]
-        if Exact in set(map(type, cells)):
-            codes[[type(cell) is Exact for cell in cells]] = self.forms[_BARE]
-        return values, codes
+        values, kinds = np.empty(len(cells)), np.empty(len(cells), np.int8)
+        Scanner().scan(cells, values.data, kinds.data)
+        return values, self.forms.of(_SCANNED)[kinds]
 
     def _any(self, cell: str) -> tuple[float, int]:
         if found := split_number(cell):
@@ -97,6 +80,10 @@ class Numbers:
 
     def __init__(self, values: Floats, codes: Wholes, forms: list[Form], examples: dict[int, str]) -> None:
         self.values, self.codes, self.forms, self.examples = values, codes, forms, examples
+        self.manner: tuple[str | None, set[str]] = (
+            None,
+            set(),
+        )  # the decimal mark and the unit, once settled
 
     def keep(self, rows: Flags | Wholes) -> None:
         self.values, self.codes = self.values[rows], self.codes[rows]
@@ -134,6 +121,7 @@ class Numbers:
             raise CellError(row, wrong_mark(self.cell(row), mark))
         thousands = self._rows([form in forms and form.doubtful not in ("", mark) for form in self.forms])
         self.values[thousands] = np.round(self.values[thousands] * 1000)
+        self.manner = mark, {form.unit for form in forms if form.unit}
         return mark
 
     def _with_usual_unit(self) -> set[Form]:

@@ -1,4 +1,4 @@
-"""One signal, whole: leaves out the rows that are no readings, and puts the others in order."""
+"""One signal, or a stretch of it: leaves out the rows that are no readings, and puts the others in order."""
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -7,26 +7,25 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from spc.errors import InputError, brief, did_you_mean
-from spc.files.arrays import Flags, Wholes
+from spc.files.arrays import WHOLE, Flags, Wholes
 from spc.files.daylight import make_exact
-from spc.files.grid import Grid
-from spc.files.layout import Layout, Side, way_out
+from spc.files.gather import Gatherer
+from spc.files.layout import Side, way_out
 from spc.files.numbers import CellError
 from spc.files.spelling import Times
 from spc.files.stamps import merged_dates
 from spc.files.summaries import MAX_FOOTER, labelled_rows, unnumbered_rows
 from spc.files.timeline import Timeline, arrange
-from spc.files.times import DAY
+from spc.files.times import DAY, Clock
 from spc.files.track import Track
 
 
 class Series:
-    """`labels` are the first cells, by line, that a summary would have."""
-
-    def __init__(self, track: Track, grid: Grid, layout: Layout, labels: dict[int, str]) -> None:
-        self.grid, self.layout = grid, layout
-        self.lines, self.fingerprints = track.lines.take(), track.fingerprints.take()
-        taken = [measure.take() for measure in track.measures]
+    def __init__(self, track: Track, gatherer: Gatherer, rows: slice = WHOLE) -> None:
+        self.grid, self.layout = gatherer.grid, gatherer.layout
+        labels = gatherer.rows.labels(gatherer.columns.value)
+        self.lines, self.fingerprints = track.lines.take(rows), track.fingerprints.take(rows)
+        taken = [measure.take(rows) for measure in track.measures]
         self.columns = [numbers for numbers, _ in taken]
         self.sides = [measure.side for measure in track.measures]  # None for the readings
         self.warnings = [warning for _, warnings in taken for warning in warnings]
@@ -38,9 +37,9 @@ class Series:
         by_row = {row: labels[int(self.lines[row])] for row in labelled}
         with self._located():
             if track.time:
-                self._read_times(track, by_row)
+                self._read_times(track.times.take(rows), track.times.clock, by_row)
             elif track.counter is not None:
-                self._leave_out(unnumbered_rows(track.counters.take(), by_row, self.columns[0].blank()))
+                self._leave_out(unnumbered_rows(track.counters.take(rows), by_row, self.columns[0].blank()))
             else:
                 self._leave_out(labelled_rows(by_row, self.columns[0].blank()))
 
@@ -72,10 +71,9 @@ class Series:
             self._keep(line.rows)
         return line
 
-    def _read_times(self, track: Track, labels: dict[int, str]) -> None:
+    def _read_times(self, times: Times, clock: Clock, labels: dict[int, str]) -> None:
         """Also drops the rows that have no time and are no readings."""
-        times = self.times = track.times.take()
-        self.kind, self.offset = track.times.clock.kind, track.times.clock.offset
+        self.times, self.kind, self.offset = times, clock.kind, clock.offset
         if np.isnan(times.seconds).any():
             filled = ~self.columns[0].blank()
             filled[list(labels)] = False

@@ -5,10 +5,13 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple, overload
 
+import numpy as np
+
 from spc.files.arrays import Flags, Wholes
 from spc.readings import Floats
 
 FULL = len("2024-03-12 23:00:00.000000")
+FEW = 20  # times, which are quicker to spell one by one
 
 _EPOCH = datetime(1970, 1, 1)
 _DATE = re.compile(r"(\d{4}-\d\d(?:-\d\d)?(?:([T ])[\d:.]+)?)(Z|([-+])(\d\d):?(\d\d):?(\d\d)?)?")
@@ -34,6 +37,16 @@ class Style(NamedTuple):
             return f"{seconds:.{self.decimals}f}"
         moment = _EPOCH + timedelta(0, seconds + self.offset)
         return moment.isoformat(self.separator, "microseconds")[self.start : self.stop] + self.zone
+
+    def spell_all(self, seconds: Floats) -> list[str]:
+        if self.text is not None or self.decimals is not None:
+            return list(map(self.spell, seconds.tolist()))
+        part, whole = np.modf(seconds + self.offset)
+        micro = whole.astype(np.int64) * 1_000_000 + np.rint(part * 1e6).astype(np.int64)
+        letters = micro.view("M8[us]").astype(f"S{FULL}").view(np.uint8).reshape(-1, FULL)
+        letters[:, len("2024-03-12")] = ord(self.separator)
+        ends = np.tile(np.frombuffer(f"{self.zone}\n".encode(), np.uint8), (len(letters), 1))
+        return np.hstack([letters[:, self.start : self.stop], ends]).tobytes().decode().splitlines()
 
 
 def style_of(text: str) -> Style:
@@ -68,8 +81,12 @@ class Times(Sequence[str]):
     def __getitem__(self, rows: int | slice) -> str | list[str]:
         if not isinstance(rows, slice):
             return self.styles[int(self.codes[rows])].spell(float(self.seconds[rows]))
-        pairs = zip(self.codes[rows].tolist(), self.seconds[rows].tolist(), strict=True)
-        return [self.styles[code].spell(seconds) for code, seconds in pairs]
+        codes, seconds = self.codes[rows], self.seconds[rows]
+        if len(codes) > FEW and (codes == codes[0]).all():
+            return self.styles[int(codes[0])].spell_all(seconds)
+        return [
+            self.styles[code].spell(each) for code, each in zip(codes.tolist(), seconds.tolist(), strict=True)
+        ]
 
     def __iter__(self) -> Iterator[str]:
         for start in range(0, len(self), 10_000):

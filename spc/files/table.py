@@ -18,25 +18,37 @@ from spc.readings import Floats
 
 
 def read_table(path: Path, layout: Layout) -> tuple[Batch, Source]:
+    return table_of(path, *gathered(path, layout))
+
+
+def gathered(path: Path, layout: Layout) -> tuple[Gatherer, Gathered]:
     with open_grid(path, layout) as grid:
         gatherer = Gatherer(grid, survey(grid, layout), layout)
-        tracks = gatherer.gather()
-    return table_of(path, gatherer, tracks)
+        return gatherer, gatherer.gather()
 
 
 def table_of(path: Path, gatherer: Gatherer, tracks: Gathered) -> tuple[Batch, Source]:
+    series = Series(tracks.readings, gatherer)
+    batch, source = table_from(series, path, gatherer, tracks)
+    source.warnings[:0] = left_out_warnings(gatherer, series.left_out)
+    return batch, source
+
+
+def left_out_warnings(gatherer: Gatherer, lines: list[int]) -> list[str]:
+    if not (left_out := gatherer.rows.left_out + lines):
+        return []
+    where = f"{counted(len(left_out), 'row')} (first on {gatherer.grid.place(min(left_out))})"
+    return [f"left out titles, totals or comments among the data: {where}"]
+
+
+def table_from(series: Series, path: Path, gatherer: Gatherer, tracks: Gathered) -> tuple[Batch, Source]:
     grid, found, layout = gatherer.grid, gatherer.survey, gatherer.layout
     names, value = found.names, found.columns.value
     source = Source(str(path), tracks.tag or names[value] or None, sheet=grid.sheet)
     source.value_key = tracks.tag or key_of(names, value)
     source.date_order = gatherer.clock.order
-    labels = gatherer.rows.labels(value)
-    series = Series(tracks.readings, grid, layout, labels)
     mark = series.read_numbers(found.usual_mark, tracks.unused)
     source.warnings = [*found.columns.warnings, *series.warnings]
-    if left_out := gatherer.rows.left_out + series.left_out:
-        where = f"{counted(len(left_out), 'row')} (first on {grid.place(min(left_out))})"
-        source.warnings.append(f"left out titles, totals or comments among the data: {where}")
     # Objects without a reading are no loss if they are there for the sides.
     if gatherer.keyless and (not tracks.sides or any(series.sides)):
         source.warnings.append(
@@ -47,7 +59,7 @@ def table_of(path: Path, gatherer: Gatherer, tracks: Gathered) -> tuple[Batch, S
         side: numbers.values for side, numbers in zip(series.sides, series.columns, strict=True) if side
     }
     for track in tracks.sides:
-        logged = Series(track, grid, layout, labels)
+        logged = Series(track, gatherer)
         logged.read_numbers(mark, tracks.unused)
         (side,) = logged.sides
         assert side

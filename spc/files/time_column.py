@@ -40,9 +40,9 @@ class TimeColumn:
         self.clock.learn_order(dict.fromkeys(cell.partition(":")[0] for cell in cells))
         return self._catch_up() if self.clock.order else None
 
-    def take(self) -> Times:
+    def take(self, rows: slice) -> Times:
         self._catch_up()
-        times = Times(self.seconds.take(), self.codes.take(), list(self.styles))
+        times = Times(self.seconds.take(rows), self.codes.take(rows), list(self.styles))
         if self.clock.kind == "clock":
             _count_days(times.seconds, self.clock.most_back)
         return times

@@ -42,11 +42,11 @@ class Measure:
         for index, quality in self.qualities.items():
             quality.notice(list(other.qualities[index].verdicts))
 
-    def take(self) -> tuple[Numbers, list[str]]:
+    def take(self, rows: slice) -> tuple[Numbers, list[str]]:
         """With those of bad quality missing, and warnings of verdicts that were not understood."""
-        numbers, warnings, understood = self.numbers.take(), {}, False
+        numbers, warnings, understood = self.numbers.take(rows), {}, False
         for quality in filter(lambda quality: quality.is_usable, self.qualities.values()):
-            verdicts, codes = [verdict.strip() for verdict in quality.verdicts], quality.codes.take()
+            verdicts, codes = [verdict.strip() for verdict in quality.verdicts], quality.codes.take(rows)
             bad = bad_verdicts(quality.name, set(verdicts))
             understood |= bad is not None
             for code, verdict in enumerate(verdicts):

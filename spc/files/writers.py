@@ -5,13 +5,14 @@ import json
 from typing import Any, TextIO
 
 import numpy as np
+import orjson
 from numpy.typing import NDArray
 
 from spc.core.trace import Trace
 from spc.files.batch import Batch
 from spc.files.stream import Skipped
 
-ROWS_AT_ONCE = 20_000
+ROWS_AT_ONCE = 5000
 
 
 class Writer:
@@ -42,7 +43,7 @@ class CsvWriter(Writer):
         cells = [spelt(column[rows], "") for column in columns.values()]
         if self.timed and batch.times is not None:
             cells.insert(0, list(batch.times[rows]))  # as `Clock` spells them: no separator, quote or formula
-        self.file.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
+        self.file.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
 
 
 class JsonWriter(Writer):
@@ -63,10 +64,9 @@ class JsonWriter(Writer):
 def spelt(column: NDArray[Any], missing: str, flags: tuple[str, str] = ("False", "True")) -> list[str]:
     if column.dtype == np.bool_:
         return [flags[flag] for flag in column.tolist()]
-    cells = list(map(repr, column.tolist()))
-    for row in np.flatnonzero(~np.isfinite(column)).tolist():
-        cells[row] = missing
-    return cells
+    # As repr does, orjson gives the fewest digits that read back exactly; but it is ten times as fast.
+    text = orjson.dumps(np.ascontiguousarray(column), option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    return text[1:-1].replace("null", missing).split(",") if len(column) else []
 
 
 def _alarm_lists(trace: Trace, rows: slice) -> list[str]:

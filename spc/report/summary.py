@@ -1,5 +1,6 @@
 """What a run found, in words: the same for the terminal and the page."""
 
+import heapq
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from spc.files.batch import Source
 from spc.phrases import aligned, amount, counted, looks_like, short_time
 from spc.report.source import source_facts
-from spc.report.tally import DatedEpisode, Tally
+from spc.report.tally import SHOWN, DatedEpisode, Tally, size_of
 
 HEADINGS = ("#", "From", "To", "Alarms", "Direction", "Largest error", "Looks like", "Monitors")
 
@@ -21,10 +22,8 @@ class Summary:
 
     def episode_rows(self, most: int) -> list[tuple[str, ...]]:
         """Where there are too many, those with the largest errors, still in order."""
-        tally = self.tally
-        numbered = list(enumerate(tally.episodes, tally.episode_count - len(tally.episodes) + 1))
-        largest = sorted(numbered, key=lambda pair: -abs(pair[1].episode.largest_z))[:most]
-        return [_episode_row(number, dated) for number, dated in sorted(largest, key=lambda pair: pair[0])]
+        largest = heapq.nlargest(most, self.tally.episodes, key=lambda dated: size_of(dated.episode))
+        return [_episode_row(dated) for dated in sorted(largest, key=lambda dated: dated.number)]
 
     def data(self, warnings: Sequence[str]) -> dict[str, Any]:
         tally = self.tally
@@ -48,9 +47,9 @@ class Summary:
             "episodes": episodes,
         }
 
-    def text(self, most: int = 20) -> str:
+    def text(self) -> str:
         lines = [f"{self.title}: {self.verdict}", "", *aligned(list(self.facts))]
-        if rows := self.episode_rows(most):
+        if rows := self.episode_rows(SHOWN):
             used = [index for index in range(len(HEADINGS)) if any(row[index] for row in rows)]
             lines += ["", *aligned([tuple(row[index] for index in used) for row in (HEADINGS, *rows)])]
         if len(rows) < self.tally.episode_count:
@@ -137,11 +136,11 @@ def _setting(tally: Tally) -> str:
     )
 
 
-def _episode_row(number: int, dated: DatedEpisode) -> tuple[str, ...]:
+def _episode_row(dated: DatedEpisode) -> tuple[str, ...]:
     episode = dated.episode
     ways = ("up", "down") if episode.direction > 0 else ("down", "up")
     return (
-        str(number),
+        str(dated.number),
         short_time(dated.start),
         short_time(dated.end),
         f"{episode.alarms:,}",

@@ -1,5 +1,6 @@
 """Running totals of a run, in memory that does not grow with the readings."""
 
+import heapq
 import math
 from collections import deque
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from spc.files.batch import Batch, reading_numbers
 from spc.phrases import amount, short_time
 from spc.readings import Floats
 
+SHOWN = 20  # episodes
 LOOK_BACK = 10_000  # rows whose times are kept, for an onset that lies before its alarm
 
 
@@ -42,6 +44,7 @@ class Spread:
 class DatedEpisode:
     """An episode with the times of its readings or, without times, their numbers."""
 
+    number: int
     episode: Episode
     start: str
     end: str = ""
@@ -58,9 +61,15 @@ class DatedEpisode:
         self.when = lambda number: onset
 
 
+def size_of(episode: Episode) -> float:
+    return 0.0 if math.isnan(episode.largest_z) else abs(episode.largest_z)
+
+
 class Tally:
-    def __init__(self, loop: Loop, most_episodes: int | None) -> None:
-        self.loop = loop
+    """`briefly`, it keeps only the episodes that a terminal's summary may show."""
+
+    def __init__(self, loop: Loop, most_episodes: int | None, briefly: bool = False) -> None:
+        self.loop, self.briefly = loop, briefly
         self.rows = self.missing = self.wild = self.alarms = self.gaps = self.in_gaps = self.episode_count = 0
         self.unchecked = self.restarts = self.held = self.adjustments = 0
         self.earlier = 0  # the readings that a store held before
@@ -132,7 +141,11 @@ class Tally:
                 )
             return time or f"reading {number}"
 
-        fresh = [DatedEpisode(episode, when(episode.start)) for episode in trace.episodes]
+        numbered = list(enumerate(trace.episodes, self.episode_count + 1))
+        if self.briefly:  # the latest may yet grow
+            largest = heapq.nlargest(SHOWN, numbered[:-1], key=lambda pair: size_of(pair[1]))
+            numbered = sorted(largest, key=lambda pair: pair[0]) + numbered[-1:]
+        fresh = [DatedEpisode(number, episode, when(episode.start)) for number, episode in numbered]
         touched = list(fresh)
         for dated in self._latest:
             if dated.episode.end + max(AHEAD, self.loop.quiet) >= numbers[0]:
@@ -145,6 +158,6 @@ class Tally:
                 dated.end = when(dated.episode.end)
         self._latest = touched
         self.episodes += fresh
-        self.episode_count += len(fresh)
+        self.episode_count += len(trace.episodes)
         if batch.times:
             self._recent += zip(numbers[-LOOK_BACK:].tolist(), batch.times[-LOOK_BACK:], strict=True)
