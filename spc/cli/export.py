@@ -7,7 +7,6 @@ from pathlib import Path
 import click
 
 from spc.errors import InputError
-from spc.phrases import counted
 
 
 @click.command()
@@ -29,6 +28,7 @@ def export(store: Path, output: str, loop: str | None, table: str) -> None:
 
     from spc.cli.outputs import output_file
     from spc.files.output import whole_file
+    from spc.phrases import counted
     from spc.store.export import export as write
     from spc.store.opening import for_reading
 

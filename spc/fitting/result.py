@@ -91,7 +91,8 @@ class Fit:
         import pandas as pd
 
         rows = self._coefficients()
-        return pd.DataFrame([row[1:] for row in rows], [row[0] for row in rows], ["estimate", "se"], float)
+        numbers = np.array([row[1:] for row in rows], float).reshape(-1, 2)
+        return pd.DataFrame(numbers, [row[0] for row in rows], ["estimate", "se"], copy=False)
 
     @cached_property
     def residuals(self) -> "pd.DataFrame":

@@ -33,7 +33,7 @@ cdef class Sweep:
     @cython.locals(stop=Py_ssize_t, end=Py_ssize_t)
     cdef Py_ssize_t _cruise(self, Py_ssize_t start) noexcept
     cdef void _recur(self, Py_ssize_t row, Py_ssize_t start, Py_ssize_t stop) noexcept
-    @cython.locals(second=Py_ssize_t, third=Py_ssize_t, x_0=double, x_1=double, x_2=double)
+    @cython.locals(second=Py_ssize_t, third=Py_ssize_t, x_0=double, x_1=double, x_2=double, old_1=double, old_2=double, place=Py_ssize_t)
     cdef void _recur_short(self, Py_ssize_t row, Py_ssize_t start, Py_ssize_t stop) noexcept
     @cython.locals(a=double, b=double, c=double, d=double, i=Py_ssize_t)
     cdef double _dot(self, Py_ssize_t one, Py_ssize_t other, Py_ssize_t count) noexcept

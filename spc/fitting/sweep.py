@@ -167,13 +167,19 @@ class Sweep:
         theta_0, theta_1, theta_2 = system.theta[0], system.theta[second], system.theta[third]
         x_0, x_1, x_2 = self.states[base], self.states[base + second], self.states[base + third]
         offset = row * BLOCK - start
-        for place in range(start, stop):
+        place = start
+        while place < stop:
             value = self.series[row, place]
-            first = x_0
+            first, old_1, old_2 = x_0, x_1, x_2
             self.block[offset + place] = value - first
             x_0 = shock_0 * value + x_1 + theta_0 * first
             x_1 = shock_1 * value + x_2 + theta_1 * first
             x_2 = shock_2 * value + theta_2 * first
+            place += 1
+            if x_0 == first and x_1 == old_1 and x_2 == old_2:  # as the mean's regressor soon is
+                while place < stop and self.series[row, place] == value:
+                    self.block[offset + place] = value - first
+                    place += 1
         self.states[base], self.states[base + second], self.states[base + third] = x_0, x_1, x_2
 
     def _dot(self, one: int, other: int, count: int) -> float:
