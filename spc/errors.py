@@ -1,6 +1,5 @@
 """The errors that a user's mistake raises, and the phrases that they share."""
 
-import difflib
 import reprlib
 from collections.abc import Iterable
 
@@ -37,6 +36,8 @@ def brief(value: object) -> str:
 
 def did_you_mean(word: object, options: Iterable[str]) -> str:
     """The nearest option as a question or, when none is near, the list of them."""
+    import difflib
+
     known = {option.casefold(): option for option in options}
     near = difflib.get_close_matches(str(word)[:200].casefold(), known, n=1)
     if near:

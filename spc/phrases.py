@@ -1,5 +1,6 @@
 """Counts, amounts and tables as they stand in messages and summaries."""
 
+import html
 import math
 import re
 import textwrap
@@ -89,7 +90,14 @@ def laid_out(
     return "\n".join(lines)
 
 
-class Text(str):
+class Shown:
+    """A result that a notebook shows as a terminal does."""
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+class Text(str, Shown):
     """Shows at a prompt or in a notebook as it prints."""
 
     def __repr__(self) -> str:

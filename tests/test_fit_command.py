@@ -103,7 +103,7 @@ def test_options_reach_the_fit(spc_command, write):
     data = write("data.csv", hourly(readings).to_csv(index=False))
     options = "--order 1,0,0 --method conditional --transform log --from 2024-03-02 --to 2024-03-09"
     found = json.loads(
-        spc_command("fit", data, *options.split(), "--event", "step@2024-03-05", "--json").stdout
+        spc_command("fit", data, *options.split(), "--intervention", "step@2024-03-05", "--json").stdout
     )
     step = spc.Intervention("step", 72)
     expected = spc.fit(
@@ -172,8 +172,8 @@ def test_the_configs_digits_keep_the_predictions(model):
         (None, "--transform log", "above 0 under the transform log"),
         (None, "--from 2025-01-01", "no reading lies between"),
         (None, "--to soon", "--to must be a time or a reading's number"),
-        (None, "--event bang@2024-03-02", "--event must be one of step"),
-        (None, "--event step@2030-01-01", "--event must lie from"),
+        (None, "--intervention bang@2024-03-02", "--intervention must be one of step"),
+        (None, "--intervention step@2030-01-01", "--intervention must lie from"),
         (None, "--report data.csv", "is an input"),
     ],
 )

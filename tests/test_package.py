@@ -7,31 +7,16 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 import spc
-from spc.cli.main import mode
+from spc.cli.main import main, mode
 from spc.models.model import Model
 
 ROOT = Path(__file__).parent.parent
 SOURCES = sorted(
     path for folder in ("spc", "monitors", "controllers") for path in (ROOT / folder).rglob("*.py")
 )
-LAYERS = [
-    "models",
-    "families",
-    "run_lengths",
-    "core",
-    "tuning",
-    "charts",
-    "fitting",
-    "simulation",
-    "files",
-    "store",
-    "spark",
-    "report",
-    "service",
-    "cli",
-]
 
 
 def module_name(path):
@@ -93,15 +78,21 @@ def test_everything_public_has_an_example():
         assert [name for name in module.__all__ if ">>>" not in getattr(module, name).__doc__] == []
 
 
-def test_imports_point_one_way():
-    for source in SOURCES:
-        if (layer := source.relative_to(ROOT).parts[1]) not in LAYERS:
-            continue
-        text = re.sub(
-            r"def plot\(.*?return", "", source.read_text("utf-8"), flags=re.DOTALL
-        )  # the one exception
-        imported = set(re.findall(r"^\s*(?:from|import) spc\.(\w+)", text, re.MULTILINE))
-        assert imported.isdisjoint(["monitors", "controllers", *LAYERS[LAYERS.index(layer) + 1 :]]), source
+def test_the_engine_imports_no_plug_in():
+    # import-linter checks the layers, but in a checkout it cannot see these two packages.
+    for source in (ROOT / "spc").rglob("*.py"):
+        assert not re.search(
+            r"^\s*(from|import) spc\.(monitors|controllers)", source.read_text("utf-8"), re.M
+        )
+
+
+@pytest.mark.parametrize(
+    ("words", "offered"),
+    [("spc si", "plain,simulate"), ("spc fit x --family ne", "plain,near"), ("spc run a ", "file,")],
+)
+def test_a_shell_completes_commands_choices_and_files(words, offered):
+    asked = {"_SPC_COMPLETE": "bash_complete", "COMP_WORDS": words, "COMP_CWORD": str(words.count(" "))}
+    assert CliRunner().invoke(main, env=asked, prog_name="spc").stdout.split() == [offered]
 
 
 @pytest.mark.parametrize(

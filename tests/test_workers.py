@@ -196,7 +196,7 @@ def test_a_worker_of_another_version_is_refused(scheduler, monkeypatch):
 
 
 def test_a_closed_port_is_named(monkeypatch):
-    monkeypatch.setattr("spc.cluster.PATIENCE", 0.3)
+    monkeypatch.setattr("spc.workers.cluster.PATIENCE", 0.3)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # and does not listen
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
@@ -206,7 +206,7 @@ def test_a_closed_port_is_named(monkeypatch):
 
 def test_without_dask_the_extra_is_named(scheduler, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, "spc.cluster", raising=False)
+    monkeypatch.delitem(sys.modules, "spc.workers.cluster", raising=False)
     with pytest.raises(InputError, match=r"pip install 'spc-adjust\[dask\]'"):
         Workers(scheduler=scheduler).__enter__()
 

@@ -1,6 +1,5 @@
 """`spc.capability`: how the spread of a process compares with its specification."""
 
-import html
 import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,7 +11,7 @@ from spc.charts.capability_summary import capability_text, capability_warnings
 from spc.charts.chart import Chart, chart
 from spc.charts.constants import sd_moments
 from spc.errors import InputError, refusal
-from spc.phrases import Text
+from spc.phrases import Shown, Text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,7 +50,7 @@ def capability(
     return Capability(chart(readings, subgroups, spread=spread, baseline=baseline), low, high, level)
 
 
-class Capability:
+class Capability(Shown):
     """Made by `spc.capability`.
 
     Attributes
@@ -153,9 +152,6 @@ class Capability:
 
     def __repr__(self) -> str:
         return capability_text(self)
-
-    def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(capability_text(self))}</pre>"
 
 
 def _specification(low: Any, high: Any) -> tuple[float | None, float | None]:

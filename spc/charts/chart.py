@@ -1,7 +1,6 @@
 """`spc.chart`: Shewhart's charts of the level and the spread."""
 
 import copy
-import html
 import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,7 @@ from spc.charts.points import points_of
 from spc.charts.subgroups import Subgroups, subgroups_of
 from spc.core.monitor import Monitor
 from spc.core.wiring import instance, type_name
-from spc.phrases import Text, short_time
+from spc.phrases import Shown, Text, short_time
 from spc.readings import Floats
 
 if TYPE_CHECKING:
@@ -58,7 +57,7 @@ def chart(
     return Chart(subgroups_of(readings, subgroups), spread, baseline, rules)
 
 
-class Chart:
+class Chart(Shown):
     """A chart of the level and one of the spread, with three-sigma limits. Made by `spc.chart`.
 
     Attributes
@@ -150,9 +149,6 @@ class Chart:
 
     def __repr__(self) -> str:
         return chart_text(self)
-
-    def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(chart_text(self))}</pre>"
 
 
 def _broken_rules(monitor: Monitor, z: Floats, breaks: Any) -> Any:

@@ -71,12 +71,9 @@ def _run_examples(folder: Path) -> None:
 def _copy_examples(package: str, folder: Path) -> None:
     from importlib.resources import files
 
-    from spc.files.output import whole_file
+    from spc.files.output import make_folder, whole_file
 
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    make_folder(folder)
     for example in files(package).iterdir():
         if not example.name.endswith((".yaml", ".csv", ".txt")):
             continue

@@ -6,13 +6,19 @@ from pathlib import Path
 
 import click
 
+from spc.cli.reading import FILE_NAME
 from spc.errors import InputError
 
 
 @click.command()
 @click.argument("store", type=click.Path(path_type=Path))
 @click.option(
-    "-o", "--output", metavar="FILE", default="-", help="A .csv or .jsonl file. By default CSV is printed."
+    "-o",
+    "--output",
+    type=FILE_NAME,
+    metavar="FILE",
+    default="-",
+    help="A .csv or .jsonl file. By default CSV is printed.",
 )
 @click.option("--loop", metavar="NAME", help="This loop alone.")
 @click.option(

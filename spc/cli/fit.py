@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from spc.cli.reading import input_options
+from spc.cli.reading import FILE_NAME, input_options
 from spc.cli.working import worker_options
 from spc.models.types import TYPES
 
@@ -22,6 +22,7 @@ _ONE_TAG = {
 @click.option(
     "-o",
     "--output",
+    type=FILE_NAME,
     metavar="FILE",
     help="Write a config for spc run: .yaml, or - for standard output. With --all, a folder for the configs.",
 )
@@ -64,7 +65,7 @@ _ONE_TAG = {
     "--robust/--no-robust", default=None, help="Set outliers and level shifts aside: the default under ml."
 )
 @click.option(
-    "--event",
+    "--intervention",
     "events",
     metavar="SHAPE@TIME",
     multiple=True,

@@ -19,7 +19,7 @@ from spc.files.every_tag import read_every_tag
 from spc.files.file_names import file_stems
 from spc.files.layout import Layout
 from spc.files.names import listed
-from spc.files.output import require_distinct, whole_file
+from spc.files.output import make_folder, require_distinct, whole_file
 from spc.progress import progress, without_progress
 from spc.report.json_text import json_text
 from spc.report.tag_list import TagFit, row_of, shared_warnings, tags_data, tags_text
@@ -63,7 +63,7 @@ def fit_all(
         progress(f"Fitting {len(tasks):,} tags") as advance,
     ):
         if folder:
-            _make(folder)
+            make_folder(folder)
         for each in _outliving(workers, partial(_fitted, layout, options, limits, as_json), tasks):
             done[each.tag] = _written(each, files[each.tag]) if files and not each.error else each
             advance(share := share + sizes[each.tag] / total)
@@ -80,13 +80,6 @@ def _folder(output: str | None) -> Path | None:
     if output in ("", "-") or (is_file and not folder.is_dir()):
         raise refusal("-o", "be a folder under --all, which writes a config for each tag", output)
     return folder
-
-
-def _make(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
 
 
 def _fitted(layout: Layout, options: FitOptions, limits: LimitOptions, in_full: bool, task: _Task) -> TagFit:

@@ -89,7 +89,7 @@ class FitOptions:
         except InputError as error:
             message = re.sub(r"position (\d+)", lambda found: baseline.label(int(found[1])), str(error))
             if error.key in ("applied", "interventions") and "be left out with the family" in message:
-                option = "--event" if error.key == "interventions" else "--applied"
+                option = "--intervention" if error.key == "interventions" else "--applied"
                 message = f"{option} is for the family arima alone, got --family {self.family}"
             elif error.key in vars(self) and message.startswith(error.key):
                 message = f"--{error.key.replace('_', '-')}{message.removeprefix(error.key)}"
@@ -118,8 +118,10 @@ def _wholes(option: str, text: str | None, example: str, exactly: bool = True) -
 def _intervention(event: str, baseline: Baseline) -> Intervention:
     shape, _, time = event.partition("@")
     if shape not in SHAPES or not time:
-        raise refusal("--event", f"be one of {', '.join(SHAPES)} and a time, such as step@2024-03-01", event)
-    place = baseline.place_of(time, "--event")
+        raise refusal(
+            "--intervention", f"be one of {', '.join(SHAPES)} and a time, such as step@2024-03-01", event
+        )
+    place = baseline.place_of(time, "--intervention")
     return Intervention(shape, place, name=f"{shape} at {short_time(baseline.label(place))}")
 
 

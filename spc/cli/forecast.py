@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
-from spc.cli.reading import input_options
+from spc.cli.reading import FILE_NAME, input_options
 
 
 @click.command()
 @click.argument("config", type=click.Path(path_type=Path))
-@click.argument("data", required=False)
+@click.argument("data", type=FILE_NAME, required=False)
 @click.option(
     "--steps",
     type=click.IntRange(1, 100_000),
@@ -26,7 +26,11 @@ from spc.cli.reading import input_options
     help="The chance that an interval holds its reading.",
 )
 @click.option(
-    "-o", "--output", metavar="FILE", help="Write the table: .csv, .jsonl, or - for CSV on standard output."
+    "-o",
+    "--output",
+    type=FILE_NAME,
+    metavar="FILE",
+    help="Write the table: .csv, .jsonl, or - for CSV on standard output.",
 )
 @click.option(
     "--report",

@@ -3,24 +3,29 @@
 import io
 import os
 import sys
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
 import click
 
 import spc
-from spc.cli.backup import backup
-from spc.cli.chart import chart
-from spc.cli.demo import demo
-from spc.cli.design import design
-from spc.cli.export import export
-from spc.cli.fit import fit
-from spc.cli.forecast import forecast
-from spc.cli.run import run
-from spc.cli.schema import schema
-from spc.cli.serve import serve
-from spc.cli.simulate import simulate
-from spc.errors import InputError
+from spc.errors import InputError, brief, did_you_mean
+
+# Each is in the file of its name, which is loaded only when it is called.
+COMMANDS = {
+    "demo": "Copy the examples and run them.",
+    "fit": "Fit a model to a file of readings, and say whether to trust it.",
+    "design": "Check a config, and say what its monitors and controller will do.",
+    "run": "Run a loop over a file or a pipe.",
+    "forecast": "Forecast the next readings, with intervals.",
+    "chart": "Draw an x-bar or individuals chart, and work out Cp and Cpk.",
+    "simulate": "Compare policies on a simulated or recorded process.",
+    "serve": "Run loops live, with a dashboard.",
+    "export": "Write a table of a store.",
+    "backup": "Copy a store and check the copy.",
+    "schema": "Print the JSON Schema of configs and studies, for editors.",
+}
 
 
 class BadInput(click.ClickException):
@@ -28,6 +33,23 @@ class BadInput(click.ClickException):
 
 
 class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return getattr(import_module(f"spc.cli.{cmd_name}"), cmd_name) if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in COMMANDS and not ctx.resilient_parsing:
+            ctx.fail(f"there is no command {brief(args[0])}; {did_you_mean(args[0], COMMANDS)}")
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -46,15 +68,10 @@ def mode() -> str:
     return "interpreted" if kernel and str(kernel.origin).endswith(".py") else "compiled"
 
 
-@click.group(
-    cls=Commands,
-    commands=[demo, fit, design, run, forecast, chart, simulate, serve, export, backup, schema],
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(f"{spc.__version__} ({mode()})", message="spc %(version)s")
 def main() -> None:
     """Monitor and adjust a process whose readings are autocorrelated. Start with `spc demo`."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(
-            errors="backslashreplace"
-        )  # a name that the terminal cannot show is no failure
+        # A name that the terminal cannot show is no failure.
+        sys.stdout.reconfigure(errors="backslashreplace")

@@ -11,6 +11,7 @@ from spc.errors import InputError, refusal
 if TYPE_CHECKING:
     from spc.files.layout import Layout
 
+FILE_NAME = click.Path(readable=False, allow_dash=True)  # stays text, and a shell completes it as a path
 _OPTIONS = {
     "value": ("COLUMN", "The column of readings, by name or number, or a historian's tag."),
     "time": ("COLUMN", "The column of times, or none."),

@@ -7,16 +7,20 @@ from pathlib import Path
 
 import click
 
-from spc.cli.reading import input_options
+from spc.cli.reading import FILE_NAME, input_options
 
 ALARM_STATUS = 3
 
 
 @click.command()
 @click.argument("config", type=click.Path(path_type=Path))
-@click.argument("data", required=False)
+@click.argument("data", type=FILE_NAME, required=False)
 @click.option(
-    "-o", "--output", metavar="FILE", help="Write the table: .csv, .jsonl, or - for CSV on standard output."
+    "-o",
+    "--output",
+    type=FILE_NAME,
+    metavar="FILE",
+    help="Write the table: .csv, .jsonl, or - for CSV on standard output.",
 )
 @click.option(
     "--report", type=click.Path(path_type=Path), metavar="FILE", help="Write a self-contained HTML page."

@@ -4,13 +4,14 @@ from pathlib import Path
 
 import click
 
+from spc.cli.reading import FILE_NAME
 from spc.extras import SERVE, require
 
 PORT = 8000
 
 
 @click.command()
-@click.argument("configs", metavar="CONFIG...", nargs=-1, required=True)
+@click.argument("configs", type=FILE_NAME, metavar="CONFIG...", nargs=-1, required=True)
 @click.option(
     "--state",
     type=click.Path(path_type=Path),

@@ -4,12 +4,15 @@ from pathlib import Path
 
 import click
 
+from spc.cli.reading import FILE_NAME
 from spc.cli.working import worker_options
 
 
 @click.command()
 @click.argument("study", type=click.Path(path_type=Path))
-@click.option("-o", "--output", metavar="FILE", help="Write the table: .csv, or - for standard output.")
+@click.option(
+    "-o", "--output", type=FILE_NAME, metavar="FILE", help="Write the table: .csv, or - for standard output."
+)
 @click.option(
     "--report", type=click.Path(path_type=Path), metavar="FILE", help="Write a self-contained HTML page."
 )

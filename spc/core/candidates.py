@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
+from spc.core.faults import UNSEEN
 from spc.models.filter import Filter
 from spc.readings import Floats
 from spc.saved import Saved
 
-UNSEEN = 1e-12  # below this sum of squares, a candidate has left no mark in the errors
 FARTHEST = 1e150  # of a z, so that the scores stay finite
 
 

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from spc.core.faults import UNSEEN
 from spc.readings import Floats
 from spc.saved import Saved
 
 BACK = 50  # readings up to an alarm, among which the fault may have begun
 AHEAD = 20  # readings after it that bear on the diagnosis
 NEAR = 10  # readings
-UNSEEN = 1e-12  # below this sum of squares, a fault would have left no mark
 ROUGH = 8.0  # what a shape pays, in twice the log-likelihood, for needing wider errors as well
 PLAIN = 12.0  # a fault that gains this much shows in the errors
 

@@ -3,6 +3,7 @@
 import math
 
 FAULTS = ("step", "spike", "ramp", "bump", "sine")
+UNSEEN = 1e-12  # below this sum of squares, a fault has left no mark in the errors
 
 
 def fault_shape(

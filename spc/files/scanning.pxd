@@ -1,6 +1,7 @@
 cimport cython
 
 cdef double NAN
+cdef long long ROOM
 cdef int EXACT_DIGITS, OTHER, BARE, POINT, COMMA, DOUBTFUL_POINT, DOUBTFUL_COMMA
 cdef int SPACE, PLUS, COMMA_MARK, MINUS, POINT_MARK, ZERO, BIG_E, SMALL_E
 

@@ -7,6 +7,7 @@ from spc.files.numbers import Exact
 
 NAN = float("nan")
 EXACT_DIGITS = 15  # up to which a whole number over a power of ten is correctly rounded
+ROOM = 10**EXACT_DIGITS
 # How a cell is written. A doubtful mark, as in 1,234, may also part thousands.
 OTHER, BARE, POINT, COMMA, DOUBTFUL_POINT, DOUBTFUL_COMMA = 0, 1, 2, 3, 4, 5
 SPACE, PLUS, COMMA_MARK, MINUS, POINT_MARK, ZERO, BIG_E, SMALL_E = b" +,-.0Ee"
@@ -75,7 +76,7 @@ class Scanner:
         start = self.place
         digit = self.coming() - ZERO
         while 0 <= digit <= 9:
-            if self.mantissa < 1_000_000_000_000_000:
+            if self.mantissa < ROOM:
                 self.mantissa = 10 * self.mantissa + digit
             self.place += 1
             digit = self.coming() - ZERO

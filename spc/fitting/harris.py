@@ -1,6 +1,5 @@
 """`spc.harris`."""
 
-import html
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -16,7 +15,7 @@ from spc.fitting.form import Form
 from spc.fitting.lagged import complete_rows, earlier, regressed
 from spc.fitting.sample import sample_of
 from spc.fitting.selection import CHOSEN_ON
-from spc.phrases import amount, counted, laid_out
+from spc.phrases import Shown, amount, counted, laid_out
 from spc.readings import Floats
 
 LAGS = 20
@@ -25,7 +24,7 @@ ENOUGH = 500
 
 
 @dataclass(frozen=True, repr=False)
-class Harris:
+class Harris(Shown):
     """How far a loop is from the best that feedback could do. Made by `spc.harris`.
 
     Attributes
@@ -73,9 +72,6 @@ class Harris:
             ("Least variance", f"{amount(self.least_variance)}, which no feedback can remove"),
         ]
         return laid_out(headline, self.warnings, facts, [])
-
-    def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self))}</pre>"
 
 
 def harris(readings: Iterable[float | None], target: float | None = None, delay: int = 0) -> Harris:

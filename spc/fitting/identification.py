@@ -1,6 +1,5 @@
 """`spc.identify`: what a series looks like before any model is fitted."""
 
-import html
 import math
 from collections.abc import Iterable
 from contextlib import suppress
@@ -22,7 +21,7 @@ from spc.fitting.problem import Problem
 from spc.fitting.sample import sample_of
 from spc.fitting.selection import CHOSEN_ON
 from spc.fitting.unit_roots import dickey_fuller, kpss
-from spc.phrases import Table, Text, aligned, amount, chance
+from spc.phrases import Shown, Table, Text, aligned, amount, chance
 from spc.readings import Floats
 
 if TYPE_CHECKING:
@@ -57,7 +56,7 @@ def identify(readings: Iterable[float | None], d: int = 0, *, lags: int | None =
     return Identification(values, form, lags)
 
 
-class Identification:
+class Identification(Shown):
     """Made by `spc.identify`.
 
     Attributes
@@ -191,6 +190,3 @@ class Identification:
 
     def __repr__(self) -> str:
         return str.__str__(self.summary())
-
-    def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(self.summary())}</pre>"

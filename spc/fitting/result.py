@@ -1,6 +1,5 @@
 """What `spc.fit` returns."""
 
-import html
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -19,7 +18,7 @@ from spc.fitting.summary import fit_text
 from spc.fitting.verdict import Verdict
 from spc.models.estimation import score
 from spc.models.transform import Transform
-from spc.phrases import Text
+from spc.phrases import Shown, Text
 from spc.readings import Floats
 
 if TYPE_CHECKING:
@@ -27,7 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Fit:
+class Fit(Shown):
     """A fitted model, and the evidence on whether to trust it. Made by `spc.fit`.
 
     Tables of readings have a Series' own index, or else positions from 0.
@@ -235,6 +234,3 @@ class Fit:
 
     def __repr__(self) -> str:
         return fit_text(self, self._label)
-
-    def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(fit_text(self, self._label))}</pre>"

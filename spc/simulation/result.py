@@ -1,10 +1,9 @@
 """What `spc.simulate` returns."""
 
-import html
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from spc.phrases import Text, laid_out
+from spc.phrases import Shown, Text, laid_out
 from spc.simulation.doubts import doubts_of
 from spc.simulation.findings import Findings
 from spc.simulation.summary import Summary
@@ -14,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Simulation:
+class Simulation(Shown):
     """Made by `spc.simulate`. It prints as a summary.
 
     Attributes
@@ -60,6 +59,3 @@ class Simulation:
         summary = self._summary
         headline = f"{self._findings.study.name}: {summary.headline()}."
         return laid_out(headline, self.warnings, summary.facts(), summary.tables())
-
-    def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self))}</pre>"

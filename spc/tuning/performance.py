@@ -1,6 +1,5 @@
 """`spc.performance`: what a loop's controller achieves in the long run."""
 
-import html
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -19,7 +18,7 @@ from spc.core.stand_in import equivalent
 from spc.errors import InputError, refusal
 from spc.models.arima import ARIMA
 from spc.models.transform import Transform
-from spc.phrases import amount, laid_out
+from spc.phrases import Shown, amount, laid_out
 from spc.readings import Floats
 from spc.run_lengths.lengths import NoFormula
 from spc.tuning.band import cycle_of, walk_step
@@ -40,7 +39,7 @@ class Figures(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Performance:
+class Performance(Shown):
     """Made by `spc.performance`. All is in the long run, with an actuator that can do anything.
 
     Attributes
@@ -110,9 +109,6 @@ class Performance:
 
     def __repr__(self) -> str:
         return laid_out(self._headline().capitalize() + ".", self.warnings, self._facts(), [])
-
-    def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self))}</pre>"
 
 
 def _sized(variance: float) -> str:

@@ -7,6 +7,7 @@ from typing import Any, Protocol, Self, TypeVar
 
 from spc import checks
 from spc.errors import InputError, refusal
+from spc.extras import require
 
 Task = TypeVar("Task")
 Done = TypeVar("Done")
@@ -54,13 +55,14 @@ class Workers:
 
     def __enter__(self) -> Self:
         if self.scheduler is not None:
-            from spc.cluster import Cluster
+            require("dask", "a scheduler", "distributed")
+            from spc.workers.cluster import Cluster
 
             self._crew = Cluster(self.scheduler)
         elif self.jobs != 1:
             from joblib import cpu_count
 
-            from spc.cores import Cores
+            from spc.workers.cores import Cores
 
             jobs = cpu_count() if self.jobs == ALL else min(self.jobs, 2 * cpu_count())
             self._crew = Cores(jobs) if jobs > 1 else None
@@ -76,7 +78,7 @@ class Workers:
         return self._spread(self._crew, work, tasks) if self._crew else map(work, tasks)
 
     def _spread(self, crew: _Crew, work: Callable[[Task], Done], tasks: Iterable[Task]) -> Iterator[Done]:
-        from spc.calls import packed, result_of
+        from spc.workers.calls import packed, result_of
 
         owed = deque[Any]()
 

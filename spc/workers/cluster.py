@@ -5,17 +5,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+import dask
+import distributed
+from distributed.client import FutureCancelledError
+
 import spc
-from spc.calls import answer_to
 from spc.errors import InputError
 from spc.workers import DeadlyTaskError, WorkersLostError
-
-try:
-    import dask
-    import distributed
-    from distributed.client import FutureCancelledError
-except ImportError:
-    raise InputError("a scheduler needs Dask; run: pip install 'spc-adjust[dask]'", "scheduler") from None
+from spc.workers.calls import answer_to
 
 PATIENCE = 10  # seconds for a scheduler to answer
 WAIT_FOR_WORKERS = 120  # seconds

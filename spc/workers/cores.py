@@ -3,8 +3,8 @@
 joblib's pools run ahead of a slow reader without bound, and cannot tell on which task a worker died.
 """
 
-import os
 import signal
+import sys
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -15,8 +15,8 @@ from typing import Any
 from joblib.externals.loky.backend import get_context
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
-from spc.calls import answer_to
 from spc.workers import DeadlyTaskError, WorkersLostError
+from spc.workers.calls import answer_to
 
 DEATHS = 3  # on one task: then the task itself is the cause
 
@@ -91,7 +91,7 @@ def _started() -> tuple[Any, Connection]:
 
 def _block_interrupts() -> None:
     """A process inherits this from its thread, so Ctrl-C is the parent's alone even while it starts."""
-    if os.name == "posix":
+    if sys.platform != "win32":
         for tracker in (resource_tracker, loky_tracker):
             tracker.ensure_running()  # first, since its start would lift the block
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
