@@ -32,6 +32,7 @@ check() { # the compiler, how spc should then run, and where it comes from
     git clone --quiet "$repository" clone
     CC=$compiler builder/bin/python -m build clone >build.log 2>&1 || { cat build.log; exit 1; } # by way of the sdist
     source=$(echo clone/dist/*.whl)
+    cp -r clone/dist "$mode"
   fi
   "$python" -m venv venv
   CC=$compiler venv/bin/pip install --quiet --no-cache-dir "$source"
@@ -54,3 +55,15 @@ check cc compiled wheel
 check cc compiled git
 check no-such-compiler interpreted wheel
 check no-such-compiler interpreted git
+
+lowest() {
+  "$python" -m venv old
+  sed -n '/^dependencies/,/^dev = /p' "$repository/pyproject.toml" | grep -oE '[A-Za-z0-9-]+>=[0-9.]+' | sed 's/>=/==/' >lowest.txt
+  old/bin/pip install --quiet --only-binary :all: --constraint lowest.txt "$(echo compiled/*.whl)[serve]"
+  old/bin/spc demo old-demo >/dev/null
+  old/bin/spc fit old-demo/water_flow.csv --report old.html >/dev/null
+  echo "ok: with the lowest versions"
+}
+
+# They have no wheels for later Pythons.
+if "$python" -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11))'; then lowest; fi

@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 import spc
+import spc.spark
 from spc.cli.main import COMMANDS, main
 from spc.core.episode import Episode
 from spc.core.process import Process
@@ -78,7 +79,7 @@ def members(name, kind, made):
 
 
 def python():
-    for module in (spc, spc.monitors, spc.controllers, spc.families):
+    for module in (spc, spc.monitors, spc.controllers, spc.families, spc.spark):
         for name in module.__all__:
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
             if isinstance(thing, type):

@@ -102,3 +102,12 @@ def test_the_shortest_series_prints_and_plots(count):
     look = spc.identify(spc.ARIMA().sample(count, seed=7))
     assert f"{count} readings" in repr(look)
     assert len(look.plot().axes) == 5
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_a_long_series_has_statsmodels_dickey_fuller():
+    from statsmodels.tsa.stattools import adfuller
+
+    readings = spc.ARIMA(phi=[0.99], theta=[0.3]).sample(12_345, seed=1)
+    ours = spc.identify(readings).tests(lags=7)["statistic"]["adf"]
+    assert ours == pytest.approx(adfuller(readings, 7, autolag=None)[0], rel=1e-9)

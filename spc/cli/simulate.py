@@ -35,7 +35,7 @@ def simulate(
 ) -> None:
     """Compare policies on a simulated or recorded process.
 
-    STUDY is a YAML file; spc demo copies six to start from. The least is:
+    STUDY is a YAML file; spc demo copies some to start from. The least is:
 
     \b
       process: {model: {d: 1, theta: [0.7], sigma: 1}, target: 80}

@@ -10,6 +10,7 @@ from spc.fitting.correlations import autocorrelations, centred
 from spc.fitting.diagnostics import UNTESTED, Outcome
 from spc.readings import Floats
 
+BLOCK = 5000  # rows at a time, since all lags of a long series would take gigabytes
 # MacKinnon (1994), with a constant: the normal score of the p-value as a polynomial in the statistic.
 _LOWEST, _SPLIT, _HIGHEST = -18.83, -1.61, 2.74
 _BELOW = (2.1659, 1.4412, 0.038269)
@@ -20,13 +21,17 @@ def dickey_fuller(values: Floats, lags: int) -> Outcome:
     """Augmented, with a constant. A small p-value says that the level is fixed."""
     values = centred(values)
     changes = sliding_window_view(np.diff(values), lags + 1)[:, ::-1]
-    rows = np.column_stack([np.ones(len(changes)), changes[:, 1:], values[lags:-1], changes[:, 0]])
-    rows = rows[np.isfinite(rows).all(axis=1)]
-    freedom = len(rows) - lags - 2
+    triangle, freedom = np.zeros((0, lags + 3)), -lags - 2
+    for start in range(0, len(changes), BLOCK):
+        part, levels = changes[start : start + BLOCK], values[lags:-1][start : start + BLOCK]
+        rows = np.column_stack([np.ones(len(part)), part[:, 1:], levels, part[:, 0]])
+        if len(rows := rows[np.isfinite(rows).all(axis=1)]):
+            triangle = np.asarray(np.linalg.qr(np.vstack([triangle, rows]), mode="r"))
+            freedom += len(rows)
     if freedom < 3:
         return UNTESTED
     # The triangle's corner holds the level's effect beyond the other columns, and the residuals' size.
-    (pivot, effect), (_, residual) = np.asarray(np.linalg.qr(rows, mode="r"))[-2:, -2:]
+    (pivot, effect), (_, residual) = triangle[-2:, -2:]
     if abs(residual) < 1e-13:
         return UNTESTED
     statistic = float(np.sign(pivot) * effect / abs(residual) * math.sqrt(freedom))

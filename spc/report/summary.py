@@ -131,7 +131,7 @@ def _setting(tally: Tally) -> str:
         amount(each, 6) for each in (tally.lowest_setting, tally.highest_setting, tally.last_setting)
     )
     return (
-        f"now {last}, range {low} to {high}, root mean square move {amount(tally.moves.rms())}"
+        f"last advised {last}, range {low} to {high}, root mean square move {amount(tally.moves.rms())}"
         + f", moved at {tally.adjustments:,} readings" * (2 * tally.adjustments < tally.rows)
     )
 
