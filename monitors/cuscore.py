@@ -11,13 +11,13 @@ from spc.core.faults import FAULTS, fault_shape
 from spc.core.process import Process
 from spc.core.stand_in import linear_equivalent
 from spc.core.step import Step
+from spc.core.wiring import MAX_CELLS
 from spc.errors import InputError, refusal
 from spc.models.arima import ARIMA
 from spc.models.filter import Filter
 from spc.saved import Saved
 
 MAX_WINDOW = 10_000
-MAX_CELLS = 2_000_000  # the window times the length of the model's state
 
 
 class Cuscore(ErrorMonitor):

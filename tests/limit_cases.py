@@ -116,8 +116,21 @@ def seasonal_window(window):
     loop(season(1999), monitors=[{"type": "cuscore", "window": window}])
 
 
+def shared_windows(total):
+    """A state of 200 numbers."""
+    loop(season(199), monitors=[CUSCORE | {"window": each} for each in (total // 2, total - total // 2)])
+
+
 def fed(count, **keys):
     inputs = [{"name": f"x{i}", "plant": {"gain": 1}} | keys for i in range(count)]
+    live(config(feed_forward=inputs, controller="mmse"), {each["name"]: 0.1 for each in inputs})
+
+
+def seasonal_inputs(reach):
+    periods = [1000] * (reach // 1000 - 1) + [1000 + reach % 1000]
+    inputs = [
+        {"name": f"x{i}", "plant": {"gain": 1}, "model": season(each)} for i, each in enumerate(periods)
+    ]
     live(config(feed_forward=inputs, controller="mmse"), {each["name"]: 0.1 for each in inputs})
 
 
@@ -345,7 +358,7 @@ LIMITS = {
     "forecast": Limit(10**6, lambda n: loop().forecast(n), at=LONG),
     "forecast of a fit": Limit(10**6, lambda n: fit(order=(1, 0, 0)).forecast(n), at=LONG),
     "forecast command": Limit(100_000, forecast, at=LONG),
-    "forecast in a season": Limit(100_000, lambda n: forecast(n, season(2000)), None, LONG),
+    "forecast in a season": Limit(9990, lambda n: forecast(n, season(2000)), 100_000, LONG, LONG),
     "forecast simulated": Limit(200, lambda n: forecast(n, SETAR), 100_000, LONG),
     "forecast simulated in Python": Limit(200, lambda n: loop(SETAR).forecast(n), at=NEVER),  # as above
     # Monitors
@@ -353,7 +366,7 @@ LIMITS = {
     "window": Limit(10_000, lambda n: watch("cuscore", window=n)),
     "windows": Limit(100, lambda n: loop(monitors=[CUSCORE] * n), None, LONG),
     "window in a season": Limit(1000, seasonal_window, 10_000, LONG, LONG),
-    "windows in a season": Limit(100, lambda n: loop(season(199), monitors=[CUSCORE] * n), None, LONG),
+    "windows in a season": Limit(10_000, shared_windows, 20_000, LONG),
     "bump": Limit(10_000, lambda n: watch("cuscore", fault="bump", length=n)),
     "sine": Limit(10**6, lambda n: watch("cuscore", fault="sine", period=n)),
     "stuck": Limit(10**9, lambda n: watch("stuck", length=n)),
@@ -385,7 +398,7 @@ LIMITS = {
     "pause": Limit(10**15, lambda n: steer({"type": "grubbs", "pause": n})),
     "inputs": Limit(100, fed, 300),
     "inputs delayed": Limit(100, lambda n: fed(n, plant={"gain": 1, "delay": 10_000}), None, LONG),
-    "inputs in a season": Limit(100, lambda n: fed(n, model=season(2000)), None, LONG),
+    "inputs in a season": Limit(2000, seasonal_inputs, 100_000, LONG),
     "design delay": Limit(
         10_000, lambda n: design(controller="mmse", plant={"gain": 1, "delay": n}), None, LONG
     ),
@@ -422,7 +435,7 @@ LIMITS = {
     "fit arfima": Limit(20, lambda n: fit(1000, family="arfima", order=(n, n)), at=LONG),
     "fit setar": Limit(24, lambda n: fit(1000, family="setar", order=n, delay=24), at=LONG),
     "fit rcar": Limit(8, lambda n: fit(1000, family="rcar", order=n), at=LONG),
-    "fit gaps": Limit(20_000_000, gaps_in_a_fit, 10**8, LONG),
+    "fit gaps": Limit(2_000_000, gaps_in_a_fit, 10**8, LONG),
     "fit tags": Limit(99_999, tags, 300_000, LONG, LONG, "100,000"),
     "identify lags": Limit(5000, lambda n: spc.identify(noise(20_000), lags=n).summary(), at=LONG),
     "unit root lags": Limit(500, lambda n: spc.identify(noise(2000)).tests(n), at=LONG),

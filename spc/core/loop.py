@@ -114,6 +114,7 @@ class Loop(Kernel):
         false_alarms = None if false_alarms is None else budget.checked_budget(false_alarms)
         name = None if name is None else checks.label("name", name)
         inputs = wiring.listed_inputs(() if feed_forward is None else feed_forward)
+        wiring.check_size(model, listed, inputs)
         dither = None if dither is None else checks.number("dither", dither, at_least=0) or None
         costs = None if costs is None else wiring.instance("costs", costs, Costs)
         controller = Resting() if dither and controller is None else controller

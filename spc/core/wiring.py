@@ -14,10 +14,13 @@ from spc.core.measured import Input
 from spc.core.monitor import Monitor
 from spc.core.part import Part, built_in_base, is_built_in
 from spc.core.process import Process
+from spc.core.stand_in import stand_in
 from spc.errors import InputError, brief, did_you_mean, refusal
+from spc.models.arima import MAX_LAG
 from spc.models.model import Model
 
 MAX_MONITORS = MAX_INPUTS = 100
+MAX_CELLS = 2_000_000  # a loop's windows, times the length of the model's state
 COLUMNS = (
     "time",
     "value",
@@ -128,6 +131,15 @@ def listed_inputs(given: Any) -> tuple[Input, ...]:
     if len(set(names)) < len(names) or len(names) > MAX_INPUTS:
         raise refusal("feed_forward", f"have at most {MAX_INPUTS} inputs, each with a name of its own", names)
     return listed
+
+
+def check_size(model: Model, monitors: list[Monitor], inputs: tuple[Input, ...]) -> None:
+    """Parts that are each within their limits can together fill the memory."""
+    if (reach := sum(each._model()._recursion.size - 1 for each in inputs)) > MAX_LAG:
+        raise refusal("feed_forward", f"have models that together reach back at most {MAX_LAG:,}", reach)
+    windows = [getattr(each, "window", 0) for each in monitors if is_built_in(type(each))]
+    if sum(map(bool, windows)) > 1 and sum(windows) > (most := MAX_CELLS // stand_in(model)._recursion.size):
+        raise refusal("monitors", f"have windows of at most {most:,} in all under this model", sum(windows))
 
 
 def type_name(kind: type) -> str:

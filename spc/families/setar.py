@@ -54,7 +54,7 @@ class SETAR(Regimes):
     sigma: float | Sequence[float] = 1.0
 
     def __post_init__(self) -> None:
-        thresholds = checks.coefficients("threshold", self.threshold, 100)
+        thresholds = checks.coefficients("threshold", self.threshold, MAX_REGIMES - 1)
         if not 0 < len(thresholds) < MAX_REGIMES or list(thresholds) != sorted(set(thresholds)):
             raise refusal("threshold", f"be a number, or up to {MAX_REGIMES - 1} that rise", self.threshold)
         count, sigmas = len(thresholds) + 1, checks.coefficients("sigma", self.sigma, 100)

@@ -12,7 +12,7 @@ from spc.files.batch import Batch, Source
 from spc.files.times import DAY, Clock
 from spc.readings import Floats
 
-MAX_PLACES = 20_000_000
+MAX_PLACES = 2_000_000
 # A gap this long leaves nothing of the level. Whole multiples are cut from longer ones, which keeps in step
 # every usual season: 7, 12, 24, 168, 288, 1440.
 LONG_GAP = 10_080

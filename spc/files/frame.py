@@ -115,7 +115,8 @@ def _columns(batch: Batch, source: Source, layout: Layout) -> dict[str, Any]:
         lacking = batch.gaps.sum(dtype=float)
         if lacking > max(MAX_GAP_ROWS, 10 * len(seconds)):
             raise InputError(
-                f"{source.name}: its gaps would take {lacking:,.0f} rows, {source.interval} apart; "
+                f"{source.name}: its gaps would take {lacking:,.0f} rows, {source.interval} apart, "
+                f"and may take {MAX_GAP_ROWS:,} or ten for each reading; "
                 f"the longest ends at {(batch.times or [''])[int(batch.gaps.argmax())]}. "
                 "Mend the times, or give interval='none' for the rows as they are"
             )

@@ -103,7 +103,7 @@ def _estimated(
         range(found.feedback.shifted, len(values) // 4 + 1) if given is None else range(given, given + 1)
     )
     delays = [each for each in _suggested(found) if each in allowed] or list(allowed)
-    window, shape, leads = _liveliest(found.feedback.surprises), None, delays
+    window, shape, leads = _liveliest(found.feedback.surprises, given or 0), None, delays
     for _ in range(ROUNDS):
         near = replace(start, sample=start.sample.part(window.start, window.stop))
         search = TransferSearch(near, moves[window] - moves[window.start])
@@ -135,9 +135,9 @@ def _suggested(found: PlantFit) -> list[int]:
     return sorted(delays)
 
 
-def _liveliest(surprises: Floats) -> slice:
+def _liveliest(surprises: Floats, delay: int) -> slice:
     """The stretch of a long log on which the plant's shape is chosen, with its moves in the middle."""
-    length = min(CHOSEN_ON, len(surprises))
+    length = min(CHOSEN_ON + 2 * delay, len(surprises))
     sums = np.cumsum(np.append(0, np.nan_to_num(surprises) ** 2))
     totals = sums[length:] - sums[:-length]
     best = np.flatnonzero(totals >= 0.98 * totals.max())

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spc import checks
+from spc.errors import refusal
 from spc.models.forecasts import MAX_STEPS, forecast_table
 from spc.models.kinds import DIFFUSE, FINITE
 from spc.models.predictor import Predictor
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 NAN = float("nan")
 SETTLED = 1e-16  # an extra variance that no longer shows beside the shock's
+MOST_WORK = 4e10  # of a forecast: its steps times the square of the state
 WIDEST = 1e7  # a level this many sigmas uncertain is forgotten: keeping it would only keep rounding errors
 
 
@@ -57,6 +59,10 @@ class Filter(Predictor):
 
     def forecast(self, steps: int, level: float = 0.95) -> "pd.DataFrame":
         count = checks.whole("steps", steps, 1, MAX_STEPS)
+        if not self._settled and count > (most := int(MOST_WORK) // self._size**2):
+            raise refusal(
+                "steps", f"be at most {most:,} while the filter is unsure of so long a season", count
+            )
         state = np.asarray(self._x)
         table = np.full((count, 2), NAN)
         weights = self._weights(1)

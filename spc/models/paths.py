@@ -1,5 +1,6 @@
 """A family's forecasts: exact where it has a formula, and otherwise from simulated paths."""
 
+from numbers import Real
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
@@ -20,10 +21,10 @@ MAX_SIMULATED = 200  # steps
 
 def family_forecast(running: Any, model: Any, steps: int, level: float) -> "pd.DataFrame":
     """It leaves `running`, a filter of `model`, moved on."""
-    count = checks.whole("steps", steps, 1, MAX_STEPS)
-    if count > MAX_SIMULATED and not model._is_linear:
+    if not model._is_linear and isinstance(steps, Real) and steps > MAX_SIMULATED:
         rule = f"be at most {MAX_SIMULATED} in the family {model._type}, whose forecasts are simulated"
         raise refusal("steps", rule, steps)
+    count = checks.whole("steps", steps, 1, MAX_STEPS if model._is_linear else MAX_SIMULATED)
     tail = (1 - checked_level(level)) / 2
     if model._is_linear:
         centres, errors, _ = running._sweep(np.full(count, np.nan).data)
