@@ -20,7 +20,7 @@ MODELS = {"setar_cycle": CYCLE, "setar_fold": FOLD}
 
 def least_squares(rows, order):
     regressors = np.column_stack([np.ones(len(rows)), rows[:, 1 : order + 1]])
-    return np.linalg.lstsq(regressors, rows[:, 0])[1][0]
+    return np.linalg.lstsq(regressors, rows[:, 0], None)[1][0]
 
 
 @pytest.fixture

@@ -95,10 +95,10 @@ class Search:
             slopes = (nudged - rows) / (NUDGE * rows[1])
             design = np.hstack([slopes[:, 0], math.sqrt(2) * slopes[:, 1]]).T
             errors = np.append(rows[2], (rows[2] ** 2 - 1) / math.sqrt(2))
-            step = np.linalg.lstsq(design, errors)[0]
+            step = np.linalg.lstsq(design, errors, None)[0]
             if not low[0] <= self.point[0] + step[0] <= high[0]:
                 step[0] = np.clip(self.point[0] + step[0], low[0], high[0]) - self.point[0]
-                step[1:] = np.linalg.lstsq(design[:, 1:], errors - step[0] * design[:, 0])[0]
+                step[1:] = np.linalg.lstsq(design[:, 1:], errors - step[0] * design[:, 0], None)[0]
             before = cost
             for size in 0.4 ** np.arange(8) / max(np.abs(step).max(), 1):
                 point = np.clip(self.point + size * step, low, high)

@@ -104,7 +104,7 @@ class Search:
         if len(rows) < 3 * (order + 2):
             return
         design = np.column_stack([np.ones(len(rows)), rows[:, :-1]])
-        errors = rows[:, -1] - design @ np.linalg.lstsq(design, rows[:, -1])[0]
+        errors = rows[:, -1] - design @ np.linalg.lstsq(design, rows[:, -1], None)[0]
         if errors.std() < QUIETEST:
             raise InputError(
                 "the readings follow from the earlier ones almost exactly, as a line or a wave does, so "
