@@ -12,7 +12,7 @@ from spc.errors import InputError, refusal
 
 Floats = NDArray[np.float64]
 
-_LOCAL_NUMBER = re.compile(r"\s*[-+]?[\d. ]*\d,[\d,.]+\s*")
+_LOCAL_NUMBER = re.compile(r"\s*+[-+]?[\d. ]*\d,[\d,.]+\s*")
 
 
 def as_reading(value: Any, key: str = "a reading") -> float:

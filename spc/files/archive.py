@@ -2,6 +2,8 @@
 
 import re
 import zipfile
+from collections.abc import Iterator
+from itertools import chain
 from typing import IO
 
 from spc.errors import InputError
@@ -11,8 +13,9 @@ MAX_PACKING = 200  # a sheet packs about tenfold
 MAX_CELLS = 50_000_000  # from A1 to the last row and column that hold something
 
 _SMALL = 20_000_000
-_WIDE_CELL = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]*>')
-_ROW = re.compile(rb' r="[A-Z]+(\d+)"')
+_MOST_ROWS = 1 << 20  # of any sheet; the loader refuses a cell below them
+_WIDE_CELL = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]{0,400}>')
+_ROW = re.compile(rb' r="[A-Z]+(\d{1,10})"[^>/]{0,400}>\s*<(?!/)')  # of a cell that holds something
 
 
 def check_archive(file: IO[bytes], name: str) -> None:
@@ -25,24 +28,28 @@ def check_archive(file: IO[bytes], name: str) -> None:
             )
         for part in parts:
             # Reading a part to its end also shows that it is no longer than it says.
-            with archive.open(part) as content:
-                rows, columns = _extent(content)
-            if "worksheets/" in part.filename and rows * columns > MAX_CELLS:
+            columns = _columns(archive, part)
+            if "worksheets/" not in part.filename or columns * _MOST_ROWS <= MAX_CELLS:
+                continue
+            # The last cell need not be the lowest.
+            rows = max((max(map(int, some), default=0) for some in _found(_ROW, archive, part)), default=0)
+            if rows * columns > MAX_CELLS:
                 raise InputError(
                     f"{name}: a sheet must span at most {MAX_CELLS:,} cells, got {rows:,} by {columns:,}; "
                     "delete stray cells far from the table, or save the sheet as CSV"
                 )
 
 
-def _extent(content: IO[bytes]) -> tuple[int, int]:
-    """Of the cells that hold something; up to column Z counts as 26."""
-    rows, letters, tail = 0, {b"Z"}, b""
-    while data := content.read(1 << 20):
-        data = tail + data
-        letters.update(_WIDE_CELL.findall(data))
-        end = max(data.rfind(b"v>"), data.rfind(b"is>"), 0)
-        if last := _ROW.match(data, max(data.rfind(b' r="', 0, end), 0)):
-            rows = max(rows, int(last[1]))
-        tail = data[-500:]
+def _columns(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> int:
+    """Up to the last that holds something; up to column Z counts as 26."""
+    letters = {b"Z", *chain.from_iterable(_found(_WIDE_CELL, archive, part))}
     widest = max(letters, key=lambda column: (len(column), column))
-    return rows, sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
+
+
+def _found(cell: re.Pattern[bytes], archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[set[bytes]]:
+    tail = b""
+    with archive.open(part) as content:
+        while data := content.read(1 << 20):
+            yield set(cell.findall(tail + data))
+            tail = data[-500:]

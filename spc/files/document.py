@@ -23,7 +23,7 @@ MAX_DEPTH = 20
 LEAST = "a model, such as 'model: {mean: 10, sigma: 2}'"
 
 _WHOLE = re.compile(r"[-+]?\d{1,3}(_\d{3}){1,9}|[-+]?\d{1,30}")
-_REAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?\.?(inf|nan)", re.IGNORECASE)
+_REAL = re.compile(r"[-+]?(\d++\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?\.?(inf|nan)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NOTHING = ("null", "none", "~")

@@ -39,7 +39,7 @@ class Header:
             return None
         cells = [cell.strip() for cell in row]
         cells += [""] * (self.width - len(cells))
-        places = [_place_of(name, index, cells) for index, name in enumerate(self.names or [])]
+        places = _places_of(self.names or [], cells)
         shared = {cells[place].lower() for place in places if place is not None} & self._known
         return places if len(shared) >= min(2, len(self._known)) else None
 
@@ -49,12 +49,15 @@ class Header:
         return {name.lower() for name in self.names or [] if name and not is_number(name)}
 
 
-def _place_of(name: str, index: int, cells: list[str]) -> int | None:
-    for spell in (str, str.lower):  # t and T may both be there
+def _places_of(names: list[str], cells: list[str]) -> list[int | None]:
+    places: list[int | None] = [None if name else index for index, name in enumerate(names)]
+    for spell in (str.lower, str):  # t and T may both be there, so the exact spelling has the last word
         spelt = list(map(spell, cells))
-        if spell(name) in spelt:
-            return index if spelt[index : index + 1] == [spell(name)] else spelt.index(spell(name))
-    return None if name else index
+        first = {cell: index for index, cell in reversed(list(enumerate(spelt)))}
+        for index, name in enumerate(map(spell, names)):
+            if name in first:
+                places[index] = index if spelt[index : index + 1] == [name] else first[name]
+    return places
 
 
 def cell_kind(cell: str, time_format: str | None) -> str | None:

@@ -22,7 +22,7 @@ _SECONDS = {
     ("y", "year"): 365.25 * 86_400,
 }
 _ROLES = {"applied": "applied setting", "manual": "manual mode", "feed_forward": "measured input"}
-_DURATION = re.compile(r"(\d+\.?\d*(?:e-?\d+)?|\.\d+)?\s*([a-z]*)")
+_DURATION = re.compile(r"(\d++\.?\d*(?:e-?\d+)?|\.\d+)?\s*([a-z]*)")
 
 
 @dataclass(frozen=True)

@@ -24,8 +24,8 @@ _LOOSE_TAG_NAMES = re.compile(
     r"|(point|item|var|variable|signal|parameter|sensor|channel|metric|measurement|attribute|field)(name|id)?"
 )
 _VALUE_NAMES = re.compile(r"(tag|point|raw|numeric|float|var)?value|val|v|(mess)?wert|valeur|valor")
-_VALUE_SUFFIX = re.compile(r"[\W_]+(value|val|pv|v)\W*$", re.IGNORECASE)
-_UNIT_SUFFIX = re.compile(r"\s*[\[(].*[\])]\s*$")
+_VALUE_SUFFIX = re.compile(r"(?<![\W_])[\W_]+(value|val|pv|v)\W*$", re.IGNORECASE)
+_UNIT_START = re.compile(r"[\[(]")
 
 
 def same_name(one: str, other: str) -> bool:
@@ -48,7 +48,9 @@ def listed(names: Sequence[str], most: int = 20) -> str:
 
 
 def without_unit(name: str) -> str:
-    return _UNIT_SUFFIX.sub("", name)
+    text = name.rstrip()
+    start = _UNIT_START.search(text, text.rfind("\n") + 1) if text.endswith(("]", ")")) else None
+    return text[: start.start()].rstrip() if start else name
 
 
 def is_time_name(name: str) -> bool:

@@ -64,8 +64,8 @@ def input_section(layout: Layout, source: Source) -> dict[str, object]:
 
 def as_arguments(message: str) -> str:
     """With each `way_out` spelt for a caller of `spc.read`."""
-    message = re.sub(r"--[a-z-]+ ('[^']*'|\S+) or input\.(\w+): \1", _as_argument, message)
-    return re.sub(r"--[a-z-]+ or input\.(\w+)", r"the argument \1", message)
+    message = re.sub(r"--[a-z-]{1,20} ('[^']*'|\S+) or input\.(\w+): \1", _as_argument, message)
+    return re.sub(r"--[a-z-]{1,20} or input\.(\w+)", r"the argument \1", message)
 
 
 def _as_argument(found: re.Match[str]) -> str:

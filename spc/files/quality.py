@@ -10,6 +10,7 @@ from spc.files.names import matching
 from spc.files.words import is_status, means_missing
 
 MAX_VERDICTS = 200  # a column with more holds measurements or notes
+LONGEST_NAME = 300  # the search for an owner takes the square of a name's length
 
 _NAME = re.compile(
     r"(?:(?P<owner>.*?)[\W_]*)??(?:(?:data|opc|value|signal|tag)[\W_]*)?"
@@ -28,7 +29,11 @@ _OPC_UA_UNCERTAIN = 1 << 30
 
 
 def is_quality_name(name: str) -> bool:
-    return bool(_NAME.fullmatch(name.strip()))
+    return bool(_parts_of(name))
+
+
+def _parts_of(name: str) -> re.Match[str] | None:
+    return _NAME.fullmatch(name.strip()) if len(name.strip()) <= LONGEST_NAME else None
 
 
 def speaks_for_itself(verdicts: Collection[str]) -> bool:
@@ -79,7 +84,7 @@ def quality_columns(names: Sequence[str], column: int, readings: Collection[int]
     owners = {
         index: found["owner"] or ""
         for index, name in enumerate(names)
-        if index != column and (found := _NAME.fullmatch(name.strip()))
+        if index != column and (found := _parts_of(name))
     }
     if own := [index for index, owner in owners.items() if owner and matching(owner, [names[column]])]:
         return tuple(own)

@@ -32,7 +32,8 @@ def is_json(start: str) -> bool:
 
 def json_grid(pieces: Callable[[int], Iterator[str]], start: str, name: str) -> Grid:
     """`pieces` gives the text for a first pass and a second, since any object may bring a new key."""
-    first = _START.sub("", start, 1).partition("\n")[0].strip()
+    opening = _START.match(start)
+    first = start[opening.end() if opening else 0 :].partition("\n")[0].strip()
     by_lines = first.startswith("{") and first.endswith("}") and not re.search(r"[\[,}]\s*\{", first)
     unit = "line" if by_lines else "record"
 

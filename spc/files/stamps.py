@@ -11,7 +11,7 @@ from spc.files.names import is_time_name
 from spc.files.times import DAY, time_kind
 from spc.readings import Floats
 
-_MIDNIGHT = re.compile(r"[ T]+(0?0:00(:00([.,]0+)?)?Z?|12:00(:00)? ?AM)\s*$", re.IGNORECASE)
+_MIDNIGHT = re.compile(r"(?<![ T])[ T]+(0?0:00(:00([.,]0+)?)?Z?|12:00(:00)? ?AM)\s*$", re.IGNORECASE)
 
 
 @lru_cache(maxsize=16)  # a date comes many times in a row

@@ -2,7 +2,6 @@
 
 import codecs
 import math
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -21,7 +20,7 @@ from spc.files.modes import MANUAL, mode_of, unknown_mode
 from spc.files.numbers import CellError, Exact
 from spc.files.pacer import Pacer
 from spc.files.rows import MAX_LINE
-from spc.files.text import encoding_of
+from spc.files.text import LINE_END, encoding_of
 from spc.files.timeline import check_unit
 from spc.files.times import Clock, is_dotted_date
 
@@ -51,7 +50,8 @@ def arrivals(read: Callable[[int], bytes]) -> Iterator[list[str]]:
     rest, after_return = "", False
     while data:
         text = decoder.decode(data)
-        *lines, rest = re.split(r"\r*\n|\r", rest + (text.removeprefix("\n") if after_return else text))
+        first, *others = LINE_END.split(text.removeprefix("\n") if after_return else text)
+        *lines, rest = rest + first, *others
         after_return = text.endswith("\r") if text else after_return
         rest = rest[: MAX_LINE + 1]
         yield lines

@@ -11,6 +11,8 @@ from spc.errors import InputError
 
 PIECE = 1 << 18  # bytes read at once
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# Returns before a line feed are part of it. A run of them is searched once, from its start.
+LINE_END = re.compile(r"(?<!\r)\r*+\n|\r")
 
 _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,7 +55,7 @@ def text_pieces(file: IO[bytes], name: str) -> Iterator[str]:
         held = whole[len(text) :][-PIECE:]
         if "\r" in text:
             quick = text.replace("\r\n", "\n")
-            text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in quick else quick
+            text = LINE_END.sub("\n", text) if "\r" in quick else quick
         if "\x00" in text:
             line += text.count("\n", 0, text.index("\x00"))
             raise InputError(f"{name}, line {line}: a zero byte, so the file is damaged or not text")

@@ -10,7 +10,7 @@ from spc.service.message import KEYS, Message, decoded, message_from
 LONGEST_BARE = 80  # bytes
 RULE = "be JSON, a number, or status text such as Bad"
 
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]inf(inity)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?(\d++\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]inf(inity)?", re.IGNORECASE)
 _STATUS = re.compile(r"#?[^\W\d_]([^\W\d]|[ /.!-])*")  # with a digit, it may be a reading in another form
 _TIME = re.compile(r"t|(source|server|device|event)?_?(ts|time|time_?stamp|date|date_?time)(_?(ms|utc))?")
 _QUALITY = re.compile(r"(data|opc)?_?(q|qual|quality|is_?good|status|(quality|status)_?code)")
