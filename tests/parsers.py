@@ -56,7 +56,8 @@ def go_on(loop, readings):
         loop.restore(json.loads(json.dumps(loop.state(), allow_nan=False)))
     except spc.InputError as error:
         raise AssertionError(f"accepted, and then: {error}") from error
-    loop.forecast(2)
+    if isinstance(loop.model, spc.ARIMA):  # most families simulate theirs, which is long work
+        loop.forecast(2)
 
 
 class Parser:

@@ -95,3 +95,9 @@ def test_a_stray_cell_counts_wherever_it_is_stored(place, write):
             new.writestr(name, old.read(name).replace(b'r="B3"', f'r="{place}"'.encode()))
     with patience(4), pytest.raises(spc.InputError, match="must span at most 50,000,000 cells"):
         spc.read(write("export.xlsx", saved.getvalue()))
+
+
+def test_a_plant_that_hardly_settles_is_too_slow_for_a_constrained_scheme(write):
+    config = "model: {d: 1}\nplant: {gain: 1.2, inertia: 0.999999999}\n"
+    with pytest.raises(spc.InputError, match="line 2: the plant must settle soon enough"):
+        spc.load(write("loop.yaml", config + "controller: {type: constrained, alpha: 0.1}"))

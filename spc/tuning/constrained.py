@@ -12,6 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from spc.core.plant import Plant
+from spc.errors import InputError, brief
 from spc.models.arima import ARIMA, MAX_ORDER
 from spc.models.polynomials import lag_polynomial, padded, product
 from spc.readings import Floats
@@ -45,6 +46,12 @@ def shares_of(plant: Plant, gamma: Floats) -> Floats:
     count = 4 * len(gamma) + 32
     while True:
         shares = filtered(plant._numerator(), gamma, padded(np.ones(1), count))
+        if not np.abs(shares).max() < 2:  # none exceeds 1, unless rounding has made gamma unstable
+            raise InputError(
+                "the plant must settle soon enough for a constrained scheme to be worked out, got "
+                f"{brief(plant)}; give it less inertia, or give a smaller alpha",
+                "plant",
+            )
         if np.abs(shares[count // 2 :]).sum() < 1e-13 or count > 10**6:
             kept = shares[: np.flatnonzero(np.abs(shares) > 1e-17)[-1] + 1]
             return kept / float(kept.sum())
