@@ -31,7 +31,7 @@ class CUSUM(ErrorMonitor):
 
     Attributes
     ----------
-    upper, lower
+    upper_sum, lower_sum
         The two sums, both at least 0. `statistic` is the larger of those that are watched.
 
     Examples
@@ -102,11 +102,11 @@ class CUSUM(ErrorMonitor):
         self._clock += checks.whole("count", count, 0, 10**15)
 
     @property
-    def upper(self) -> float:
+    def upper_sum(self) -> float:
         return self._up.total
 
     @property
-    def lower(self) -> float:
+    def lower_sum(self) -> float:
         return self._down.total
 
     @property

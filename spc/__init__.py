@@ -13,6 +13,7 @@ __all__ = [
     "Chart",
     "Controller",
     "Costs",
+    "Episode",
     "Fit",
     "Harris",
     "Hotelling",
@@ -24,6 +25,7 @@ __all__ = [
     "Monitor",
     "Performance",
     "Plant",
+    "Process",
     "Simulation",
     "Step",
     "capability",
@@ -49,6 +51,7 @@ _HOMES = {
     "Chart": "spc.charts.chart",
     "Controller": "spc.core.controller",
     "Costs": "spc.core.costs",
+    "Episode": "spc.core.episode",
     "Fit": "spc.fitting.result",
     "Harris": "spc.fitting.harris",
     "Hotelling": "spc.charts.hotelling",
@@ -61,6 +64,7 @@ _HOMES = {
     "Monitor": "spc.core.monitor",
     "Performance": "spc.tuning.performance",
     "Plant": "spc.core.plant",
+    "Process": "spc.core.process",
     "Simulation": "spc.simulation.result",
     "Step": "spc.core.step",
     "capability": "spc.charts.capability",
@@ -82,10 +86,12 @@ if _TYPE_CHECKING:
     from spc.core.actuator import Actuator
     from spc.core.controller import Controller
     from spc.core.costs import Costs
+    from spc.core.episode import Episode
     from spc.core.loop import Loop
     from spc.core.measured import Input
     from spc.core.monitor import Monitor
     from spc.core.plant import Plant
+    from spc.core.process import Process
     from spc.core.step import Step
     from spc.errors import InputError
     from spc.files.config import load

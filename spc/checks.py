@@ -2,8 +2,10 @@
 
 import math
 import numbers
+import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from spc.errors import did_you_mean, refusal
@@ -61,6 +63,12 @@ def choice(key: str, value: object, options: Sequence[str]) -> str:
         hint = did_you_mean(value, options)
         raise refusal(key, "be one of " + ", ".join(options), value, hint if hint.endswith("?") else "")
     return str(value)
+
+
+def path(value: object) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise refusal("path", "be the path of a file", value)
+    return Path(value)
 
 
 def flag(key: str, value: object) -> bool:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from spc.errors import InputError, refusal
 
 Floats = NDArray[np.float64]
+Reading = SupportsFloat | str | None
 
 _LOCAL_NUMBER = re.compile(r"\s*+[-+]?[\d. ]*\d,[\d,.]+\s*")
 
@@ -38,6 +39,9 @@ def as_readings(values: Any, key: str) -> Floats:
         raise refusal(key, "be a sequence of numbers", values)
     if getattr(values, "ndim", 1) != 1:
         raise refusal(key, "have one dimension", np.shape(values), "pick one column")  # type: ignore[call-overload]
+    index: Any = getattr(values, "index", None)
+    if type(index).__name__ == "DatetimeIndex" and len(index) > 2 and index[0] > index[-1]:
+        raise InputError(f"{key} must be in time order, got {index[0]} first; call sort_index()", key)
     if isinstance(values, np.ma.MaskedArray):
         values = values.tolist()
     dtype = getattr(values, "dtype", None)

@@ -11,8 +11,6 @@ import click
 import spc
 import spc.spark
 from spc.cli.main import COMMANDS, main
-from spc.core.episode import Episode
-from spc.core.process import Process
 from spc.files.schema import schema
 from spc.models.predictor import Predictor
 
@@ -21,13 +19,15 @@ ROOT = Path(__file__).parent.parent
 RESULTS = (
     spc.Capability,
     spc.Chart,
+    spc.Episode,
     spc.Fit,
+    spc.Process,
     spc.Harris,
     spc.Identification,
     spc.Performance,
     spc.Simulation,
 )
-UNNAMED = {"episode": Episode, "process": Process, "filter": Predictor}
+UNNAMED = {"filter": Predictor}
 
 
 @cache

@@ -40,7 +40,7 @@ def test_piston_rings(reference, spc_command, tmp_path):
     assert "taken from 'x1', 'x2', 'x3', 'x4', 'x5'" in done.stderr
     assert (tmp_path / "rings.html").read_text().count("<img") == 2
     result = as_json(path, "--value", "x1..x5", "--spread", "sd", *options)
-    assert result["alarms"] == ["37", "38", "39"]
+    assert result["alarming"] == ["37", "38", "39"]
     assert result["capability"]["cp"] == pytest.approx(0.1 / 6 / 0.00982998)
     assert "--value 'x1..x5'" in invoke(path, status=2).stderr
 
@@ -81,7 +81,7 @@ def test_every_layout_gives_the_same_chart(write, tmp_path, text, options, last)
     result = as_json(path, *options, "--baseline", 3, "--report", tmp_path / "chart.html")
     assert [point["value"] for point in result["table"]] == pytest.approx(MEANS)
     assert result["sigma"] == pytest.approx(SIGMA)
-    assert [label[: len(last)] for label in result["alarms"]] == [last]
+    assert [label[: len(last)] for label in result["alarming"]] == [last]
 
 
 def test_a_workbook_with_an_empty_cell(tmp_path):

@@ -184,7 +184,7 @@ def test_another_packages_monitor_is_found_by_its_entry_point(config, tmp_path, 
         "ours.py",
         "import spc\n"
         "class Ceiling(spc.Monitor):\n"
-        "    def __init__(self, height):\n"
+        "    def __init__(self, height: float):\n"
         "        self.height = height\n"
         "    def observe(self, step):\n"
         "        return int(step.value > self.height)\n",
@@ -195,6 +195,12 @@ def test_another_packages_monitor_is_found_by_its_entry_point(config, tmp_path, 
     assert config("model: {}\nmonitors: [{type: ceiling, height: 2}]").loop.update(3).alarms == ("ceiling",)
     with pytest.raises(spc.InputError, match=r"line 2: monitors\[0\] needs the key 'height'"):
         config("model: {}\nmonitors: [ceiling]")
+    (named,) = config(
+        "model: {}\nmonitors: [{type: ceiling, height: 2, name: top, restart: no}]"
+    ).loop.monitors
+    assert (named.name, named.restart) == ("top", False)
+    with pytest.raises(spc.InputError, match=r"line 2: monitors\[0\].height must be a number, got 'high'"):
+        config("model: {}\nmonitors: [{type: ceiling, height: high}]")
     with pytest.raises(spc.InputError, match=r"line 2: .*ours:Absent cannot be loaded"):
         config("model: {}\nmonitors: [broken]")
     del sys.modules["ours"]

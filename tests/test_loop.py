@@ -115,7 +115,7 @@ def test_an_episode_ends_after_quiet_readings_without_an_alarm():
     readings[[9, 14, 20, 40]] = [4, -6, 5, -4]
     loop = spc.Loop(spc.ARIMA(), [Shewhart()], quiet=5)
     loop.run(readings)
-    found = [(e.start, e.end, e.alarms, e.direction, e.turned, e.largest_error) for e in loop.episodes]
+    found = [(e.start, e.end, e.alarm_count, e.direction, e.turned, e.largest_error) for e in loop.episodes]
     assert found == [(10, 15, 2, 1, True, -6), (21, 21, 1, 1, False, 5), (41, 41, 1, -1, False, -4)]
 
 

@@ -183,7 +183,7 @@ def test_a_part_may_keep_the_process_and_be_built_from_other_parts():
     restored.restore(json.loads(json.dumps(loop.state())))
     for each in (pickle.loads(pickle.dumps(loop)), restored, loop):
         each.update(0)
-        assert each.monitors[0].chart.upper == 3.5
+        assert each.monitors[0].chart.upper_sum == 3.5
 
 
 def test_a_careless_subclass_of_a_built_in_fails_or_works_but_never_misleads():

@@ -81,7 +81,7 @@ def test_cusum_examples(reference, file, target, sigma, h, unit, first, onset, m
     for row in pd.read_csv(reference / "charts" / file).itertuples():
         assert bool(loop.update(row.x).alarms) == row.cusum_signal == (row.t >= first)
         assert_allclose(
-            [chart.upper * unit, chart.lower * unit], [row.cusum_upper, row.cusum_lower], atol=1e-6
+            [chart.upper_sum * unit, chart.lower_sum * unit], [row.cusum_upper, row.cusum_lower], atol=1e-6
         )
         if row.t == first:
             assert chart.onset == onset

@@ -283,7 +283,7 @@ def test_the_best_pi_is_found_where_roots_crowd_near_one(inertia, delay):
 def test_the_best_pi_allows_for_a_drift():
     model = spc.ARIMA(d=1, theta=[0.98], drift=0.3)
     best, other = (spc.performance(spc.Loop(model, controller=each)) for each in (PI(), PI(0, 0.55)))
-    assert best.mean_squared_deviation <= other.mean_squared_deviation
+    assert best.mse <= other.mse
 
 
 def test_a_bending_trend_leaves_an_offset():
@@ -392,7 +392,7 @@ def test_the_film_example():
         result = spc.performance(
             spc.Loop(FILM, controller=controller, plant=spc.Plant(1.2, delay=delay), target=80)
         )
-        return np.sqrt(result.mean_squared_deviation), result.mean_interval, np.sqrt(result.left_alone)
+        return np.sqrt(result.mse), result.mean_interval, np.sqrt(result.mse_left_alone)
 
     assert_allclose(spread(MMSE()), [11.161, 1, 20.24], atol=0.005)
     assert_allclose([spread(MMSE(), 2)[0], spread(RunToRun(1))[0]], [11.67, 14.19], atol=0.005)

@@ -126,7 +126,10 @@ def test_the_shoot_out_is_fair_and_ends_as_it_says():
     table = shipped("chart_shoot_out")
     table = table[table["faults[0].sigmas"] == 2].set_index("policy")
     assert table["false_alarm_wait"].between(450, 550).all()
-    assert (table["detection"].idxmax(), table["delay"].drop("shewhart").idxmin()) == ("cusum", "cuscore")
+    assert (table["detection"].idxmax(), table["detection_delay"].drop("shewhart").idxmin()) == (
+        "cusum",
+        "cuscore",
+    )
 
 
 @pytest.mark.long

@@ -97,10 +97,10 @@ def test_the_error_bars_of_alarms_cover_95_percent():
     keys = {"faults": [fault], "within": 10, "readings": 110, "warm_up": 0, "runs": 200, "sweep": seeds}
     table, chance = simulated(WHITE, {"chart": SHEWHART}, **keys).table, beyond(2.5, 1)
     first = chance * (1 - chance) ** np.arange(10)
-    assert_covers(table, "false_alarms", 100 * RATE)
+    assert_covers(table, "false_alarm_count", 100 * RATE)
     assert_covers(table, "false_alarm_wait", 1 / RATE)
     assert_covers(table, "detection", first.sum())
-    assert_covers(table, "delay", first @ np.arange(1, 11) / first.sum())
+    assert_covers(table, "detection_delay", first @ np.arange(1, 11) / first.sum())
 
 
 def test_a_lone_run_has_error_bars_from_its_stretches():
@@ -322,7 +322,12 @@ def test_a_stuck_sensor_hides_the_process_until_it_is_repaired():
     keys = {"faults": [{"type": "stuck", "at": 50}], "repair": True, "readings": 100, "runs": 50}
     blind, watched = simulated(WHITE, policies, **keys).table.to_dict("records")
     assert (blind["detection"], blind["repairs"], blind["mse"]) == (0, 0, watched["mse"])
-    assert [watched[key] for key in ("detection", "delay", "repairs", "false_alarms")] == [1, 4, 1, 0]
+    assert [watched[key] for key in ("detection", "detection_delay", "repairs", "false_alarm_count")] == [
+        1,
+        4,
+        1,
+        0,
+    ]
 
 
 def test_a_repair_ends_the_fault_and_is_paid_for():
@@ -330,8 +335,8 @@ def test_a_repair_ends_the_fault_and_is_paid_for():
     prices, wait = {"false_alarm": 7, "repair": 40}, 1 / beyond(2.5, 2)
     row = only_row(WHITE, SHEWHART, costs=prices, readings=300, runs=5000, **keys)
     false_alarms, mse = RATE * (300 - wait - 3 - 20), 1 + 4 * (wait + 3) / 300
-    assert_near(row, "delay", wait)
-    assert_near(row, "false_alarms", false_alarms)
+    assert_near(row, "detection_delay", wait)
+    assert_near(row, "false_alarm_count", false_alarms)
     assert_near(row, "mse", mse)
     assert_near(row, "cost", mse + (7 * false_alarms + 40) / 300)
 
@@ -347,7 +352,7 @@ def test_the_forecast_absorbs_a_step_under_feedback_as_without():
 def test_a_level_that_stays_beyond_its_limits_is_one_false_alarm(write):
     process = {"model": {"mean": 0}, "input": replayed(write, np.repeat([0.0, 4, 0, 4], 25))}
     policy = {"monitors": [{"type": "limits", "watch": "reading", "high": 3}]}
-    assert only_row(process, policy)["false_alarms"] == 2
+    assert only_row(process, policy)["false_alarm_count"] == 2
 
 
 def test_diverging_policies_are_reported_and_stop_nothing():
@@ -395,7 +400,7 @@ def test_a_search_finds_the_cheapest_band_and_confirms_it_on_fresh_seeds(write):
     row, loop = result.table.iloc[1], spc.load(write("best.yaml", result.winner))
     every, figures = row["policies.band.every"], spc.performance(loop)
     assert loop.controller.limit == row["policies.band.controller.limit"]
-    exact = (50 / figures.mean_interval + 2) / every + figures.mean_squared_deviation - (every - 1) * 0.09 / 2
+    exact = (50 / figures.mean_interval + 2) / every + figures.mse - (every - 1) * 0.09 / 2
     assert exact < 1.02 * 3.3116
     assert_near(row, "cost", exact)
     fresh = next(iter(result._findings.rematch.scores.values())).figures["cost"]
@@ -464,5 +469,5 @@ def test_a_fault_knows_nothing_of_a_slower_policys_schedule(at):
         only_row({"model": {"mean": 0}}, policy, faults=[{"type": kind, "at": at, "size": 50}], **keys)
         for kind in ("step", "spike")
     )
-    assert_near(step, "delay", 5.5)
+    assert_near(step, "detection_delay", 5.5)
     assert_near(spike, "detection", 0.1, precision=0.06)

@@ -305,7 +305,7 @@ def test_every_example_runs_as_its_design_says(spc_command, tmp_path, path):
     assert not spc_command("run", path, "--replay", "-o", "out.csv").stderr
     loop, values = spc.load(path), pd.read_csv(tmp_path / "out.csv")["value"][1:]
     if path.stem != "film_over_adjusted":  # whose model is wrong on purpose
-        expected = spc.performance(loop).mean_squared_deviation
+        expected = spc.performance(loop).mse
         assert ((values - loop.target) ** 2).mean() == pytest.approx(
             expected, rel=5 * np.sqrt(2 / len(values))
         )

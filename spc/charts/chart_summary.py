@@ -54,7 +54,7 @@ def chart_warnings(chart: "Chart") -> list[str]:
     elif signals := unusual_signals(chart):
         warnings.append(
             f"the baseline itself signals at {counted(signals, groups.noun)}, so its limits may be off; "
-            "if you find the cause, make those readings missing"
+            "if you find the cause, make those readings missing, as --valid does"
         )
     if (count := int((chart._points.sizes[: chart.baseline] > 0).sum())) < ENOUGH:
         warnings.append(

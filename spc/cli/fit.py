@@ -160,7 +160,7 @@ def fit(
     if (applied := wishes.pop("applied")) is not None:
         given["applied"] = applied
     for key in of_plant:
-        if applied is None and wishes[key] is not None:
+        if applied is None and wishes[key] is not None and key != "target":
             raise click.UsageError(f"--{key.replace('_', '-')} needs --applied, the column of settings")
     from spc.cli.fit_job import FitOptions, fit_file
     from spc.cli.fit_limits import LimitOptions

@@ -39,6 +39,11 @@ from spc.report.source import reading_facts
 
 SLOW = 2000  # readings, from which a fit can take many seconds
 
+TO_ADJUST = (
+    "To adjust, fill in the target and the gain at the end of {}. If somebody adjusted these readings, or "
+    "the gain is\nunknown, fit again with the column of settings as --applied."
+)
+
 
 @dataclass(frozen=True)
 class FitOptions:
@@ -191,7 +196,8 @@ def doubt_gaps(batch: Batch, source: Source) -> None:
     gaps = batch.gaps
     if gaps is not None and np.count_nonzero(gaps) >= 5 and gaps.sum() > 0.3 * len(gaps):
         source.warnings.append(
-            "the process is taken to go on through the gaps; if it pauses, give --interval none"
+            "the process is taken to go on through the gaps; if it pauses, give --interval none. "
+            "A wait for a false alarm counts only the time in which readings come"
         )
 
 
@@ -237,6 +243,8 @@ def fit_file(
         click.echo(config, nl=False)
     elif output:
         click.echo(f"\nNext: {shlex.join(['spc', 'run', output, str(data)])}")
+        if result.verdict == "wandering" and result._plant_fit is None:
+            click.echo(TO_ADJUST.format(output))
     else:
         click.echo(
             "\nAdd -o loop.yaml for a config that spc run takes, and --report fit.html for the charts."

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from spc.cli.reading import FILE_NAME, input_options
+from spc.cli.reading import FILE_NAME, applied_option, input_options
 
 
 @click.command()
@@ -41,6 +41,7 @@ from spc.cli.reading import FILE_NAME, input_options
 @click.option("--replay", is_flag=True, help="Nobody adjusted these readings: add the controller's effect.")
 @click.option("--follow", is_flag=True, help="The advice is being applied: the readings include its effect.")
 @input_options
+@applied_option
 def forecast(
     config: Path,
     data: str | None,

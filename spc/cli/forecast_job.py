@@ -10,6 +10,7 @@ from spc.cli.job import Job
 from spc.errors import InputError
 from spc.files.forecast_writer import write_forecasts
 from spc.files.output import whole_file
+from spc.phrases import amount
 from spc.report.forecasts import Forecasts
 from spc.report.history import joined
 
@@ -34,6 +35,9 @@ class ForecastJob(Job):
                 self._warn(
                     f"one of the last {RECENT} readings alarmed or was wild, so the model may not hold now"
                 )
+            if self.loop.controller is not None:
+                advice = amount(self.loop._advice)
+                self._warn(f"the forecasts take the setting to be {advice} from now on, as last advised")
             forecasts = Forecasts(table, level, history, source, self.tally.last_time)
             if out or self.output == "-":
                 as_json = bool(table_file and table_file.suffix.lower() == ".jsonl")

@@ -32,7 +32,9 @@ from spc.report.tally import Tally
 
 WRITERS = {".csv": CsvWriter, ".jsonl": JsonWriter}
 UNBELIEVABLE = 1e300
-FAR_SETTINGS = "some recorded settings lie far outside the actuator's range; the last one was held"
+FAR_SETTINGS = (
+    "some recorded settings are sentinels or lie far outside the actuator's range; the last one was held"
+)
 
 
 class Job:
@@ -59,7 +61,7 @@ class Job:
             raise InputError(
                 f"{config} has a controller, but does not say which settings were applied. Add --replay "
                 "if nobody adjusted these readings, --follow if the advice is being applied, "
-                "or name the column of settings in input.applied"
+                "or name the column of settings in --applied or input.applied"
             )
         self.layout = replace(layout, needs_applied=not (self.replaying or self.following))
         self.initial = self.loop.actuator.initial if self.loop.actuator else None

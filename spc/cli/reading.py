@@ -37,6 +37,19 @@ def input_options(command: Callable[..., None]) -> Callable[..., None]:
     return gathered
 
 
+def applied_option(command: Callable[..., None]) -> Callable[..., None]:
+    """Under `input_options`, for the commands that run a loop."""
+
+    @click.option(
+        "--applied", metavar="COLUMN", help="The column or tag of the setting in force before each reading."
+    )
+    @functools.wraps(command)
+    def gathered(applied: str | None, given: dict[str, str], **arguments: Any) -> None:
+        command(**arguments, given=given if applied is None else given | {"applied": applied})
+
+    return gathered
+
+
 def with_given(layout: "Layout", given: Mapping[str, str]) -> "Layout":
     from spc.files.options import with_options
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from spc.cli.reading import FILE_NAME, input_options
+from spc.cli.reading import FILE_NAME, applied_option, input_options
 
 ALARM_STATUS = 3
 
@@ -38,6 +38,7 @@ ALARM_STATUS = 3
     help="Go on from this store, and add the new readings to it.",
 )
 @input_options
+@applied_option
 def run(
     config: Path,
     data: str | None,

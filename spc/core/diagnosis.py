@@ -11,6 +11,7 @@ from spc.readings import Floats
 from spc.saved import Saved
 
 BACK = 50  # readings up to an alarm, among which the fault may have begun
+LINGERS = 8  # readings after a spike, in which it can still be the cause of an alarm
 AHEAD = 20  # readings after it that bear on the diagnosis
 NEAR = 10  # readings
 ROUGH = 8.0  # what a shape pays, in twice the log-likelihood, for needing wider errors as well
@@ -36,14 +37,15 @@ class Match(NamedTuple):
     squares: Floats
 
 
-def best_fit(z: Floats, matches: Sequence[Match], onsets: int) -> Diagnosis:
-    """The onset is a place among the first `onsets` errors, and a shape's size is in sigmas."""
+def best_fit(z: Floats, matches: Sequence[Match], onsets: int, alarm: int) -> Diagnosis:
+    """The onset and `alarm` are places among the first `onsets` errors, and a shape's size is in sigmas."""
     known = np.isfinite(z)
     squares = np.where(np.isnan(z), 0.0, z) ** 2
     before = np.concatenate([[0.0], squares.cumsum()])
     after, counts = (each[::-1].cumsum()[::-1][:onsets] for each in (squares, known))
     costs, sizes, errors = _fits(matches, after, np.maximum(counts, 1), onsets)
     costs = np.where(known[:onsets], before[:onsets] + costs, np.inf)
+    costs[[match.fault == "spike" for match in matches] + [False], : max(alarm - LINGERS, 0)] = np.inf
     row, least = None, math.inf
     for each, cost in enumerate(costs.min(axis=1).tolist()):
         if cost < least * (1 - 1e-9) - 1e-9:  # of equals, the first named

@@ -10,7 +10,7 @@ cdef double NAN
 
 @cython.final
 cdef class Episode:
-    cdef readonly long long start, end, alarms
+    cdef readonly long long start, end, alarm_count
     cdef readonly int direction
     cdef readonly bint turned
     cdef readonly tuple monitors

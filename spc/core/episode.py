@@ -22,7 +22,7 @@ class Episode:
     ----------
     start, end
         The readings of the first and the latest alarm.
-    alarms
+    alarm_count
         How many readings alarmed.
     monitors
         The names of the monitors that alarmed, in the order in which they joined.
@@ -50,7 +50,7 @@ class Episode:
         self.start = self.end = start
         self.direction = 0
         self.turned = False
-        self.alarms = 0
+        self.alarm_count = 0
         self.monitors: tuple[str, ...] = ()
         self.largest_error = self.largest_z = NAN
         self._in_errors = False  # whether a monitor of the errors alarmed in the stretch that is diagnosed
@@ -85,7 +85,7 @@ class Episode:
 
     def _add_reading(self, number: int, step: Step) -> None:
         self.end = number
-        self.alarms += 1
+        self.alarm_count += 1
         if math.isfinite(step.z) and not math.fabs(step.z) <= math.fabs(self.largest_z):
             self.largest_error = step.error
             self.largest_z = step.z
@@ -104,7 +104,7 @@ class Episode:
         return {
             "start": self.start,
             "end": self.end,
-            "alarms": self.alarms,
+            "alarm_count": self.alarm_count,
             "monitors": list(self.monitors),
             "direction": self.direction,
             "turned": self.turned,
@@ -127,7 +127,7 @@ class Episode:
     def _load(self, saved: Saved) -> None:
         self.start = saved.whole("start")
         self.end = saved.whole("end", self.start)
-        self.alarms = saved.whole("alarms")
+        self.alarm_count = saved.whole("alarm_count")
         self.monitors = tuple([str(name) for name in saved.items("monitors")])
         self.direction = saved.whole("direction", -1, 1)
         self.turned = saved.flag("turned")

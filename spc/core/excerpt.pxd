@@ -11,7 +11,7 @@ cdef double FARTHEST
 @cython.final
 cdef class Excerpt:
     cdef object scene, snapshot, values, found
-    cdef long long first, earliest, latest
+    cdef long long first, earliest, anchor, latest
 
     @cython.locals(running=Predictor, gains=Filter, candidates=Candidates, error=double, spread=double, place=Py_ssize_t)
     cdef _diagnose(self)

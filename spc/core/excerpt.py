@@ -21,12 +21,13 @@ class Excerpt:
     """
 
     def __init__(
-        self, scene: Any, snapshot: Any, values: Any, first: int, earliest: int, latest: int
+        self, scene: Any, snapshot: Any, values: Any, first: int, earliest: int, anchor: int, latest: int
     ) -> None:
         self.scene = scene
         self.snapshot = snapshot
         self.values = values
         self.first, self.earliest, self.latest = first, earliest, latest
+        self.anchor = anchor  # the alarm that is to be explained
         self.found: Diagnosis | None = None
 
     def diagnosis(self) -> Diagnosis:
@@ -65,7 +66,7 @@ class Excerpt:
                 else:
                     candidates.pass_over()
         matches = [Match(shapes[index][0], *tried[index].by_onset()) for index in range(len(tried))]
-        best = best_fit(z, matches, self.latest - self.earliest + 1)
+        best = best_fit(z, matches, self.latest - self.earliest + 1, self.anchor - self.earliest)
         if best.onset is None:
             return best
         if best.fault == "variance":

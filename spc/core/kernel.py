@@ -17,7 +17,7 @@ from spc.core.steering import Steering
 from spc.core.step import Step
 from spc.core.trace import Trace
 from spc.core.watch import Watch
-from spc.readings import as_reading
+from spc.readings import Reading, as_reading
 from spc.saved import Saved
 
 NAN = float("nan")
@@ -76,7 +76,7 @@ class Kernel:
         self._advice = self._process.setting
         self._count = self._blind = 0
 
-    def update(self, value: float | None, applied: float | None = None, inputs: Any = None) -> Step:
+    def update(self, value: Reading, applied: Reading = None, inputs: Any = None) -> Step:
         """Take one reading. NaN, infinity, None and status text count as a missing one.
 
         `applied` is the setting really in force since the last reading; left out, the advice was taken.
@@ -249,8 +249,8 @@ class Kernel:
         # A false alarm, or a level beyond its limits, may have opened the episode of the real event.
         # But the way back from a fault, however sudden, is not the fault.
         outdone = direction != 0 and (not episode._in_errors or math.fabs(step.z) > OUTDOES * largest)
-        if episode.alarms == 1 or (
-            outdone and (direction == episode.direction or episode.alarms <= STRAY + 1)
+        if episode.alarm_count == 1 or (
+            outdone and (direction == episode.direction or episode.alarm_count <= STRAY + 1)
         ):
             self._recorder.open(episode)
         if direction and self._recorder.episode is not None:

@@ -29,7 +29,7 @@ from spc.core.steering import Resting, Steering
 from spc.core.trace import Trace
 from spc.errors import InputError, refusal
 from spc.models.model import Model
-from spc.readings import Floats, as_readings
+from spc.readings import Floats, Reading, as_readings
 from spc.saved import Saved
 
 if TYPE_CHECKING:
@@ -164,7 +164,7 @@ class Loop(Kernel):
             has_guests=not all(is_built_in(type(part)) for part in self._parts),
         )
 
-    model = wiring.Argument[Model]()
+    model = wiring.Argument[Any]()  # each family has attributes of its own
     monitors = wiring.Argument[tuple[Monitor, ...]]()
     controller = wiring.Argument[Controller | None]()
     plant = wiring.Argument[Plant | None]()
@@ -204,8 +204,8 @@ class Loop(Kernel):
 
     def run(
         self,
-        readings: Iterable[float | None],
-        applied: Iterable[float | None] | None = None,
+        readings: Iterable[Reading],
+        applied: Iterable[Reading] | None = None,
         *,
         target: Iterable[float | None] | None = None,
         manual: Iterable[bool | None] | None = None,
@@ -226,7 +226,7 @@ class Loop(Kernel):
 
     def replay(
         self,
-        unadjusted: Iterable[float | None],
+        unadjusted: Iterable[Reading],
         *,
         target: Iterable[float | None] | None = None,
         manual: Iterable[bool | None] | None = None,

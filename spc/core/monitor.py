@@ -20,7 +20,7 @@ class Monitor(Part):
     Parameters
     ----------
     name
-        Its name in alarms and tables. By default its type.
+        Its name in alarms and tables. If None, the loop calls it by its type.
     restart
         Whether to start afresh after an alarm. False gives the textbook chart.
 
@@ -58,7 +58,7 @@ class Monitor(Part):
         self._in_units = False  # whether it watches the process itself, not the errors
         self._afresh = True  # the next reading starts a new chart; until then the old one stays readable
 
-    def update(self, z: float | None) -> int:
+    def update(self, z: float) -> int:
         """Take one standardised error. Return 1 for an alarm upward, -1 for one downward, else 0."""
         return self._take(z if type(z) is float else as_reading(z, "z"))
 

@@ -33,6 +33,15 @@ class Process:
         The setting really in force at the latest reading.
     initial
         The setting that has no effect.
+
+    Examples
+    --------
+    >>> import spc
+    >>> class Halfway(spc.Controller):
+    ...     def update(self, step: spc.Step, process: spc.Process) -> float:
+    ...         return process.setting - process.deviation() / 2
+    >>> spc.Loop(spc.ARIMA(d=1), controller=Halfway(), target=80).update(84).setting
+    -2.0
     """
 
     def __init__(

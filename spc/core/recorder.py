@@ -88,7 +88,7 @@ class Recorder:
         count = min(self.used, self.anchor + AHEAD + 1 - self.first)
         values = bytes(self.values)[: 8 * count]
         earliest = max(self.first, self.anchor - BACK + 1, self.calm_from)
-        return Excerpt(self.scene, self.older, values, self.first, earliest, self.latest)
+        return Excerpt(self.scene, self.older, values, self.first, earliest, self.anchor, self.latest)
 
     def diagnosis(self) -> Diagnosis:
         """Of the open episode, from the readings so far."""

@@ -67,6 +67,8 @@ def instance(key: str, value: object, kind: type[Kind]) -> Kind:
 
 def checked_model(model: object) -> Model:
     if not isinstance(model, Model):
+        if isinstance(getattr(model, "model", None), Model):
+            raise InputError(f"model must be a model, got a {type(model).__name__}; pass its .model", "model")
         uncalled = isinstance(model, type) and issubclass(model, Model)
         rule = "be an spc.ARIMA or one of spc.families"
         raise refusal("model", rule, model, "call the class to make one" if uncalled else "")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from spc import checks
 from spc.core.actuator import Actuator
 from spc.core.arguments import arguments
 from spc.core.budget import KEY
@@ -66,7 +67,7 @@ def load(path: str | os.PathLike[str]) -> Loop:
     ...     spc.load(path).model
     ARIMA(d=1, theta=[0.785], sigma=11.161)
     """
-    return read_config(Path(path)).loop
+    return read_config(checks.path(path)).loop
 
 
 def read_config(path: Path) -> Config:

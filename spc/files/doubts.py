@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from spc.files.layout import way_out
 from spc.readings import Floats
 
 ENOUGH = 30  # readings to judge by
@@ -23,7 +24,8 @@ def signal_doubts(values: Floats, place: Callable[[int], str]) -> list[str]:
         start, length = stuck
         return [
             f"the signal may be stuck: {length:,} readings in a row are {readings[start]:.10g} "
-            f"(from {place(int(np.flatnonzero(known)[start]))}), far more than chance would give"
+            f"(from {place(int(np.flatnonzero(known)[start]))}), far more than chance would give. "
+            f"If they mark a stop, leave them out with {way_out('valid')}"
         ]
     if resolution := _coarse_resolution(readings):
         return [

@@ -28,10 +28,9 @@ _ALONE = (
     "take its effect for faults."
 )
 _ADJUSTMENT = """\
-# To adjust, say where the readings should be and how far one unit of the setting moves them:
-# target: {target}
-# plant: {{gain: 1.0}}
-# controller: {{type: mmse}}
+# To adjust, give the target, and say how far one unit of the setting moves the readings:
+# plant: {gain: 1.0}
+# controller: {type: mmse}
 """
 
 
@@ -87,8 +86,10 @@ def draft_config(
         parts.append(_adjustment(fit, level, target, logged))
     elif fit._plant_fit:
         parts.append(_test(fit._plant_fit, fit.model.sigma))
+    elif target is not None:
+        parts.append(f"target: {spelt(target)}\n{_ADJUSTMENT}")
     elif fit.verdict == "wandering":
-        parts.append(_ADJUSTMENT.format(target=f"{level:.6g}"))
+        parts.append(f"# target: {level:.6g}  # where the readings should be\n{_ADJUSTMENT}")
     return "\n".join(parts)
 
 

@@ -12,11 +12,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spc import checks
 from spc.errors import InputError, refusal
 from spc.files.arrays import Wholes
 from spc.files.batch import Batch, Source
 from spc.files.layout import Layout
 from spc.files.options import as_arguments, with_options
+from spc.files.sides import SENTINELS
 from spc.files.table import read_table
 from spc.files.times import DAY
 from spc.phrases import counted
@@ -78,12 +80,14 @@ def read(
         Layout(), {key: _plain(key, each) for key, each in given.items() if each is not None}
     )
     try:
-        batch, source = read_table(Path(os.path.expanduser(path)), layout)  # noqa: PTH111 (Path's can raise)
+        batch, source = read_table(Path(os.path.expanduser(checks.path(path))), layout)  # noqa: PTH111 (Path's can raise)
     except InputError as error:
         raise InputError(as_arguments(str(error)), error.key) from None
     if layout.interval and batch.seconds is None:
         source.warnings.append("interval has no effect without times")
     if batch.applied is not None:
+        if np.isfinite(real := np.where(np.isin(batch.applied, SENTINELS), np.nan, batch.applied)).any():
+            batch.applied = real
         batch.applied = source.hold_applied(batch.applied, batch.applied[np.isfinite(batch.applied)][0])
         if source.held:
             source.warnings.append(

@@ -1,11 +1,13 @@
 """Models, plants, monitors and the like from their entries in a YAML file."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 from spc import checks
-from spc.core.arguments import REQUIRED, arguments
+from spc.core.arguments import REQUIRED, annotations, arguments
 from spc.core.measured import Input
+from spc.core.monitor import Monitor
 from spc.core.part import is_built_in
 from spc.core.plant import Plant
 from spc.files.document import Entry
@@ -17,6 +19,10 @@ from spc.models.model import Model
 from spc.models.types import FAMILIES, TYPES, family_named
 
 INPUT_KEYS = ("file", *OPTIONS)
+
+# What every monitor has, even a plug-in whose constructor does not take it.
+_SHARED: dict[str, Callable[[str, Any], Any]] = {"name": checks.label, "restart": checks.flag}
+_NUMBERS: dict[str, tuple[type, ...]] = {"int": (int,), "float": (int, float)}
 
 Built = TypeVar("Built")
 
@@ -68,7 +74,14 @@ def part_from(entry: Entry, group: str, base: type[Built]) -> Built:
     name = entry.content["type"].text()
     with entry.blamed():
         kind: type[Built] = plugin(group, name, base)
-    return built(entry, kind, typed=True)
+    shared, taken = _SHARED if issubclass(kind, Monitor) else {}, arguments(cast(type, kind))
+    lacking = {key: item for key, item in entry.content.items() if key in shared and key not in taken}
+    own = {key: item for key, item in entry.content.items() if key not in lacking}
+    part = built(replace(entry, content=own), kind, typed=True)
+    with entry.blamed():
+        for key, item in lacking.items():
+            setattr(part, key, shared[key](key, item.text() if key == "name" else value_of(item)))
+    return part
 
 
 def built(
@@ -91,6 +104,10 @@ def built(
 def _argument(entry: Entry, key: str, default: object, kind: type) -> Any:
     if key == "name" or isinstance(default, str):
         return None if entry.is_nothing() and default is None else entry.text()
+    if not is_built_in(kind) and (wanted := _NUMBERS.get(annotations(kind).get(key, ""))):
+        if type(value_of(entry)) not in wanted:
+            raise entry.refusal("be a number" if float in wanted else "be a whole number")
+        return entry.value()
     # Only a plug-in can want the text "5" where no default tells.
     return filled(entry).value(quotes_matter=not is_built_in(kind) and not isinstance(default, int | float))
 

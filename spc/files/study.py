@@ -58,7 +58,7 @@ def simulate(path: str | os.PathLike[str], *, jobs: int = 1, scheduler: str | No
     [['mmse', 1.0]]
     """
     workers = Workers(None if jobs == 1 and scheduler is not None else jobs, scheduler)
-    study = read_study(Path(path), scheduler is not None)
+    study = read_study(checks.path(path), scheduler is not None)
     with workers:
         return Simulation(conduct(study, workers))
 

@@ -22,6 +22,7 @@ FAR = 1.5  # between two sets of angles
 SHORT = 300  # readings
 COSTLY = 1e6  # readings times the square of the state
 SCOUTED = 5000  # readings on which a longer series' peaks are found first
+MANY = 12  # coefficients, beyond which the whole search would take hours
 
 
 class Peak(NamedTuple):
@@ -94,6 +95,9 @@ class _Search:
         form = self.form
         self.climb([[0.0] * form.count])
         several = form.q or form.seasonal_q or (form.p and form.seasonal_p)  # a plain AR has one peak
+        if form.count > MANY:
+            self.try_scattered(2 if several else 1)
+            return
         if several:
             self.try_scattered(form.count if thorough else 1)
         for degree, seasonal in [(1, False), (1, True), (2, False)][: 3 if thorough else 1]:

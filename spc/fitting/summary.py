@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spc.fitting.findings import KIND_NAMES
+from spc.fitting.marks import SHIFT
 from spc.fitting.plant_summary import plant_facts
 from spc.phrases import Table, amount, beside, chance, counted, laid_out, short_time
 
@@ -94,10 +95,11 @@ def _candidates(fit: "Fit") -> Table:
 
 def _outliers(fit: "Fit", most: int, label: Callable[[int], str]) -> Table:
     table = fit.outliers.set_axis(fit._outliers.places)
-    largest = np.sort(np.argsort(-np.abs(table["size"].to_numpy()), kind="stable")[:most])
+    # Level shifts first: a shutdown's many outliers would crowd them out.
+    largest = np.sort(np.lexsort((-np.abs(table["size"].to_numpy()), fit._outliers.kinds != SHIFT))[:most])
     rows = [
         (short_time(label(place)), kind, amount(size, 3, signed=True), amount(se, 2))
         for place, kind, size, se in table.iloc[largest].itertuples()
     ]
-    note = f"These are the {most} largest of {len(table):,}." * (len(table) > most)
+    note = f"These are {most} of {len(table):,}: level shifts, and then the largest." * (len(table) > most)
     return Table("Set aside", [("Set aside at", "Kind", "Size", "Standard error"), *rows], note)

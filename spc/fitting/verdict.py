@@ -63,7 +63,8 @@ def verdict_on(
     gain = f"would cut the variance by {_percent(cut)}"
     if course.wanders and cut >= WORTHWHILE:
         alone = "left alone, " * bool(fit.plant)  # the log itself may have been adjusted well
-        headline = f"Wandering: {alone}the level {course.moves}, and adjusting {gain}."
+        against = " against no control at all" * bool(fit.plant)
+        headline = f"Wandering: {alone}the level {course.moves}, and adjusting {gain}{against}."
         return Verdict("wandering", headline, warnings, cut)
     if course.differenced:
         text = f"The level drifts so little that adjusting {gain}."

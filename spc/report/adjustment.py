@@ -7,6 +7,7 @@ from typing import Any
 from spc.core.loop import Loop
 from spc.core.part import is_built_in
 from spc.core.steering import Resting
+from spc.core.wiring import type_name
 from spc.files.layout import Interval
 from spc.phrases import amount
 from spc.run_lengths.lengths import NoFormula
@@ -60,7 +61,10 @@ class Adjustment:
     def data(self) -> dict[str, Any]:
         band = self.cheapest
         return {
-            "controller": {"type": self.name, **self.tuning},
+            "controller": {
+                "type": "dither" if self.name == "Dither" else type_name(type(self.loop.controller)),
+                **self.tuning,
+            },
             **asdict(self.performance),
             "cheapest_dead_band": band and {**vars(band), "model": band.model._settings()},
         }

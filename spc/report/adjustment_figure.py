@@ -36,7 +36,7 @@ def adjustment_figure(adjustment: Adjustment) -> Figure | None:
 def _curve(axes: Axes, adjustment: Adjustment, rows: Floats, own: float, key: str, label: str) -> None:
     """`rows` have the setting that `key` names, x and y; `own` is this loop's x."""
     result = adjustment.performance
-    deviation, alone = math.sqrt(result.mean_squared_deviation), math.sqrt(result.left_alone)
+    deviation, alone = math.sqrt(result.mse), math.sqrt(result.mse_left_alone)
     rows = rows[rows[:, 2] <= max(1.6 * rows[0, 2], 1.1 * deviation)]
     axes.plot(rows[:, 1], rows[:, 2], color=BLUE, linewidth=1.5, label=label)
     # Labels stand at even distances along the curve.

@@ -13,6 +13,8 @@ from spc.files.batch import Source
 from spc.readings import Floats
 from spc.report.drawing import as_title
 
+DAYS = 2  # among the formatter's levels
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -25,7 +27,11 @@ class Axis:
             ticks = {"minticks": 3, "maxticks": 8} if narrow else {}
             locator = dates.AutoDateLocator(**ticks)  # type: ignore[no-untyped-call]
             axes.xaxis.set_major_locator(locator)
-            axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+            formatter = dates.ConciseDateFormatter(locator)  # type: ignore[no-untyped-call]
+            # Bare days would stand under the name of the last one's month.
+            formatter.formats[DAYS] = formatter.zero_formats[DAYS] = "%d %b"
+            formatter.offset_formats[DAYS] = "%Y"
+            axes.xaxis.set_major_formatter(formatter)
 
 
 def source_axis(numbers: NDArray[Any], seconds: Floats | None, source: Source) -> Axis:

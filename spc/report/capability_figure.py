@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from spc.charts.capability import Capability
 from spc.readings import Floats
-from spc.report.drawing import ALARM, BLUE, INK, ORANGE, draw_legend, house_style
+from spc.report.drawing import ALARM, BLUE, INK, NEAR, ORANGE, Drawing, draw_legend, house_style, within_reach
 
 MOST_POINTS = 300
 FARTHEST = 30  # sigmas from the mean, beyond which a limit would squeeze the histogram to a line
@@ -17,7 +17,7 @@ FARTHEST = 30  # sigmas from the mean, beyond which a limit would squeeze the hi
 
 def capability_figure(result: Capability) -> Figure:
     with house_style():
-        figure = Figure(figsize=(11, 3.8), layout="constrained")
+        figure = Drawing(figsize=(11, 3.8), layout="constrained")
         left, right = figure.subplots(1, 2, width_ratios=[2, 1])
         _histogram(left, result)
         _normality(right, result)
@@ -25,7 +25,9 @@ def capability_figure(result: Capability) -> Figure:
 
 
 def _histogram(axes: Axes, result: Capability) -> None:
-    counts, edges = np.histogram(result._values, _edges(result._values))
+    near = result._values[within_reach(result._values, result.sigma_within, NEAR)]
+    near = near if np.ptp(near) else result._values
+    counts, edges = np.histogram(near, _edges(near))
     axes.stairs(counts, edges, fill=True, color=BLUE, alpha=0.3)
     for name, sigma, colour in (
         ("within", result.sigma_within, ORANGE),
@@ -39,6 +41,10 @@ def _histogram(axes: Axes, result: Capability) -> None:
         axes.axvline(end, color=ALARM, linewidth=1.5, label="specification" if end == shown[0] else None)
     hidden = len(shown) < sum(map(math.isfinite, result._ends))
     axes.set(title="Readings", xlabel="a limit of the specification lies off the scale" * hidden)
+    if far := len(result._values) - len(near):
+        reach = 4 * result.sigma_within
+        axes.set_xlim(min(edges[0], *shown, near.mean() - reach), max(edges[-1], *shown, near.mean() + reach))
+        axes.set_title(f"Readings, but for {far:,} off the scale")
     axes.set_ylim(0, min(axes.get_ylim()[1], 2 * counts.max()))
     draw_legend(axes)
 

@@ -18,7 +18,7 @@ def chart_json(chart: Chart, capability: Capability | None, warnings: Sequence[s
         "summary": chart_headline(chart),
         "warnings": [*chart.warnings, *warnings],
         **{key: getattr(chart, key) for key in ("kind", "centre", "sigma", "baseline")},
-        "alarms": [point["at"] for point in points if point["alarm"]],
+        "alarming": [point["at"] for point in points if point["alarm"]],
         "capability": capability and _capability(capability),
         "table": points,
     }

@@ -33,6 +33,9 @@ class DesignSummary:
 
     def headline(self) -> str:
         parts = [self.adjustment and self.adjustment.performance._headline(), self._alarms()]
+        others = [name for name in self.loop._names if name not in self.design.alone]
+        if parts[1] and others:
+            parts[1] = f"{parts[1]}, not counting {', '.join(others)}"
         return (
             "; ".join(map(str, filter(None, parts)))
             or "the config is sound, but has no built-in monitor of the errors"

@@ -21,6 +21,7 @@ INK, BLUE, ORANGE, ALARM, GREY = "#1f2933", "#0072b2", "#e69f00", "#d55e00", "#9
 COLOURS = (BLUE, ORANGE, "#009e73", ALARM, "#cc79a7", "#56b4e9")
 DASHES = ("-", "--", ":", "-.")
 COLUMNS = 1500  # a line is thinned to about its width in pixels
+NEAR = 10  # a reach for charts whose limits must stay apart beside a slip of the pen
 NO_BREAKS = np.zeros(0, np.intp)
 
 _STYLE: dict[Any, Any] = {
@@ -52,6 +53,16 @@ def house_style() -> Iterator[None]:
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
+
+
+class Drawing(Figure):
+    """A notebook shows it, even where pyplot has never been loaded."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        with house_style():
+            self.savefig(buffer, format="png")
+        return buffer.getvalue()
 
 
 def as_image(figure: Figure) -> str:
@@ -131,14 +142,14 @@ def draw_correlations(axes: Axes, correlations: Floats, band: Floats) -> None:
     axes.set_xlabel("lag")
 
 
-def within_reach(values: Floats, sigma: float) -> NDArray[np.bool_]:
+def within_reach(values: Floats, sigma: float, reach: float = 200) -> NDArray[np.bool_]:
     """Those that set the scale: one reading of 1e300 must not flatten the rest."""
     present = values[np.isfinite(values)]
     if not len(present):
         return np.isfinite(values)
     middle = np.quantile(present, 0.5, method="lower")
     usual = max(float(np.quantile(np.abs(present / 2 - middle / 2), 0.8, method="lower")), sigma)
-    near: NDArray[np.bool_] = np.abs(values / 2 - middle / 2) <= 200 * min(usual or 1e150, 1e150)
+    near: NDArray[np.bool_] = np.abs(values / 2 - middle / 2) <= reach * min(usual or 1e150, 1e150)
     return near
 
 

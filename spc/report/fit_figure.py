@@ -15,6 +15,7 @@ from spc.report.drawing import (
     BLUE,
     INK,
     NO_BREAKS,
+    Drawing,
     as_title,
     draw_alarms,
     draw_correlations,
@@ -34,7 +35,7 @@ def fit_figure(fit: Fit, axis: Axis | None = None, title: str | None = None) -> 
     axis = axis or index_axis(fit._labels, len(fit._values))
     with house_style():
         heights = [1, *([0.9 * plant_rows(fit._plant_fit)] if fit._plant_fit else []), 1, 1]
-        figure = Figure(figsize=(11, 8 * sum(heights) / 3), layout="constrained")
+        figure = Drawing(figsize=(11, 8 * sum(heights) / 3), layout="constrained")
         top, *plant, middle, bottom = figure.subfigures(len(heights), height_ratios=heights)  # type: ignore[misc]
         if fit._plant_fit:
             draw_plant(plant[0], fit._plant_fit, axis)

@@ -5,13 +5,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from spc.fitting.identification import Identification
-from spc.report.drawing import BLUE, GREY, draw_correlations, house_style
+from spc.report.drawing import BLUE, GREY, Drawing, draw_correlations, house_style
 
 
 def identification_figure(look: Identification) -> Figure:
     table = {str(name): column.to_numpy() for name, column in look.correlations.items()}
     with house_style():
-        figure = Figure(figsize=(11, 2.4), layout="constrained")
+        figure = Drawing(figsize=(11, 2.4), layout="constrained")
         panels = figure.subplots(1, 5)
         kinds = [("acf", "acf_band", "ACF"), ("pacf", "pacf_band", "Partial ACF")]
         for axes, (name, band, title) in zip(

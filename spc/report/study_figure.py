@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from spc.report.drawing import DASHES, GREY, as_title, house_style
+from spc.report.drawing import DASHES, GREY, Drawing, as_title, house_style
 from spc.report.study_paths import paths
 from spc.report.study_sweeps import sweeps
 from spc.report.study_view import Picture, View, fit_scale, legend_beside
@@ -32,7 +32,7 @@ def study_figure(summary: Summary) -> Figure:
     with house_style():
         parts = pictures(summary)
         heights = [part.height + 0.4 for part in parts]
-        figure = Figure(figsize=(WIDTH, sum(heights) or 1), layout="constrained")
+        figure = Drawing(figsize=(WIDTH, sum(heights) or 1), layout="constrained")
         if parts:
             places = figure.subfigures(len(parts), 1, squeeze=False, height_ratios=heights)[:, 0]
             for place, part in zip(places, parts, strict=True):

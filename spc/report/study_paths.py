@@ -57,7 +57,9 @@ def _draw(view: View, lines: list[Line], figure: FigureBase) -> None:
             readings[alarms == 1], values[alarms == 1], "o", color=ALARM, markersize=4, mec=INK, mew=0.5
         )
         axes.set_title(view.labels[line] + ": diverged" * line.score.diverged)
-        if moved:
+        if moved and len(np.unique(settings[np.isfinite(settings)])) < 2:
+            row[1].set_axis_off()
+        elif moved:
             row[1].step(readings, settings, where="post", color=colour)
             row[1].set_title("its setting", fontweight="normal")
     for axes in grid[-1]:

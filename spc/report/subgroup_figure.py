@@ -17,6 +17,8 @@ from spc.report.drawing import (
     BLUE,
     GREY,
     INK,
+    NEAR,
+    Drawing,
     as_title,
     draw_alarms,
     draw_legend,
@@ -33,14 +35,14 @@ def subgroup_figure(chart: Chart, axis: Axis | None = None) -> Figure:
     axis = axis or index_axis(groups.labels, len(groups.labels))
     centres = (np.full(len(axis.x), chart.centre), chart.sigma * chart._points.spread_means)
     with house_style():
-        figure = Figure(figsize=(11, 6), layout="constrained")
+        figure = Drawing(figsize=(11, 6), layout="constrained")
         top, bottom = figure.subplots(2, sharex=True, height_ratios=[3, 2])
         for axes, key, prefix, centre, name in zip(
             (top, bottom), ("value", "spread"), ("", "spread_"), centres, NAMES[chart.kind], strict=True
         ):
             values, signals = columns[key], columns[prefix + "signal"] != 0
             lines = (columns[prefix + "lower"], centre, columns[prefix + "upper"])
-            set_range(axes, values[within_reach(values, chart.sigma)], *lines)
+            set_range(axes, values[within_reach(values, chart.sigma, NEAR)], *lines)
             for line, colour in zip(lines, (INK, GREY, INK), strict=True):
                 _steps(axes, axis.x, line, colour)
             dots = {"marker": ".", "markersize": 5 if len(values) <= 200 else 1}

@@ -41,7 +41,7 @@ class Summary:
             "warnings": list(warnings),
             "readings": tally.rows,
             "missing_readings": tally.missing,
-            "alarms": tally.alarms,
+            "alarm_count": tally.alarms,
             "signals": dict(zip(tally.loop._names, tally.signals.tolist(), strict=True)),
             "episode_count": tally.episode_count,
             "episodes": episodes,
@@ -68,7 +68,7 @@ def summarise(title: str, tally: Tally, source: Source, replaying: bool) -> Summ
         + f"; {counted(tally.resent, 'row')} had been run before" * bool(tally.resent),
         "Skipped": source.skipped and counted(source.skipped, "line"),
         "Wild": tally.wild
-        and f"{tally.wild:,}, shown to the monitors but not counted under Errors or Off target",
+        and f"{tally.wild:,}, far from the prediction: the monitors saw them, but the figures below do not",
         "Passed over": ", ".join(
             f"{counted(count, 'wild reading')} of {name!r}"
             for name, count in zip(
@@ -76,14 +76,14 @@ def summarise(title: str, tally: Tally, source: Source, replaying: bool) -> Summ
             )
             if count
         ),
-        "Moved": tally.restarts
+        "New level": tally.restarts
         and f"{counted(tally.restarts, 'time')}, last {tally.last_restart}; the rest is judged from there",
         "Unchecked": tally.unchecked > 1
         and f"{tally.unchecked:,}, which the filter needed to find the level"
         + " and the season" * bool(getattr(tally.loop.model, "seasonal_d", 0)),
         "Errors": _errors(tally),
         "Off target": _off_target(tally, replaying),
-        "Setting": _setting(tally),
+        "Setting" if replaying else "Advice": _setting(tally),
         "Held": tally.held and f"at {counted(tally.held, 'reading')}, in manual mode or for an alarm",
         "Alarms": ", ".join(
             f"{name} {count:,}" for name, count in zip(tally.loop._names, tally.signals, strict=True)
@@ -112,7 +112,7 @@ def _verdict(tally: Tally) -> str:
 def _errors(tally: Tally) -> str:
     if not tally.errors.count:
         return ""
-    mean, rms = amount(round(tally.errors.mean(), 2), 3, signed=True), amount(tally.errors.rms(), 3)
+    mean, rms = f"{tally.errors.mean():z.2f}", amount(tally.errors.rms(), 3)
     return f"mean {mean} and root mean square {rms} sigmas (0 and 1 if the model fits)"
 
 
@@ -131,7 +131,7 @@ def _setting(tally: Tally) -> str:
         amount(each, 6) for each in (tally.lowest_setting, tally.highest_setting, tally.last_setting)
     )
     return (
-        f"last advised {last}, range {low} to {high}, root mean square move {amount(tally.moves.rms())}"
+        f"last {last}, range {low} to {high}, root mean square change {amount(tally.moves.rms())}"
         + f", moved at {tally.adjustments:,} readings" * (2 * tally.adjustments < tally.rows)
     )
 
@@ -143,7 +143,7 @@ def _episode_row(dated: DatedEpisode) -> tuple[str, ...]:
         str(dated.number),
         short_time(dated.start),
         short_time(dated.end),
-        f"{episode.alarms:,}",
+        f"{episode.alarm_count:,}",
         ", then ".join(ways) if episode.turned else ways[0],
         f"{amount(episode.largest_error, 3, signed=True)} ({amount(abs(episode.largest_z), 3)} sigmas)",
         looks_like(episode.fault, episode.size, episode.size_se, short_time(dated.onset)),

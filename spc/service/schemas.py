@@ -67,7 +67,7 @@ COMPONENTS = {
     "Skipped": _object("skipped", skipped=TEXT),
     "Episode": _object(
         "id",
-        **dict.fromkeys(("id", "start", "end", "alarms", "direction"), WHOLE),
+        **dict.fromkeys(("id", "start", "end", "alarm_count", "direction"), WHOLE),
         kind={"enum": ["alarm", "silence"]},
         **dict.fromkeys(("open", "turned"), FLAG),
         **dict.fromkeys(("summary", "raised"), TEXT),

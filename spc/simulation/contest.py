@@ -41,7 +41,7 @@ class Score:
 
     def rank(self) -> tuple[float, ...]:
         """The least is the best. Monitors alone may all cost the same."""
-        cost, detection, delay = (self.figures[key].value for key in ("cost", "detection", "delay"))
+        cost, detection, delay = (self.figures[key].value for key in ("cost", "detection", "detection_delay"))
         return self.diverged, cost, -np.nan_to_num(detection), np.nan_to_num(delay)
 
 

@@ -58,7 +58,7 @@ def _rewards_false_alarms(contest: Contest) -> bool:
     scene = contest.scene
     if not scene.faults or (scene.prices and scene.prices.false_alarm):
         return False
-    rates = [contest.scores[each].figures["false_alarms"] for each in contest.ranking() if each.watches]
+    rates = [contest.scores[each].figures["false_alarm_count"] for each in contest.ranking() if each.watches]
     return any(
         rates[0].value - 3 * rates[0].error > UNEQUAL * (other.value + 3 * other.error) for other in rates[1:]
     )

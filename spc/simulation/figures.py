@@ -13,12 +13,12 @@ from spc.simulation.scene import Prices, Scene
 PAIRED = ("mse", "cost", "detection")
 MEASURES = (
     *PAIRED,
-    *("offset", "out_of_spec", "saturated", "adjustments", "false_alarms", "repairs"),
+    *("offset", "out_of_spec", "saturated", "adjustments", "false_alarm_count", "repairs"),
     *("move", "move_square", "calm", "delays"),
 )
 FIGURES = (
     *("mse", "offset", "adjustment_variance", "adjustments", "mean_interval", "out_of_spec", "saturated"),
-    *("false_alarms", "false_alarm_wait", "detection", "delay", "repairs", "cost"),
+    *("false_alarm_count", "false_alarm_wait", "detection", "detection_delay", "repairs", "cost"),
 )
 
 
@@ -53,7 +53,7 @@ def measures_of(rows: Floats, scene: Scene) -> Floats:
         "out_of_spec": _per(of[sums.OUTSIDE], present),
         "saturated": _per(of[sums.SATURATED], periods),
         "adjustments": in_a_run[sums.MOVES],
-        "false_alarms": in_a_run[sums.FALSE_ALARMS],
+        "false_alarm_count": in_a_run[sums.FALSE_ALARMS],
         "repairs": in_a_run[sums.REPAIRS],
         "move": _per(of[sums.MOVED], of[sums.TAKEN]),
         "move_square": _per(of[sums.MOVED_SQUARES], of[sums.TAKEN]),
@@ -91,10 +91,12 @@ def figures_of(moments: Moments, scene: Scene) -> dict[str, Estimate]:
     figures["mean_interval"] = (
         estimate(scene.scored / moves, adjustments=-scene.scored / moves**2) if moves else ENDLESS
     )
-    figures["false_alarm_wait"] = ratio("calm", "false_alarms", ENDLESS if mean["calm"] else UNKNOWN)
-    figures["delay"] = ratio("delays", "detection", UNKNOWN)
+    figures["false_alarm_wait"] = ratio("calm", "false_alarm_count", ENDLESS if mean["calm"] else UNKNOWN)
+    figures["detection_delay"] = ratio("delays", "detection", UNKNOWN)
     if scene.runs == 1:  # each fault comes once, so the stretches say nothing of these
-        figures |= {key: Estimate(figures[key].value, math.nan) for key in ("detection", "delay", "repairs")}
+        figures |= {
+            key: Estimate(figures[key].value, math.nan) for key in ("detection", "detection_delay", "repairs")
+        }
     if not scene.faults:
         figures["detection"] = UNKNOWN
     if scene.truth.spec is None:

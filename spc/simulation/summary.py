@@ -52,7 +52,9 @@ class Summary:
                 f"{self._label(first)} {achieved}",
                 *(f"{name} {_behind(lead, as_share)}" for name, lead in leads),
             ]
-        achieved = f"has a {self.noun} of {with_error(figures[self.measure])}"
+        achieved = (
+            f"{'is best, with' if gaps else 'has'} a {self.noun} of {with_error(figures[self.measure])}"
+        )
         return [f"{self._label(first)} {achieved}", *(f"{name} {_behind(gap)}" for name, gap in gaps)]
 
     def _wins(self) -> str:
@@ -115,10 +117,10 @@ class Summary:
             "Saturated": any(line.value("saturated") > 0 for line in lines) and _cells("saturated", as_share),
         }
         alarms = {
-            "False alarms": _cells("false_alarms"),
+            "False alarms": _cells("false_alarm_count"),
             "Once in": _cells("false_alarm_wait"),
             "Detected": faulty and _cells("detection", as_share),
-            "Delay": faulty and _cells("delay"),
+            "Delay": faulty and _cells("detection_delay"),
             "Repairs": repaired and _cells("repairs"),
             "Below the best": self.by_detection and len(lines) > 1 and self._below,
         }
@@ -218,7 +220,7 @@ def _facts(scene: Scene) -> dict[str, str]:
         "Repair": ""
         if scene.repair_after is None
         else f"{counted(scene.repair_after + 1, 'reading')} after an alarm",
-        "Runs": f"{scene.runs:,} of {counted(scene.readings, 'reading')}{warm_up}; seed {scene.seed}",
+        "Runs": f"{scene.runs:,}, each of {counted(scene.readings, 'reading')}{warm_up}; seed {scene.seed}",
     }
     return {key: text for key, text in facts.items() if text}
 

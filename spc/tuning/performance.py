@@ -44,7 +44,7 @@ class Performance(Shown):
 
     Attributes
     ----------
-    output_variance, offset, mean_squared_deviation
+    output_variance, offset, mse
         The readings' variance, their mean distance from target, and both together.
     adjustment_variance, mean_interval
         The variance of the setting's changes, and the mean number of readings from one change to the next.
@@ -52,7 +52,7 @@ class Performance(Shown):
         For each reading, if the loop has `costs`.
     gain_range
         The loop is stable while the true gain over the stated one lies between these. None if unknown.
-    left_alone
+    mse_left_alone
         The mean squared deviation without adjustment: over the first 100 readings, if the process wanders.
     method, warnings
         "formula" or "simulation", and what to bear in mind.
@@ -63,27 +63,28 @@ class Performance(Shown):
     >>> from spc.controllers import DeadBand
     >>> film = spc.ARIMA(d=1, theta=[0.785], sigma=11.161)
     >>> result = spc.performance(spc.Loop(film, controller=DeadBand(8), target=80))
-    >>> round(result.mean_interval, 2), round(result.mean_squared_deviation**0.5, 2)
+    >>> round(result.mean_interval, 2), round(result.mse**0.5, 2)
     (15.59, 11.74)
     """
 
     output_variance: float
     offset: float
-    mean_squared_deviation: float
+    mse: float
     adjustment_variance: float
     mean_interval: float
     cost: float | None
     gain_range: tuple[float, float] | None
-    left_alone: float
+    mse_left_alone: float
     method: str
     warnings: tuple[str, ...]
 
     def _headline(self) -> str:
-        deviation, alone = math.sqrt(self.mean_squared_deviation), amount(math.sqrt(self.left_alone))
+        deviation, alone = math.sqrt(self.mse), amount(math.sqrt(self.mse_left_alone))
         if not math.isfinite(deviation):
             return "the readings drift ever further from target"
         return (
-            f"the readings are {amount(deviation)} from target (root mean square), against {alone} left alone"
+            f"the readings would be {amount(deviation)} from target (root mean square), against {alone} if "
+            f"left alone for {ALONE} readings"
         )
 
     def _facts(self) -> list[tuple[str, str]]:
@@ -145,12 +146,12 @@ def performance(loop: Loop, gain_ratio: float = 1.0) -> Performance:
     square, costs = figures.output_variance + figures.offset**2, loop.costs
     result = Performance(
         **figures._asdict(),
-        mean_squared_deviation=square,
+        mse=square,
         cost=None
         if costs is None
         else costs.off_target * square + costs.adjustment / figures.mean_interval + costs.reading,
         gain_range=None if sensitivity is None else sensitivity.gain_range(),
-        left_alone=_left_alone(loop, model, ALONE),
+        mse_left_alone=_left_alone(loop, model, ALONE),
         method=method,
         warnings=(),
     )
@@ -268,8 +269,8 @@ def _warnings(loop: Loop, result: Performance, ratio: float) -> list[str]:
     steady = model.d == 1 and not (model.phi or model.period or model.drift) and sum(model.theta) >= NEAR_ONE
     # Over a span that is long beside the dead time, in which no scheme can do anything.
     alone = _left_alone(loop, near_target(loop), ALONE + 20 * loop._process.plant.delay)
-    harms = result.mean_squared_deviation > 1.001 * alone
-    bounded = math.isfinite(result.mean_squared_deviation)
+    harms = result.mse > 1.001 * alone
+    bounded = math.isfinite(result.mse)
     doubts = {
         f"these figures are for the ARIMA with the autocorrelations of the {loop.model._type} model, and "
         "normal errors of one variance; a study runs the model itself": model is not loop.model

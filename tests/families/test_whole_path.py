@@ -57,8 +57,8 @@ def test_the_study_shows_what_an_arima_chart_costs():
     scored = 4500
     assert list(table.loc["own_family"].index) == list(spc.models.types.FAMILIES)
     for _, row in table.loc["own_family"].iterrows():
-        assert_near(row, "false_alarms", scored * BEYOND_THREE, 0.04)
-    shares = table.loc["arima", "false_alarms"] / scored
+        assert_near(row, "false_alarm_count", scored * BEYOND_THREE, 0.04)
+    shares = table.loc["arima", "false_alarm_count"] / scored
     assert shares["near"] == pytest.approx(0.019, abs=0.001)
     assert (shares[["state_space", "arfima"]] < 1.2 * BEYOND_THREE).all()
     assert (shares.drop(["state_space", "arfima", "star"]) > 2 * BEYOND_THREE).all()

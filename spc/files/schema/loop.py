@@ -81,4 +81,6 @@ def loop_definitions() -> dict[str, Shape]:
 def _plugins(group: str, base: type) -> Shape:
     """Those that are installed, a user's own included."""
     sections = {name: section_of(plugin(group, name, base)) for name in registered(group)}
+    for each in sections.values():
+        each["properties"] = section_of(base)["properties"] | each["properties"]
     return either(one_of(sections), by_type(sections))

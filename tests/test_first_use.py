@@ -1,0 +1,71 @@
+"""What a newcomer is likely to try."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import spc
+from spc.monitors import Shewhart
+
+IMA = spc.ARIMA(d=1, theta=[0.6])
+LOGGED = "value,valve\n80,50\n81,50\n79,-9999\n80,51\n"
+STEERED = "model: {d: 1, theta: [0.6], sigma: 1}\ntarget: 80\nplant: {gain: 1.2}\ncontroller: mmse\n"
+
+
+def test_a_notebook_shows_a_plot_without_pyplot():
+    assert spc.identify(IMA.sample(100, seed=1)).plot()._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_series_that_runs_backwards_is_refused():
+    series = pd.Series(IMA.sample(100, seed=1), pd.date_range("2026-01-01", periods=100, freq="h"))[::-1]
+    for call in (spc.fit, spc.Loop(IMA).run):
+        with pytest.raises(spc.InputError, match=r"time order.*sort_index"):
+            call(series)
+
+
+def test_what_is_no_path_or_no_model_is_refused_with_the_way_out():
+    for call in (spc.load, spc.simulate, spc.read):
+        with pytest.raises(spc.InputError, match="path of a file"):
+            call({"model": {}})
+    with pytest.raises(spc.InputError, match=r"pass its \.model"):
+        spc.Loop(spc.fit(IMA.sample(100, seed=1), (0, 1, 1)))
+
+
+def test_python_and_the_command_pass_over_the_same_sentinel(spc_command, write):
+    path = write("log.csv", LOGGED)
+    with pytest.warns(UserWarning, match="the last known one was held"):
+        data = spc.read(path, "value", applied="valve")
+    assert data["applied"].tolist() == [50, 50, 50, 51]
+    table = spc.load(write("loop.yaml", STEERED)).run(data["value"], data["applied"])
+    spc_command("run", "loop.yaml", "log.csv", "--value", "value", "--applied", "valve", "-o", "out.csv")
+    np.testing.assert_allclose(pd.read_csv(path.with_name("out.csv"))["setting"], table["setting"])
+
+
+def test_a_forecast_names_the_setting_that_it_assumes(spc_command, write):
+    write("log.csv", LOGGED)
+    write("loop.yaml", STEERED)
+    done = spc_command("forecast", "loop.yaml", "log.csv", "--value", "value", "--applied", "valve")
+    assert "the forecasts take the setting to be" in done.stderr
+
+
+def test_a_design_says_which_monitors_its_wait_leaves_out(spc_command, write):
+    write("loop.yaml", "model: {mean: 0, sigma: 1}\nmonitors: [shewhart, stuck]")
+    summary = json.loads(spc_command("design", "loop.yaml", "--json").stdout)["summary"]
+    assert summary.endswith("370 readings, not counting stuck")
+
+
+def test_a_target_without_settings_goes_into_the_config(spc_command, write, tmp_path):
+    write("data.csv", "\n".join(map(str, IMA.sample(200, seed=1, start=80))))
+    done = spc_command("fit", "data.csv", "--target", 75, "--monitors", "shewhart", "-o", "loop.yaml")
+    assert spc.load(tmp_path / "loop.yaml").target == 75
+    assert "To adjust" in done.stdout
+
+
+def test_a_spike_is_named_only_near_its_alarm():
+    loop = spc.Loop(IMA, [Shewhart()])
+    loop.run(IMA.sample(100_000, seed=1))
+    spikes = [each for each in loop.episodes if each.fault == "spike"]
+    assert len(spikes) > 100
+    assert all(each.onset >= each.start - 8 for each in spikes)
