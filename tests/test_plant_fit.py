@@ -402,7 +402,7 @@ def test_without_a_gain_the_config_monitors_and_names_a_dither(spc_command, writ
 
 def test_the_command_names_its_options(spc_command, write):
     exported(write, *logged(1, dither=1)[:2])
-    assert "--target needs --applied" in spc_command("fit", "log.csv", "--target", 80, status=2).stderr
+    assert "--delay needs --applied" in spc_command("fit", "log.csv", "--delay", 2, status=2).stderr
     for option, value in (("--transform", "log"), ("--plant-order", "1"), ("--target", "nan")):
         assert (
             f"{option} must"

@@ -50,7 +50,7 @@ def measures(values, adjustments):
         "output_variance": np.var(values),
         "adjustment_variance": np.var(adjustments),
         "mean_interval": len(values) / np.count_nonzero(adjustments),
-        "mean_squared_deviation": np.mean(np.square(values)),
+        "mse": np.mean(np.square(values)),
         "offset": np.mean(values),
     }
 
@@ -306,7 +306,7 @@ def test_the_cheapest_band_under_a_drift_that_dwarfs_the_wandering():
     model, costs = spc.ARIMA(d=1, theta=[0.99], drift=0.05), spc.Costs(adjustment=50)
     loop = spc.Loop(model, controller=DeadBand(), costs=costs, target=0)
     found = replayed(loop)
-    spent = found["mean_squared_deviation"] + 50 / found["mean_interval"]
+    spent = found["mse"] + 50 / found["mean_interval"]
     assert DeadBand.cheapest(model, costs).cost == pytest.approx(spent, rel=0.01)
     assert spent < 2.55  # a band found by hand costs 2.52
 

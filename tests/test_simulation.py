@@ -23,7 +23,7 @@ WHITE = {"model": {"mean": 0}}
 SHEWHART = {"monitors": [{"type": "shewhart", "limit": 2.5}]}
 RATE = 2 * stats.norm.sf(2.5)
 CASES = {(row["scheme"], row["params"]): row for row in ROWS if row["scheme"] != "resample"}
-FIGURES = {"output_variance": "mse", "mean_squared_deviation": "mse"}
+FIGURES = {"output_variance": "mse"}
 
 
 def tabled(row):

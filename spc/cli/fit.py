@@ -143,9 +143,7 @@ def fit(
       spc fit waits.csv --family near -o loop.yaml
       spc fit historian.csv --all -o loops
     """
-    of_plant = [
-        key for key in ("delay", "plant_order", "target") if key != "delay" or wishes["family"] == "arima"
-    ]
+    of_plant = [key for key in ("delay", "plant_order") if key != "delay" or wishes["family"] == "arima"]
     if every:
         for key, reason in _ONE_TAG.items():
             if (key != "delay" or key in of_plant) and (wishes | given | {"report": report}).get(
@@ -160,7 +158,7 @@ def fit(
     if (applied := wishes.pop("applied")) is not None:
         given["applied"] = applied
     for key in of_plant:
-        if applied is None and wishes[key] is not None and key != "target":
+        if applied is None and wishes[key] is not None:
             raise click.UsageError(f"--{key.replace('_', '-')} needs --applied, the column of settings")
     from spc.cli.fit_job import FitOptions, fit_file
     from spc.cli.fit_limits import LimitOptions

@@ -6,9 +6,10 @@ from typing import Any, TypeVar, cast
 
 from spc import checks
 from spc.core.arguments import REQUIRED, annotations, arguments
+from spc.core.guests import complete
 from spc.core.measured import Input
 from spc.core.monitor import Monitor
-from spc.core.part import is_built_in
+from spc.core.part import Part, is_built_in
 from spc.core.plant import Plant
 from spc.files.document import Entry
 from spc.files.layout import Layout
@@ -78,6 +79,7 @@ def part_from(entry: Entry, group: str, base: type[Built]) -> Built:
     lacking = {key: item for key, item in entry.content.items() if key in shared and key not in taken}
     own = {key: item for key, item in entry.content.items() if key not in lacking}
     part = built(replace(entry, content=own), kind, typed=True)
+    complete(cast(Part, part))
     with entry.blamed():
         for key, item in lacking.items():
             setattr(part, key, shared[key](key, item.text() if key == "name" else value_of(item)))
