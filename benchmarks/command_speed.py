@@ -1,6 +1,5 @@
 """Whole commands, each in a process of its own: a very long file, and the help."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -11,7 +10,6 @@ from benchmarks.timing import Contender, race
 
 SHORT, LONG = 500_000, 5_000_000
 CONFIG = "model: {d: 1, theta: [0.7], sigma: 1}\nmonitors: [shewhart, ewma, cusum, cuscore]\n"
-# In another process: a child's peak of memory starts from its parent's.
 EXPORT = """
 import sys, pandas, spc
 rows = int(sys.argv[2])
@@ -19,20 +17,27 @@ values = spc.ARIMA(d=1, theta=[0.7]).sample(rows, seed=1, start=5000).round(3)
 times = pandas.date_range("2020-01-01", periods=rows, freq="10s")
 pandas.DataFrame({"time": times, "value": values}).to_csv(sys.argv[1], index=False)
 """
+# From a small process, since a child's peak of memory starts from its parent's.
+PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 READ_CSV = "import sys, pandas; pandas.read_csv(sys.argv[1])"
 BARE_CLICK = "import click; click.command()(lambda: None)()"
 SPC = Path(sys.executable).with_name("spc")
 
 
+def output_of(*command: object) -> bytes:
+    return subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, check=True).stdout
+
+
 def peak_megabytes(*command: object) -> float:
-    with subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, command
-    return usage.ru_maxrss / 1024
+    return float(output_of(sys.executable, "-c", PEAK, *command)) / 1024
 
 
 def entry(name: str, *command: object, goal: float | None = None) -> Contender:
-    return Contender(name, 1_000_000, lambda: partial(peak_megabytes, *command), goal)
+    return Contender(name, 1_000_000, lambda: partial(output_of, *command), goal)
 
 
 def long_file(folder: Path) -> bool:

@@ -68,6 +68,8 @@ def _regular_columns(text: str, separator: str) -> list[list[str]] | None:
         if not outside.count('"') == outside.count(separator + '"') == outside.count('"' + separator):
             return None
         text = text.replace('"', "")
+    if separator not in text:
+        return [text[1:-1].split("\n")]
     count = text.count("\n") - 1
     cells = text[1:].replace("\n", f"{separator}\n{separator}").split(separator)[:-1]
     stride = cells.index("\n") + 1

@@ -22,5 +22,5 @@ cdef class Scanner:
     cdef inline void pass_spaces(self) noexcept
     @cython.locals(letter=int)
     cdef inline double sign(self) noexcept
-    @cython.locals(start=Py_ssize_t, digit=int)
+    @cython.locals(start=Py_ssize_t, place=Py_ssize_t, mantissa=cython.longlong, digit=int)
     cdef inline Py_ssize_t digits(self) noexcept

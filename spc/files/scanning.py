@@ -73,11 +73,13 @@ class Scanner:
 
     def digits(self) -> int:
         """Count them, and add them to the mantissa while it is short enough to be of use."""
-        start = self.place
-        digit = self.coming() - ZERO
-        while 0 <= digit <= 9:
-            if self.mantissa < ROOM:
-                self.mantissa = 10 * self.mantissa + digit
-            self.place += 1
-            digit = self.coming() - ZERO
-        return self.place - start
+        start, place, mantissa = self.place, self.place, self.mantissa
+        while place < self.end:
+            digit = ord(self.text[place]) - ZERO
+            if not 0 <= digit <= 9:
+                break
+            if mantissa < ROOM:
+                mantissa = 10 * mantissa + digit
+            place += 1
+        self.place, self.mantissa = place, mantissa
+        return place - start
