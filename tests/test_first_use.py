@@ -63,6 +63,14 @@ def test_a_target_without_settings_goes_into_the_config(spc_command, write, tmp_
     assert "To adjust" in done.stdout
 
 
+def test_a_row_of_units_reaches_the_summary(spc_command, write):
+    write(
+        "data.csv", "Time;Thickness\n;[µm]\n" + "\n".join(f"2026-03-01 0{hour}:00;80,5" for hour in range(9))
+    )
+    write("loop.yaml", "model: {mean: 80, sigma: 1}")
+    assert "9 of 'Thickness' in µm from data.csv" in spc_command("run", "loop.yaml", "data.csv").stdout
+
+
 def test_a_spike_is_named_only_near_its_alarm():
     loop = spc.Loop(IMA, [Shewhart()])
     loop.run(IMA.sample(100_000, seed=1))

@@ -217,5 +217,5 @@ def test_forecasts_print_and_warn_of_a_recent_alarm(spc_command, write, tmp_path
         "forecast", config, write("data.csv", "x\n10.5\n11\n16\n"), "--steps", 4, "-o", "f.jsonl"
     )
     assert "alarmed" in done.stderr
-    assert done.stdout.splitlines()[-1].split() == ["4", "16", "12.08", "19.92", "2"]
+    assert done.stdout.splitlines()[-1].split() == ["4", "16.00", "12.08", "19.92", "2"]
     assert pd.read_json(tmp_path / "f.jsonl", lines=True)["lead"].tolist() == [1, 2, 3, 4]

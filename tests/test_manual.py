@@ -6,6 +6,7 @@ import shlex
 from pathlib import Path
 
 import pytest
+import yaml
 from click.testing import CliRunner
 
 import spc
@@ -54,6 +55,13 @@ def test_links_lead_somewhere(page):
 def test_commands_have_the_options_that_they_are_given(page):
     for name, *arguments in (each for kind, text in blocks(page) if kind == "sh" for each in commands(text)):
         main.get_command(None, name).make_context(name, arguments)
+
+
+@every_page
+def test_whole_configs_load(page, write):
+    for text in (text for kind, text in blocks(page) if kind == "yaml"):
+        if "model" in yaml.safe_load(text):
+            assert spc.load(write("loop.yaml", text)).update(1.0).value == 1
 
 
 def test_the_reference_has_every_public_name():

@@ -63,6 +63,11 @@ class Source:
     )
     date_order: str | None = None  # as the dates showed it
     repeats: int = 0  # rows that were dropped
+    unit: str = ""
+
+    @property
+    def title(self) -> str | None:
+        return f"{self.column} [{self.unit}]" if self.column and self.unit else self.column
 
     def note_text(self, cell: str) -> None:
         text = cell.strip()[:40]

@@ -32,6 +32,7 @@ class Header:
     start: int  # the index of the first row of data
     width: int
     margin: int = 0  # empty columns to the left of the table
+    units: Sequence[str] = ()  # from a row under the names
 
     def places_in(self, row: Row) -> list[int | None] | None:
         """If the row is a header too, where it has each of the names."""
@@ -111,7 +112,12 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], time_format: str | N
     for at in pairs if len(pairs) > 1 else ():
         if typed.get(at + 1) != "time":
             names[at : at + 2] = "", names[at]
-    return Header([names[0].lstrip("# "), *names[1:]], start, len(names), min(margin, len(names) - 1))
+    units = (
+        [cell.strip(" []()-") for cell in rows[last + 1]]
+        if last + 1 < start and is_units(rows[last + 1])
+        else []
+    )
+    return Header([names[0].lstrip("# "), *names[1:]], start, len(names), min(margin, len(names) - 1), units)
 
 
 def _repeats_names(row: Row) -> bool:

@@ -46,6 +46,7 @@ def table_from(series: Series, path: Path, gatherer: Gatherer, tracks: Gathered)
     names, value = found.names, found.columns.value
     source = Source(str(path), tracks.tag or names[value] or None, sheet=grid.sheet)
     source.value_key = tracks.tag or key_of(names, value)
+    source.unit = "".join(found.header.units[value : value + 1])[:20]
     source.date_order = gatherer.clock.order
     mark = series.read_numbers(found.usual_mark, tracks.unused)
     source.warnings = [*found.columns.warnings, *series.warnings]

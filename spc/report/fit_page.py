@@ -34,7 +34,7 @@ def fit_page(
         fit._verdict.headline,
         [*fit.warnings, *warnings],
         [*facts, *fit_facts(fit)],
-        image=as_image(fit_figure(fit, axis, baseline.source.column)),
+        image=as_image(fit_figure(fit, axis, baseline.source.title)),
         applied=fit._plant_fit is not None,
         plant=fit.plant,
         tables=fit_tables(fit, MOST_OUTLIERS, baseline.label),

@@ -60,7 +60,7 @@ def _figure(forecasts: Forecasts, loop: Loop) -> Figure:
     axes.fill_between(coming[rows], *band, color=ORANGE, alpha=0.2, linewidth=width, label=label)
     if loop.target is not None:
         axes.axhline(loop.target, color=INK, linestyle="--", linewidth=0.8, label="target")
-    axes.set_title(as_title(forecasts.source.column or "Readings"))
+    axes.set_title(as_title(forecasts.source.title or "Readings"))
     draw_legend(axes)
     axis.mark(axes)
     return figure

@@ -1,5 +1,6 @@
 """Forecasts with their times, in words: the same for the terminal and the page."""
 
+import math
 from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 
@@ -43,7 +44,7 @@ class Forecasts:
         for lead, (value, se, lower, upper) in enumerate(self.table.to_numpy()[:most], 1):
             time = short_time(self.times[lead - 1]) if self.times else ""
             rows.append(
-                (str(lead), time, *(beside(each, se) for each in (value, lower, upper)), amount(se, 3))
+                (str(lead), time, *(_alike(each, se) for each in (value, lower, upper)), amount(se, 3))
             )
         note = f"These are the first {most:,}; -o has them all." * (len(self.table) > most)
         return Table("Forecasts", [row if self.times else (row[0], *row[2:]) for row in rows], note)
@@ -51,6 +52,13 @@ class Forecasts:
     def text(self) -> str:
         listing = self.listing(100)
         return "\n".join([self.headline(), "", *aligned(listing.rows), *filter(None, [listing.note])])
+
+
+def _alike(value: float, se: float) -> str:
+    """To the third digit of the standard error, so that a column's points line up."""
+    if not (1e-6 < se < 1e6 and abs(value) < 1e12):
+        return beside(value, se)
+    return f"{value:z.{max(2 - math.floor(math.log10(se)), 0)}f}"
 
 
 def _dates_after(last: str, step: float, count: int) -> list[str] | None:

@@ -74,7 +74,7 @@ class RunFigure:
         elif target is not None:
             axes.axhline(target, color=INK, linestyle="--", linewidth=0.8, label="target")
         draw_alarms(axes, self.x, values, history.flags[0] != 0, "alarm")
-        axes.set_title(as_title(self.source.column or "Readings"))
+        axes.set_title(as_title(self.source.title or "Readings"))
         draw_legend(axes)
 
     def _monitor(self, axes: Axes, index: int) -> None:

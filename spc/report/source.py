@@ -33,9 +33,8 @@ def source_facts(
 
 
 def _readings(source: Source, rows: int, span: tuple[str, str]) -> str:
-    text = (
-        f"{rows:,}" + f" of {brief(source.column)}" * bool(source.column) + f" from {Path(source.name).name}"
-    )
+    text = f"{rows:,}" + f" of {brief(source.column)}" * bool(source.column)
+    text += f" in {source.unit}" * bool(source.unit) + f" from {Path(source.name).name}"
     if source.sheet:
         text += f", sheet {brief(source.sheet)}"
     if span[0]:
