@@ -77,3 +77,11 @@ def test_a_spike_is_named_only_near_its_alarm():
     spikes = [each for each in loop.episodes if each.fault == "spike"]
     assert len(spikes) > 100
     assert all(each.onset >= each.start - 8 for each in spikes)
+
+
+@pytest.mark.parametrize("drift", [0, 0.1])
+@pytest.mark.parametrize("off_target", [5e-324, 1e-300, 1e-150])
+def test_a_band_under_absurd_costs_is_refused(off_target, drift):
+    costs = spc.Costs(off_target=off_target, adjustment=50)
+    with pytest.raises(spc.InputError, match="limit"):
+        spc.Loop(spc.ARIMA(d=1, theta=[0.7], drift=drift), controller=spc.controllers.DeadBand(), costs=costs)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spc import checks
 from spc.core.costs import Costs
 from spc.models.arima import ARIMA
 from spc.readings import Floats
@@ -110,7 +111,9 @@ def _cheapest_at(model: ARIMA, costs: Costs, delay: int, every: int) -> Band:
     step, unread = walk_step(seen), every - 1
     centre = model.drift * unread / 2  # a drift is then as far behind the target at first as ahead at last
     floor = seen.sigma**2 + (delay - unread / 2) * wander + model.drift**2 * (every**2 - 1) / 12
-    price = costs.adjustment / (every * costs.off_target * step**2)
+    price = costs.adjustment / every / costs.off_target / step**2
+    if price > checks.LARGEST:
+        raise NoFormula
 
     def excess(lower: float, upper: float, reset: float) -> float:
         """In squared steps, as the limits are in steps."""

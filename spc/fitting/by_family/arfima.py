@@ -15,7 +15,7 @@ from scipy.optimize import minimize
 from scipy.signal import fftconvolve, lfilter
 
 from spc.errors import InputError, refusal
-from spc.families.arfima import ARFIMA, MAX_ORDER
+from spc.families.arfima import ARFIMA
 from spc.families.fractional import noise_autocovariances
 from spc.fitting.by_family.periodogram import gain, periodogram
 from spc.models.estimation import Estimate, Request
@@ -24,6 +24,7 @@ from spc.models.polynomials import lag_polynomial, smallest_root
 from spc.readings import Floats
 
 ORDERS = ((0, 0), (1, 0), (0, 1), (1, 1), (2, 0), (0, 2))
+HIGHEST = 5  # of an order that is given; the search for higher ones would take hours
 MOST_D, MOST_PARTIAL = 0.499, 0.999
 EDGE = 0.49  # the likelihood turns down just short of 0.5, so even a random walk stops inside the bound
 FEW_GAPS, MOST_GAPS = 0.01, 0.05  # shares of the readings, for a periodogram
@@ -113,7 +114,7 @@ def _order(request: Request) -> tuple[int, ...] | None:
             if not (parts[1] is None or (np.isscalar(parts[1]) and parts[1] == 0)):
                 raise refusal("order", "be (p, q) in this family", given, "d is estimated, so leave it out")
             request = replace(request, order=parts[::2])
-    return request.orders("p, q", MAX_ORDER)
+    return request.orders("p, q", HIGHEST)
 
 
 def _from_partials(partials: Floats) -> list[float]:
