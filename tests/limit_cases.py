@@ -426,7 +426,7 @@ LIMITS = {
     "fit p and q": Limit(30, lambda n: fit(1000, order=(n, 0, n)), None, LONG),
     "fit P and Q": Limit(5, lambda n: fit(order=(0, 0, 0), seasonal_order=(n, 0, n, 4)), at=LONG),
     "fit D": Limit(2, lambda n: fit(order=(0, 0, 0), seasonal_order=(0, n, 1, 4))),
-    "fit period": Limit(2000, lambda n: fit(4500, order=(0, 0, 0), seasonal_order=(0, 1, 1, n)), at=LONG),
+    "fit period": Limit(1500, lambda n: fit(3100, order=(0, 0, 0), seasonal_order=(0, 1, 1, n)), at=LONG),
     "fit regressors": Limit(100, regressors, 1000),
     "fit delay": Limit(10_000, lambda n: plant_fit(30_000, n, plant_order=(0, 0)), 10**6, LONG),
     "fit plant r": Limit(3, lambda n: plant_fit(plant_order=(n, 0)), at=LONG),

@@ -11,6 +11,7 @@ from spc.core.plant import MAX_DELAY
 from spc.errors import InputError, refusal
 from spc.fitting.form import Form
 from spc.fitting.problem import ROUNDING
+from spc.fitting.season import LONGEST
 from spc.models.arima import MAX_LAG
 from spc.phrases import counted
 from spc.readings import Floats, as_readings
@@ -68,7 +69,7 @@ def form_of(order: Any, seasonal: Form | None, drift: bool | None) -> Form:
 def season_of(seasonal_order: Any) -> Form | None:
     if seasonal_order is None:
         return None
-    p, d, q, period = _wholes("seasonal_order", seasonal_order, "(P, D, Q, period)", (5, 2, 5, MAX_LAG))
+    p, d, q, period = _wholes("seasonal_order", seasonal_order, "(P, D, Q, period)", (5, 2, 5, LONGEST))
     if not p + d + q:
         return Form()
     if period < 2:

@@ -12,7 +12,7 @@ from spc.fitting.marks import MISSING
 from spc.fitting.sample import Sample
 from spc.readings import Floats
 
-LONGEST = 2000
+LONGEST = 1500  # a day of minutes, whose fit already takes minutes
 SEASONS = 4  # whose autocorrelations are pooled
 FALSE_LEADS = 0.01
 
