@@ -146,7 +146,7 @@ def _stepped(seconds: Floats, steps: Wholes, source: Source) -> Floats:
     local = seconds + source.offset
     month = np.floor(local).astype("datetime64[s]").astype("datetime64[M]")
     start, new, after = (
-        (month + ahead).astype("datetime64[s]").astype(float)
+        (month + np.asarray(ahead, "timedelta64[M]")).astype("datetime64[s]").astype(float)
         for ahead in (0, steps * months, steps * months + 1)
     )
     stepped: Floats = np.minimum(new + (local - start), after - DAY + local % DAY) - source.offset
