@@ -13,9 +13,8 @@ from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 INSTALLED_AS = {"spc": "spc", "monitors": "spc/monitors", "controllers": "spc/controllers"}
 STAGING = Path("build/staging")
-RUNTIME = (
-    "spc._runtime"  # Cython's support code, once for all modules: a copy in each doubles the build's time
-)
+# Cython's support code, once for all modules: a copy in each doubles the build's time.
+RUNTIME = "spc._runtime"
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,

@@ -1,5 +1,7 @@
 """`spc demo`."""
 
+import shlex
+from importlib.resources import files
 from pathlib import Path
 
 import click
@@ -49,8 +51,6 @@ def _serve_plant(port: int) -> None:
 
 
 def _run_examples(folder: Path) -> None:
-    import shlex
-
     from spc.cli.job import Job
 
     _copy_examples("spc.configs", folder)
@@ -69,8 +69,6 @@ def _run_examples(folder: Path) -> None:
 
 
 def _copy_examples(package: str, folder: Path) -> None:
-    from importlib.resources import files
-
     from spc.files.output import make_folder, whole_file
 
     make_folder(folder)

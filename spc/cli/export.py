@@ -8,6 +8,7 @@ import click
 
 from spc.cli.reading import FILE_NAME
 from spc.errors import InputError
+from spc.phrases import counted
 
 
 @click.command()
@@ -34,7 +35,6 @@ def export(store: Path, output: str, loop: str | None, table: str) -> None:
 
     from spc.cli.outputs import output_file
     from spc.files.output import whole_file
-    from spc.phrases import counted
     from spc.store.export import export as write
     from spc.store.opening import for_reading
 

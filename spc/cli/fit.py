@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from spc.cli.reading import FILE_NAME, input_options
+from spc.cli.reading import FILE_NAME, applied_option, input_options
 from spc.cli.working import worker_options
 from spc.models.types import TYPES
 
@@ -80,11 +80,6 @@ _ONE_TAG = {
     "--criterion", type=click.Choice(["bic", "aicc"], case_sensitive=False), default="bic", show_default=True
 )
 @click.option(
-    "--applied",
-    metavar="COLUMN",
-    help="The column or tag of the setting in force before each reading. The plant is then estimated too.",
-)
-@click.option(
     "--delay",
     type=int,
     metavar="N",
@@ -120,6 +115,7 @@ _ONE_TAG = {
 )
 @worker_options
 @input_options
+@applied_option
 def fit(
     data: Path,
     every: bool,
@@ -155,10 +151,8 @@ def fit(
         raise click.UsageError(f"{option} needs --all, since one fit is not shared among workers")
     if as_json and output == "-":
         raise click.UsageError("--json and -o - exclude each other")
-    if (applied := wishes.pop("applied")) is not None:
-        given["applied"] = applied
     for key in of_plant:
-        if applied is None and wishes[key] is not None:
+        if "applied" not in given and wishes[key] is not None:
             raise click.UsageError(f"--{key.replace('_', '-')} needs --applied, the column of settings")
     from spc.cli.fit_job import FitOptions, fit_file
     from spc.cli.fit_limits import LimitOptions

@@ -38,7 +38,7 @@ def input_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def applied_option(command: Callable[..., None]) -> Callable[..., None]:
-    """Under `input_options`, for the commands that run a loop."""
+    """Under `input_options`, for the commands that can use a column of settings."""
 
     @click.option(
         "--applied", metavar="COLUMN", help="The column or tag of the setting in force before each reading."

@@ -1,5 +1,6 @@
 """`spc serve`."""
 
+import logging
 from pathlib import Path
 
 import click
@@ -38,7 +39,5 @@ def serve(configs: tuple[str, ...], state: Path, host: str, port: int) -> None:
 
 
 def start_log() -> None:
-    import logging
-
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
     logging.getLogger("spc").setLevel(logging.INFO)

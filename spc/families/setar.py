@@ -55,7 +55,7 @@ class SETAR(Regimes):
 
     def __post_init__(self) -> None:
         thresholds = checks.coefficients("threshold", self.threshold, MAX_REGIMES - 1)
-        if not 0 < len(thresholds) < MAX_REGIMES or list(thresholds) != sorted(set(thresholds)):
+        if not thresholds or list(thresholds) != sorted(set(thresholds)):
             raise refusal("threshold", f"be a number, or up to {MAX_REGIMES - 1} that rise", self.threshold)
         count, sigmas = len(thresholds) + 1, checks.coefficients("sigma", self.sigma, 100)
         if len(sigmas) not in (1, count):

@@ -80,10 +80,8 @@ class Numbers:
 
     def __init__(self, values: Floats, codes: Wholes, forms: list[Form], examples: dict[int, str]) -> None:
         self.values, self.codes, self.forms, self.examples = values, codes, forms, examples
-        self.manner: tuple[str | None, set[str]] = (
-            None,
-            set(),
-        )  # the decimal mark and the unit, once settled
+        # The decimal mark and the unit, once settled.
+        self.manner: tuple[str | None, set[str]] = None, set()
 
     def keep(self, rows: Flags | Wholes) -> None:
         self.values, self.codes = self.values[rows], self.codes[rows]

@@ -28,9 +28,9 @@ class Stretch:
     source: Source
     manner: tuple[object, ...]  # what was made of its numbers and its times
     left_out: list[int]
-    closed: bool  # its first and last rows are readings, so that neither was taken for a title or a footer
+    closed: bool  # its end rows are readings, and have its earliest and latest times
     backward: bool
-    span: tuple[float, float] | None  # the first time and the last, if those are also the least and the most
+    span: tuple[float, float] | None  # the first time and the last
 
 
 def read_stretches(path: Path, layout: Layout, whole: bool = False) -> tuple[Iterator[Batch], Source]:

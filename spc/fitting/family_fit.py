@@ -66,7 +66,7 @@ class FamilyFit(Fit):
         if not self.converged:
             doubts.append("the search did not converge, so better coefficients may exist; try a lower order")
         if not self.model._has_filter:
-            return Verdict("unchecked", UNCHECKED, doubts, math.nan)
+            return Verdict("unchecked", UNCHECKED, [*self._found.faults, *doubts], math.nan)
         differenced = self.model._unknowns > 0
         course = Course(differenced or self._strays(), differenced)
         return verdict_on(self, failed_checks(self), doubts, course, [*self._jumps(), *self._found.faults])
@@ -78,8 +78,10 @@ class FamilyFit(Fit):
         return bool(crossings < min(FEW_CROSSINGS, len(kept) / 20))
 
     def _jumps(self) -> list[str]:
+        if self.model._unknowns:
+            return []
         places = np.flatnonzero(Loop(self.model)._trace(self._kept).flags[1] == RESTARTED)
-        if self.model._unknowns or not len(places):
+        if not len(places):
             return []
         return [
             f"the level jumps shortly before {self._label(int(places[0]))}, which this family cannot follow: "

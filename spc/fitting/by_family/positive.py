@@ -263,8 +263,6 @@ def _with_doubts(found: Estimate, values: Floats) -> Estimate:
                 f"the factor is unsure by {model.tolerance:.0%}, so low readings will seldom alarm; the "
                 "history is short, or the gauge adds noise, which this family does not allow for"
             )
-    if not model._has_filter:  # it gets no verdict
-        return replace(found, warnings=(*faults, *doubts))
     return replace(found, warnings=tuple(doubts), faults=tuple(faults))
 
 
