@@ -1,5 +1,6 @@
 """Compiles each module that has a .pxd beside it. Without a C compiler the same files run interpreted."""
 
+import inspect
 import multiprocessing
 import os
 import shutil
@@ -47,6 +48,19 @@ def stage() -> None:
         shutil.copy2(source, copy)  # keeps the times, so that only what changed is rebuilt
 
 
+def mend_signatures() -> None:
+    """Cython writes a constructor's * one place late when it leaves out self, so leave that out afterwards."""
+    from Cython.Compiler.AutoDocTransforms import EmbedSignature
+
+    listed = getattr(EmbedSignature, "_fmt_arglist", None)
+
+    def mended(*arguments: object, hide_self: bool = False, **more: object) -> list[str]:
+        return listed(*arguments, **more)[hide_self:]
+
+    if listed and "hide_self" in inspect.signature(listed).parameters:
+        EmbedSignature._fmt_arglist = mended
+
+
 class BuildIfPossible(build_ext):
     """All modules or none: compiled ones call each other at C level, so a mixture cannot run."""
 
@@ -58,6 +72,7 @@ class BuildIfPossible(build_ext):
         from Cython.Build import cythonize
 
         stage()
+        mend_signatures()
         # Fused multiply-adds would round differently from the interpreter.
         msvc = self.compiler.compiler_type == "msvc"
         flags = ["/fp:precise"] if msvc else ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"]

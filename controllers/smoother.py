@@ -9,6 +9,7 @@ import numpy as np
 from spc.core.controller import Controller
 from spc.core.plant import Plant
 from spc.core.process import Process
+from spc.core.steering import COAST
 from spc.core.step import Step
 from spc.models.polynomials import padded
 from spc.readings import Floats
@@ -17,7 +18,6 @@ from spc.tuning.impulses import filtered
 
 NAN = float("nan")
 FARTHEST = 1e100
-COAST = 3  # missing readings over which the slope is carried on
 
 
 class Smoother(Controller):

@@ -24,5 +24,7 @@ cdef class Cuscore(ErrorMonitor):
     cdef int _take(self, double z) except? -2
     cpdef int observe(self, Step step) except? -2
     cpdef skip(self, long long count)
-    cdef void _tick(self, long long count) noexcept
-    cdef int _judge(self, double z, double spread) noexcept
+    @cython.final
+    cdef inline int _tick(self, long long count) except -1
+    @cython.final
+    cdef inline int _judge(self, double z, double spread) except -2

@@ -15,7 +15,7 @@ cdef class Sum:
 
     cdef void start(self, double head_start) noexcept
     @cython.locals(total=double, alive=bint)
-    cdef double add(self, double excess, long long clock) noexcept
+    cdef inline double add(self, double excess, long long clock) except -1
 
 
 cdef class CUSUM(ErrorMonitor):

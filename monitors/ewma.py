@@ -60,6 +60,9 @@ class EWMA(ErrorMonitor):
     def _lengths(self, limit: float) -> EwmaLengths:
         return EwmaLengths(self.smoothing, limit, self._exact)
 
+    def _usual_limits(self) -> tuple[float, float]:
+        return -self._widest, self._widest
+
     def _reach(self) -> float:
         return math.fabs(self.statistic) * (self._limit / self.upper_limit)
 

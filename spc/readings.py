@@ -13,6 +13,9 @@ from spc.errors import InputError, refusal
 Floats = NDArray[np.float64]
 Reading = SupportsFloat | str | None
 
+# What historians write for a lost signal. Nothing else need be known to doubt these as a setting or a target.
+SENTINELS = (-999, -9999, -99999, -32767, -32768)
+
 _LOCAL_NUMBER = re.compile(r"\s*+[-+]?[\d. ]*\d,[\d,.]+\s*")
 
 
@@ -50,6 +53,12 @@ def as_readings(values: Any, key: str) -> Floats:
     return np.array(
         [value if type(value) is float else as_reading(value, key) for value in values], np.float64
     )
+
+
+def without_sentinels(values: Floats) -> Floats:
+    """Unless they are all that there is."""
+    real = np.where(np.isin(values, SENTINELS), np.nan, values)
+    return real if np.isfinite(real).any() else values
 
 
 def require_same_index(readings: Any, other: Any, key: str = "applied") -> None:

@@ -14,9 +14,9 @@ from spc.errors import InputError
 from spc.files import stretches
 from spc.files.layout import Layout
 from spc.files.number_column import NumberColumn
+from spc.files.row_text import csv_rows
 from spc.files.spelling import style_of
 from spc.files.table import read_table
-from spc.files.writers import spelt
 
 ROWS = 400
 
@@ -133,5 +133,5 @@ def test_many_times_are_spelt_as_one_is(time):
 
 def test_every_float_is_written_so_that_it_reads_back():
     column = np.random.default_rng(1).integers(0, 2**64, 20_000, np.uint64).view(float)
-    read = [float(cell or "nan") for cell in spelt(column, "")]
+    read = [float(cell or "nan") for cell in csv_rows([column]).splitlines()]
     np.testing.assert_array_equal(read, np.where(np.isfinite(column), column, np.nan))

@@ -13,7 +13,7 @@ from spc.errors import InputError, brief, refusal
 from spc.files.arrays import Wholes
 from spc.files.batch import Batch, Source
 from spc.files.cells import DataRows
-from spc.files.columns import find_column
+from spc.files.columns import find_column, key_of
 from spc.files.formats import open_grid
 from spc.files.layout import Layout
 from spc.files.names import listed, matching
@@ -104,9 +104,7 @@ def _if_by_rows(
 def _by_rows(
     path: Path, layout: Layout, names: list[str], columns: list[int]
 ) -> tuple[Subgroups, Batch, Source]:
-    keys = [
-        names[each] if names[each] and names.count(names[each]) == 1 else str(each + 1) for each in columns
-    ]
+    keys = [str(key_of(names, each)) for each in columns]
     batches, sources = zip(
         *(read_table(path, replace(layout, value=key, count_gaps=False)) for key in keys), strict=True
     )

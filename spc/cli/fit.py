@@ -90,7 +90,11 @@ _ONE_TAG = {
     metavar="r,s",
     help="The degrees of delta and omega: 1,0 is a gain with inertia. By default chosen.",
 )
-@click.option("--target", type=float, help="Where the readings should be. By default their median.")
+@click.option(
+    "--target",
+    metavar="VALUE|COLUMN",
+    help="Where the readings should be, or the column that says so. By default their median.",
+)
 @click.option(
     "--false-alarms",
     metavar="WAIT",

@@ -2,15 +2,17 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from spc.errors import InputError
 from spc.fitting.harris import Harris, harris
 from spc.fitting.result import Fit
-from spc.phrases import amount
+from spc.readings import Floats
 
 USUAL_DELAYS = (0, 1, 2, 5)
 
 
-def harris_indices(fit: Fit, target: float | None) -> list[Harris]:
+def harris_indices(fit: Fit, target: float | Floats | None) -> list[Harris]:
     """For the delay, or for a few if it is unknown. One that the log is too short for is left out."""
     if fit._plant_fit is None:
         return []
@@ -18,15 +20,17 @@ def harris_indices(fit: Fit, target: float | None) -> list[Harris]:
     feedback = fit._plant_fit.feedback
     if delay and feedback and feedback.shifted:  # the loop itself is one reading quicker than its log
         delay -= 1
+    values = fit._values
+    if isinstance(target, np.ndarray):
+        values, target = values - target, 0.0
     indices = []
     for each in USUAL_DELAYS if delay is None else [delay]:
         with suppress(InputError):
-            indices.append(harris(fit._values, target, each))
+            indices.append(harris(values, target, each))
     return indices
 
 
-def harris_facts(indices: list[Harris], target: float | None) -> list[tuple[str, str]]:
-    around = "the mean" if target is None else amount(target, 6)
+def harris_facts(indices: list[Harris], around: str) -> list[tuple[str, str]]:
     return [
         (
             "" if number else "Harris index",

@@ -22,6 +22,10 @@ _OPTIONS = {
     "timezone": ("ZONE", "Where the local times were taken, such as Europe/Berlin."),
     "valid": ("LOW,HIGH", "Readings outside this range are missing. Either side may be empty."),
 }
+_WORDS: dict[str, tuple[str, ...]] = {
+    "decimal": ("point", "comma"),
+    "time_format": ("day-first", "month-first"),
+}
 
 
 def input_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -33,8 +37,17 @@ def input_options(command: Callable[..., None]) -> Callable[..., None]:
         command(**arguments, given=given)
 
     for key, (metavar, text) in reversed(_OPTIONS.items()):
-        click.option(_flag(key), metavar=metavar, help=text)(gathered)
+        click.option(_flag(key), metavar=metavar, help=text, shell_complete=_completions)(gathered)
     return gathered
+
+
+def _completions(context: click.Context, option: click.Parameter, typed: str) -> list[str]:
+    words = _WORDS.get(option.name or "", ())
+    if option.name == "timezone":
+        from zoneinfo import available_timezones
+
+        words = tuple(sorted(available_timezones()))
+    return [word for word in words if word.startswith(typed)]
 
 
 def applied_option(command: Callable[..., None]) -> Callable[..., None]:

@@ -13,7 +13,7 @@ from spc.core.watch cimport Watch
 from spc.models.predictor cimport Predictor
 
 cdef double NAN, FARTHEST, OUTDOES
-cdef int COAST, STRAY, TARGET, MANUAL, FIRST_INPUT
+cdef int COAST, RESTARTED, STRAY, TARGET, MANUAL, FIRST_INPUT
 
 
 cdef class Kernel:
@@ -27,27 +27,27 @@ cdef class Kernel:
     cdef Limiter _limiter
     cdef readonly Recorder _recorder
     cdef long long _quiet, _blind
-    cdef readonly long long _count
     cdef bint _has_plant, _has_guests, _has_feeds
     cdef readonly double _advice
     cdef readonly object _episodes
     cdef Episode _episode
 
     cpdef _reset(self, double chance)
-    @cython.locals(reading=double, setting=double, step=Step)
-    cpdef Step update(self, value, applied=*, inputs=*)
     cpdef double _as_setting(self, applied) except? -1
-    @cython.locals(effect=double, expected=double, disturbance=double, z=double, far=double, fed=double, advised=double, alarmed=bint)
+    @cython.locals(effect=double, expected=double, disturbance=double, z=double, far=double, fed=double, advised=double, alarmed=bint, steers=bint)
+    @cython.final
     cdef bint _advance(self, Step step, double value, double applied, bint replaying) except -1
     @cython.final
-    cdef inline double _apply(self, double applied) noexcept
+    cdef inline double _apply(self, double applied) except? -1
     @cython.locals(move=double)
-    cdef bint _believes(self, double applied) noexcept
+    @cython.final
+    cdef inline bint _believes(self, double applied) except -1
     @cython.locals(advised=bint, follows=bint)
     cdef void _anchor(self, double applied) noexcept
     @cython.locals(watch=Watch, alarmed=bint)
-    cdef bint _watch(self, Step step) except -1
-    @cython.locals(watch=Watch, largest=double, direction=int, episode=Episode, outdone=bint)
+    @cython.final
+    cdef inline bint _watch(self, Step step) except -1
+    @cython.locals(number=cython.longlong, watch=Watch, largest=double, direction=int, episode=Episode, outdone=bint)
     cdef _note_alarm(self, Step step)
     cpdef _skip(self, long long count, double applied)
     @cython.locals(

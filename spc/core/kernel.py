@@ -13,15 +13,14 @@ from spc.core.monitor import Monitor
 from spc.core.process import Process
 from spc.core.recorder import Recorder
 from spc.core.sides import FIRST_INPUT, MANUAL, TARGET, named_inputs
-from spc.core.steering import Steering
+from spc.core.steering import COAST, Steering
 from spc.core.step import Step
-from spc.core.trace import Trace
+from spc.core.trace import RESTARTED, Trace
 from spc.core.watch import Watch
 from spc.readings import Reading, as_reading
 from spc.saved import Saved
 
 NAN = float("nan")
-COAST = 3  # missing readings in a row through which a controller still steers by its forecast
 FARTHEST = 1e300  # of a z
 EPISODES_KEPT = 1000
 STRAY = 2  # alarms that may be false ones
@@ -58,10 +57,13 @@ class Kernel:
         self._has_guests = has_guests
         self._has_feeds = len(process._sensors.names) > 0
         self._advice = process.setting
-        self._count = 0
         self._blind = 0  # missing readings in a row
         self._episodes: deque[Episode] = deque(maxlen=EPISODES_KEPT)
         self._episode: Episode | None = None
+
+    @property
+    def _count(self) -> int:
+        return self._process._count
 
     def _reset(self, chance: float) -> None:
         """Become a new loop, but for the memories of the parts. `chance` picks the dither."""
@@ -74,7 +76,7 @@ class Kernel:
             self._episodes.clear()
             self._episode = None
         self._advice = self._process.setting
-        self._count = self._blind = 0
+        self._blind = 0
 
     def update(self, value: Reading, applied: Reading = None, inputs: Any = None) -> Step:
         """Take one reading. NaN, infinity, None and status text count as a missing one.
@@ -122,8 +124,7 @@ class Kernel:
         """Return whether a monitor alarmed."""
         process = self._process
         running = self._filter
-        self._count += 1
-        process._count = self._count
+        process._count += 1
         effect = process._response.advance(self._apply(applied)) if self._has_plant else 0.0
         fed = (
             process._advance_feeds(0.0 if replaying else effect, self._guard.limit)
@@ -151,7 +152,7 @@ class Kernel:
                 # leaves must not excuse the next, or a move of the level would pass for variance.
                 far = max(math.fabs(z), math.fabs(far) if self._guard.streak else math.sqrt(math.fabs(far)))
             step.z = FARTHEST if z > FARTHEST else -FARTHEST if z < -FARTHEST else z
-            step.wild = self._guard.admit(disturbance, far, self._count)
+            step.wild = self._guard.admit(disturbance, far, process._count)
             self._blind = 0
         else:
             step.value = step.error = step.z = process._disturbance = disturbance = NAN
@@ -163,11 +164,8 @@ class Kernel:
         advised, self._advice = self._advice, process.setting
         step.held = False
         if self._steering is not None:
-            self._steering.advise(step, self._blind <= COAST and (self._guard.restarted or not step.wild))
-            if step.wild and self._is_far_out(process.setting, advised):
-                # The reading belies a setting that is out of range, so the edge is no place to go.
-                step.setting = self._limiter.limit(NAN, advised)
-                step.adjustment = step.setting - process.setting
+            steers = self._blind <= COAST and (process._restarted or not step.wild)
+            self._steering.advise(step, steers, advised)
             if not self._steering.manual:
                 self._advice = step.setting
         # Last, so that a guest that raises leaves no trace here.
@@ -176,13 +174,8 @@ class Kernel:
             if alarmed:
                 self._note_alarm(step)
             if self._guard.restarted:
-                self._recorder.clear(self._count)
+                self._recorder.clear(process._count)
         return alarmed
-
-    def _is_far_out(self, setting: float, advised: float) -> bool:
-        """Not so a valve that was opened fully, and reads 100.2."""
-        excess = max(self._limiter.low - setting, setting - self._limiter.high)
-        return excess > 0.1 * math.fabs(setting - advised)
 
     def _apply(self, applied: float) -> float:
         """Record the setting in force, and return how far it is from the initial one."""
@@ -200,7 +193,7 @@ class Kernel:
 
     def _anchor(self, applied: float) -> None:
         """The first applied setting is the initial one, unless advice that counts from 0 has been taken."""
-        advised = self._steering is not None and self._count > 1
+        advised = self._steering is not None and self._process._count > 1
         # The second reading may bring the first setting, as a shifted column does.
         follows = (
             advised
@@ -217,11 +210,14 @@ class Kernel:
         alarmed = False
         watch = self._first_watch
         while watch is not None:
-            watch.signal = watch.monitor.observe(step)
+            if watch.takes_z and math.isfinite(step.z):
+                watch.signal = watch.monitor._take(step.z)
+            else:
+                watch.signal = watch.monitor.observe(step)
             if watch.signal:
                 alarmed = True
                 if watch.holds:
-                    self._steering.held_until = self._count + self._quiet  # type: ignore[union-attr]
+                    self._steering.hold(self._quiet)  # type: ignore[union-attr]
                 step._alarms += watch.name + "\n"
             # Even a textbook chart lets go of a wild reading: it would otherwise alarm for ever.
             if (watch.signal and (watch.monitor.restart or step.wild)) or self._guard.restarted:
@@ -230,14 +226,15 @@ class Kernel:
         return alarmed
 
     def _note_alarm(self, step: Step) -> None:
-        if self._episode is None or self._count - self._episode.end > self._quiet:
+        number = self._process._count
+        if self._episode is None or number - self._episode.end > self._quiet:
             self._recorder.close()
             self._recorder.calm_from = 1 if self._episode is None else self._episode.end + 1
-            self._episode = Episode(self._count)
+            self._episode = Episode(number)
             self._episodes.append(self._episode)
         episode = self._episode
         largest = math.fabs(episode.largest_z)
-        episode._add_reading(self._count, step)
+        episode._add_reading(number, step)
         direction = 0  # of the first monitor of the errors that alarms
         watch = self._first_watch
         while watch is not None:
@@ -255,7 +252,7 @@ class Kernel:
             self._recorder.open(episode)
         if direction and self._recorder.episode is not None:
             episode._in_errors = True
-        self._recorder.latest = self._count
+        self._recorder.latest = number
 
     def _skip(self, count: int, applied: float) -> None:
         if self._has_plant:
@@ -264,7 +261,7 @@ class Kernel:
         self._filter._skip(count)
         for feed in self._process._feeds:
             feed.skip(count)
-        self._count += count
+        self._process._count += count
         self._blind += count
         for monitor in self._monitors:
             monitor.skip(count)
@@ -297,7 +294,7 @@ class Kernel:
             readings[2, row] = step.error
             readings[3, row] = step.z
             flags[0, row] = len(step._alarms) > 0
-            flags[1, row] = 2 if step.wild and self._guard.restarted else step.wild
+            flags[1, row] = RESTARTED if step.wild and self._guard.restarted else step.wild
             flags[2, row] = step.held
             if self._steering is not None:
                 control[0, row] = step.adjustment
@@ -312,7 +309,7 @@ class Kernel:
                     limits[2 * index + 1, row] = watch.monitor.upper_limit
                 watch = watch.following
                 index += 1
-            if self._episode is not None and self._episode.start == self._count:
+            if self._episode is not None and self._episode.start == self._process._count:
                 trace.episodes.append(self._episode)
 
     def _take_sides(self, sides: Any, row: int) -> None:
@@ -325,7 +322,7 @@ class Kernel:
 
     def _save(self) -> dict[str, Any]:
         return {
-            "readings": self._count,
+            "readings": self._process._count,
             "blind": self._blind,
             "advice": self._advice,
             "guard": self._guard.state(),
@@ -333,7 +330,7 @@ class Kernel:
         }
 
     def _load(self, saved: Saved) -> None:
-        self._count = saved.whole("readings")
+        self._process._count = saved.whole("readings")
         self._blind = saved.whole("blind")
         self._advice = saved.number("advice", -1e100, 1e100)
         self._guard.restore(saved.part("guard"))

@@ -10,5 +10,6 @@ cdef class Limiter:
     cdef bint divides
 
     cdef bint believes(self, double applied) noexcept
+    cdef bint is_far_out(self, double setting, double advised) noexcept
     @cython.locals(low=double, high=double, setting=double, exact=double, notch=double)
     cdef double limit(self, double wanted, double current) noexcept

@@ -21,6 +21,10 @@ class Limiter:
         """Whether a recorded setting can be real. A manual move may leave the range, but not far."""
         return self.least <= applied <= self.most
 
+    def is_far_out(self, setting: float, advised: float) -> bool:
+        """Not so a valve that was opened fully, and reads 100.2."""
+        return max(self.low - setting, setting - self.high) > 0.1 * math.fabs(setting - advised)
+
     def limit(self, wanted: float, current: float) -> float:
         """The nearest setting that can be reached from the current one. NaN holds."""
         if self.resolution == 0.0 and self.low < wanted < self.high and self.max_step == UNLIMITED:

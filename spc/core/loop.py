@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spc import checks
-from spc.core import budget, guests, memory, wiring
+from spc.core import budget, guests, memory, tables, wiring
 from spc.core.actuator import Actuator
 from spc.core.controller import Controller
 from spc.core.costs import Costs
@@ -34,6 +34,7 @@ from spc.saved import Saved
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 MAX_GAP = 10**15
 
@@ -249,6 +250,17 @@ class Loop(Kernel):
     def forecast(self, steps: int, level: float = 0.95) -> "pd.DataFrame":
         """The columns `forecast`, `se`, `lower` and `upper`, if the setting stays as last advised."""
         return self._process._forecast(steps, level, self._advice)
+
+    def episode_table(self, table: "pd.DataFrame") -> "pd.DataFrame":
+        """The `episodes` that have an alarm in the latest run's table, with their times from its index."""
+        return tables.episode_table(self, table)
+
+    def plot(self, table: "pd.DataFrame") -> "Figure":
+        """The readings, each monitor and the setting of a run's table, or of a slice of it."""
+        from spc.report.table_figure import table_figure
+
+        tables.require_own_table(self, table)
+        return table_figure(self, table)
 
     def state(self) -> dict[str, Any]:
         """All that the loop has learnt, as JSON data with a format number."""

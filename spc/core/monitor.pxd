@@ -18,4 +18,4 @@ cdef class Monitor(Part):
     cpdef skip(self, long long count)
     cpdef reset(self)
     cpdef _finding(self)
-    cdef int _signal(self, double value) noexcept
+    cdef int _signal(self, double value) except -2

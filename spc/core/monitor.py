@@ -93,6 +93,10 @@ class Monitor(Part):
         limits = {"low": float(self.lower_limit), "high": float(self.upper_limit)}
         return {key: limit for key, limit in limits.items() if math.isfinite(limit)}
 
+    def _usual_limits(self) -> tuple[float, float]:
+        """The lower and the upper one, long after a start."""
+        return float(self.lower_limit), float(self.upper_limit)
+
     def _faults(self, count: int) -> list[tuple[str, list[float]]]:
         """Shapes for a diagnosis to try besides the usual ones."""
         return []

@@ -7,7 +7,7 @@ from typing import Any
 
 from spc.core import attributes
 from spc.core.actuator import Actuator
-from spc.core.arguments import arguments
+from spc.core.arguments import Signature, arguments
 from spc.core.plant import Plant
 from spc.core.process import Process
 from spc.errors import InputError
@@ -24,6 +24,8 @@ class Part:
     A built-in part saves its own fields in `_save` and `_load`. The attributes that a user's subclass
     adds are saved for it.
     """
+
+    __signature__ = Signature()
 
     def __init__(self) -> None:
         self._in_use = False
@@ -109,7 +111,11 @@ class Part:
         return _unpickle, (type(self), self._settings(), self._save(), added)
 
     def __repr__(self) -> str:
-        shown = [f"{key}={value!r}" for key, value in self._settings().items() if value is not None]
+        settings = self._settings()
+        if not is_built_in(type(self)):
+            own = {key: getattr(self, key) for key in arguments(type(self)) if hasattr(self, key)}
+            settings = own | {key: value for key, value in settings.items() if key not in own}
+        shown = [f"{key}={value!r}" for key, value in settings.items() if value is not None]
         return f"{type(self).__name__}({', '.join(shown)})"
 
 

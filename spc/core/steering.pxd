@@ -20,8 +20,9 @@ cdef class Steering:
     cdef long long held_until, draw
 
     cdef reset(self, double chance)
+    cdef void hold(self, long long readings) noexcept
     @cython.locals(process=Process, current=double, wanted=double, sensible=bint)
-    cdef int advise(self, Step step, bint steers) except -1
+    cdef int advise(self, Step step, bint steers, double advised) except -1
     @cython.locals(setting=double, reach=double)
     cdef double with_dither(self, double wanted) noexcept
 

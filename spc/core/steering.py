@@ -7,11 +7,12 @@ from spc.core.controller import Controller
 from spc.core.limiter import Limiter
 from spc.core.process import Process
 from spc.core.step import Step
+from spc.models.lehmer import MODULUS, MULTIPLIER
 from spc.saved import Saved
 
 NAN = float("nan")
-# Lehmer's generator, so that the dither is the same on every machine and goes on after a restart.
-MODULUS, MULTIPLIER, FIRST_DRAW = 2_147_483_647, 48_271, 1_234_567_891
+COAST = 3  # missing readings in a row through which a controller still steers by its forecast
+FIRST_DRAW = 1_234_567_891
 
 
 class Steering:
@@ -26,7 +27,12 @@ class Steering:
         self.dithered = 0.0  # how much of the setting is dither
         self.draw = 1 + (FIRST_DRAW - 1 + int(chance * MODULUS)) % (MODULUS - 1)
 
-    def advise(self, step: Step, steers: bool) -> None:
+    def hold(self, readings: int) -> None:
+        """At this reading and so many more."""
+        self.held_until = self.process._count + readings
+
+    def advise(self, step: Step, steers: bool, advised: float) -> None:
+        """`advised` is the last advice."""
         process = self.process
         current = process.setting
         step.held = self.manual or process._count <= self.held_until
@@ -48,6 +54,9 @@ class Steering:
             step.setting = self.with_dither(wanted if math.isfinite(wanted) else current - self.dithered)
         else:
             step.setting = self.limiter.limit(wanted, current)
+        if step.wild and self.limiter.is_far_out(current, advised):
+            # The reading belies a setting that is out of range, so the edge is no place to go.
+            step.setting = self.limiter.limit(NAN, advised)
         step.adjustment = step.setting - current
 
     def with_dither(self, wanted: float) -> float:

@@ -9,4 +9,4 @@ cdef class Watch:
     cdef str name
     cdef Watch following
     cdef int signal
-    cdef bint holds
+    cdef bint holds, takes_z

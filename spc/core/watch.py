@@ -10,5 +10,6 @@ class Watch:
         self.monitor = monitor
         self.name = name
         self.holds = holds  # whether the setting stays during its episodes
+        self.takes_z = type(monitor).observe is vars(Monitor)["observe"]  # the loop can then spare that call
         self.following = following
         self.signal = 0

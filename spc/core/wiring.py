@@ -31,6 +31,7 @@ COLUMNS = (
     "alarms",
     "adjustment",
     "setting",
+    "wild",
     "held",
     "applied",
     "skipped",

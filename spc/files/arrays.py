@@ -1,8 +1,10 @@
 """Keeps a long column as arrays, so that its text can be let go."""
 
+import io
 import weakref
 from collections.abc import Hashable, Sequence
-from tempfile import SpooledTemporaryFile
+from contextlib import suppress
+from tempfile import TemporaryFile
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,24 +16,35 @@ Key = TypeVar("Key", bound=Hashable)
 
 WHOLE = slice(None)
 IN_MEMORY = 4_000_000  # bytes
+MOST_FILES = 64  # a process may be allowed as few as 256 in all
 
+_ON_DISK: "weakref.WeakSet[Growing]" = weakref.WeakSet()
 _DIGITS_ALIKE = str.maketrans("0123456789", "1" * 10)
 
 
 class Growing:
-    """An array that is built in parts. A long one waits in a temporary file."""
+    """An array that is built in parts. A long one waits in a temporary file, if it can have one."""
 
     def __init__(self, dtype: DTypeLike) -> None:
         self.dtype, self.count = np.dtype(dtype), 0
-        self.file = SpooledTemporaryFile(IN_MEMORY)  # noqa: SIM115 (it lives as long as this does)
-        weakref.finalize(self, self.file.close)
+        self.file: io.BufferedIOBase = io.BytesIO()
 
     def __len__(self) -> int:
         return self.count
 
     def add(self, part: ArrayLike) -> None:
-        self.file.seek(self.count * self.dtype.itemsize)
+        before = self.file.seek(self.count * self.dtype.itemsize)
         self.count += self.file.write(np.asarray(part, self.dtype).tobytes()) // self.dtype.itemsize
+        if before <= IN_MEMORY < self.file.tell() and len(_ON_DISK) < MOST_FILES:
+            with suppress(OSError):
+                self._move_to_disk()
+
+    def _move_to_disk(self) -> None:
+        file = TemporaryFile()  # noqa: SIM115 (it lives as long as this does)
+        weakref.finalize(self, file.close)
+        file.write(self.take().data)
+        self.file = file
+        _ON_DISK.add(self)
 
     def take(self, rows: slice = WHOLE) -> NDArray[Any]:
         """A copy."""

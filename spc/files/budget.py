@@ -13,6 +13,7 @@ from spc.core.monitor import Monitor
 from spc.errors import InputError, refusal
 from spc.files.document import Entry
 from spc.files.layout import Interval, interval_from
+from spc.files.parts import value_of
 
 RECORD_KEYS = (KEY, "errors", "checksum", "confidence")
 
@@ -48,10 +49,9 @@ def budget_from(given: object, interval: Interval | None, way_out: str) -> float
 
 
 def read_budget(parent: Entry, entry: Entry, interval: Interval | None) -> float:
-    if entry.is_blank():
-        raise entry.mistake(f"{entry.path} has no value; give one, or leave the key out")
+    given = value_of(entry)
     with parent.blamed():
-        return budget_from(entry.value(), interval, "give input.interval, such as 5min")
+        return budget_from(given, interval, "give input.interval, such as 5min")
 
 
 def read_record(entry: Entry, interval: Interval | None) -> Record:

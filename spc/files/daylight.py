@@ -10,20 +10,18 @@ from spc.files.arrays import Codes
 from spc.files.layout import way_out
 from spc.files.numbers import CellError
 from spc.files.spelling import Style, Times
-from spc.files.times import DAY
+from spc.files.times import DAY, EPOCH, HOUR
 from spc.readings import Floats
 
-HOUR = 3600
 ADVICE = f"if that is daylight saving, name the zone with {way_out('timezone')}"
 
-_EPOCH = datetime(1970, 1, 1)
-_LAST = (datetime(9999, 12, 31) - _EPOCH).total_seconds()
+_LAST = (datetime(9999, 12, 31) - EPOCH).total_seconds()
 _MONTHS = (3, 4, 9, 10, 11)
 
 
 def offsets_at(local: float, zone: ZoneInfo) -> tuple[float, float]:
     """From UTC, before and after a change of the clocks. They differ in a doubled or skipped hour."""
-    moment = _EPOCH + timedelta(seconds=min(local, _LAST))
+    moment = EPOCH + timedelta(seconds=min(local, _LAST))
     before, after = (zone.utcoffset(moment.replace(fold=fold)) or timedelta() for fold in (0, 1))
     return before.total_seconds(), after.total_seconds()
 
@@ -90,7 +88,7 @@ def apparent_change(local: Floats, steps: Floats) -> int | None:
     ahead = (steps > HOUR + usual / 2) & (steps < HOUR + 1.5 * usual)
     back = (steps >= -HOUR) & (steps <= 0) & (steps < 3 * usual - HOUR) & ((steps < 0) | (usual > 0.9 * HOUR))
     for row in (np.flatnonzero(ahead | back) + 1).tolist():
-        moment = _EPOCH + timedelta(seconds=float(local[row]))
+        moment = EPOCH + timedelta(seconds=float(local[row]))
         on_the_hour = moment.minute * 60 + moment.second < 1.5 * usual
         if moment.isoweekday() == 7 and moment.month in _MONTHS and 1 <= moment.hour <= 4 and on_the_hour:
             return int(row)

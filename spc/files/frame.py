@@ -15,14 +15,14 @@ import pandas as pd
 from spc import checks
 from spc.errors import InputError, refusal
 from spc.files.arrays import Wholes
-from spc.files.batch import Batch, Source
+from spc.files.batch import Batch, Source, held_on
 from spc.files.layout import Layout
+from spc.files.modes import AUTOMATIC, MANUAL
 from spc.files.options import as_arguments, with_options
-from spc.files.sides import SENTINELS
 from spc.files.table import read_table
 from spc.files.times import DAY
 from spc.phrases import counted
-from spc.readings import Floats
+from spc.readings import Floats, without_sentinels
 
 MAX_GAP_ROWS = 5_000_000  # or ten for each row of the file, if that is more
 
@@ -35,6 +35,8 @@ def read(
     *,
     time: str | int | None = None,
     applied: str | int | None = None,
+    target: str | int | None = None,
+    manual: str | int | None = None,
     sheet: str | int | None = None,
     interval: str | float | timedelta | None = None,
     valid: Sequence[float | None] | None = None,
@@ -45,8 +47,8 @@ def read(
     """Read a CSV file, a workbook or JSON Lines as the commands do.
 
     The arguments are the keys of a config's `input`; columns and sheets are names, or numbers from 1. The
-    columns are `time` if there is one, `value`, and `applied` if asked for. A gap in time becomes rows
-    without a value, unless `interval` is "none". `attrs` tells what the reader did.
+    columns are `time` if there is one, `value`, and `applied`, `target` and `manual` if asked for. A gap in
+    time becomes rows without a value, unless `interval` is "none". `attrs` tells what the reader did.
 
     >>> import pathlib, tempfile, spc
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -63,12 +65,13 @@ def read(
     >>> data.attrs["interval"], data.attrs["missing"], data.attrs["gaps"]
     ('5min', {'Bad': 1}, 1)
     """
-    if not isinstance(path, str | os.PathLike):
-        raise refusal("path", "be the path of a file", path)
+    file = Path(os.path.expanduser(checks.path(path)))  # noqa: PTH111 (Path's can raise)
     given = {
         "value": value,
         "time": time,
         "applied": applied,
+        "target": target,
+        "manual": manual,
         "sheet": sheet,
         "interval": f"{interval.total_seconds():f}s" if isinstance(interval, timedelta) else interval,
         "valid": valid,
@@ -80,15 +83,14 @@ def read(
         Layout(), {key: _plain(key, each) for key, each in given.items() if each is not None}
     )
     try:
-        batch, source = read_table(Path(os.path.expanduser(checks.path(path))), layout)  # noqa: PTH111 (Path's can raise)
+        batch, source = read_table(file, layout)
     except InputError as error:
         raise InputError(as_arguments(str(error)), error.key) from None
     if layout.interval and batch.seconds is None:
         source.warnings.append("interval has no effect without times")
     if batch.applied is not None:
-        if np.isfinite(real := np.where(np.isin(batch.applied, SENTINELS), np.nan, batch.applied)).any():
-            batch.applied = real
-        batch.applied = source.hold_applied(batch.applied, batch.applied[np.isfinite(batch.applied)][0])
+        real = without_sentinels(batch.applied)
+        batch.applied = source.hold_applied(real, real[np.isfinite(real)][0])
         if source.held:
             source.warnings.append(
                 f"no applied setting in {counted(source.held, 'row')}; the last known one was held"
@@ -96,7 +98,7 @@ def read(
     data = pd.DataFrame(_columns(batch, source, layout), copy=False)
     data.attrs.update(_facts(batch, source))
     for warning in data.attrs["warnings"]:
-        warnings.warn(f"{Path(path).name}: {warning}", stacklevel=2)
+        warnings.warn(f"{file.name}: {warning}", stacklevel=2)
     return data
 
 
@@ -110,9 +112,14 @@ def _plain(key: str, given: object) -> object:
 
 
 def _columns(batch: Batch, source: Source, layout: Layout) -> dict[str, Any]:
-    seconds, columns = batch.seconds, {"value": batch.values}
+    seconds = batch.seconds
+    columns: dict[str, Any] = {"value": batch.values}
     if batch.applied is not None:
         columns["applied"] = batch.applied
+    if batch.target is not None:
+        columns["target"] = held_on(without_sentinels(batch.target), np.nan)
+    if batch.manual is not None:
+        columns["manual"] = held_on(batch.manual, AUTOMATIC) == MANUAL
     if seconds is None:
         return columns
     if batch.gaps is not None and source.interval and batch.gaps.any():

@@ -24,6 +24,8 @@ from spc.files.stamps import Stamps, spaced_stamp, with_stamp_joined
 from spc.files.tags import shared_place
 from spc.files.words import is_status
 
+UNASKED = ("applied", "target", "manual")  # JSON may bring these under their own names, as over HTTP
+
 
 class LineError(InputError):
     """One line cannot be used. Before the first reading, any other `InputError` ends the run."""
@@ -40,9 +42,9 @@ class LineParser:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.sides = layout.sides
-        if not layout.applied:  # JSON may bring this one unasked
-            self.sides.insert(0, Side("applied", "applied"))
+        named = {side.key: side for side in layout.sides}
+        self.sides = [named.get(key, Side(key, key)) for key in UNASKED]
+        self.sides += [side for side in layout.sides if side.key not in UNASKED]
         self.heading = Heading(layout)
         self.stamps = Stamps()
         self.names: list[str] = []
@@ -162,6 +164,8 @@ class LineParser:
         except (ValueError, RecursionError):
             raise LineError("it is not valid JSON") from None
         layout = self.layout
+        if layout.measured and isinstance(fields.get("inputs"), dict):
+            fields = fields["inputs"] | fields
         value = _field(fields, layout.value, "value")
         if value is None:
             name = layout.value or "value"
@@ -174,10 +178,12 @@ class LineParser:
         return Cells(value, time or None, sides)
 
     def _side_field(self, fields: dict[str, Any], side: Side) -> str | None:
-        key = _key(fields, side.name)
+        key = _key(fields, side.name) or (_key(fields, side.key) if side.key in UNASKED else None)
         if key is None:
-            return _field(fields, "applied") if side.key == "applied" and self.layout.applied else None
-        if key == _key(fields, self.layout.value or "value") and side in self.layout.sides:
+            return None
+        if key == _key(fields, self.layout.value or "value"):
+            if side not in self.layout.sides:
+                return None
             raise shared_place(side, "value", "key")
         if side.key == "manual" and isinstance(fields[key], bool):
             return str(fields[key])

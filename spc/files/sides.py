@@ -10,9 +10,8 @@ from spc.core.sides import stacked
 from spc.errors import brief
 from spc.files.batch import Batch
 from spc.files.layout import Layout
-from spc.readings import Floats
+from spc.readings import SENTINELS, Floats
 
-SENTINELS = (-999, -9999, -99999, -32767, -32768)
 FREE = Actuator()
 
 

@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import NamedTuple, overload
 
 import numpy as np
 
 from spc.files.arrays import Flags, Wholes
+from spc.files.times import EPOCH
 from spc.readings import Floats
 
 FULL = len("2024-03-12 23:00:00.000000")
 FEW = 20  # times, which are quicker to spell one by one
 
-_EPOCH = datetime(1970, 1, 1)
 _DATE = re.compile(r"(\d{4}-\d\d(?:-\d\d)?(?:([T ])[\d:.]+)?)(Z|([-+])(\d\d):?(\d\d):?(\d\d)?)?")
 _CLOCK = re.compile(r"([01]\d|2[0-3]):\d\d(:\d\d(\.\d{1,6})?)?")
 _NUMBER = re.compile(r"[-+]?\d+(?:\.(\d+))?")
@@ -35,7 +35,7 @@ class Style(NamedTuple):
             return self.text
         if self.decimals is not None:
             return f"{seconds:.{self.decimals}f}"
-        moment = _EPOCH + timedelta(0, seconds + self.offset)
+        moment = EPOCH + timedelta(0, seconds + self.offset)
         return moment.isoformat(self.separator, "microseconds")[self.start : self.stop] + self.zone
 
     def spell_all(self, seconds: Floats) -> list[str]:

@@ -22,9 +22,7 @@ from spc.files.pacer import Pacer
 from spc.files.rows import MAX_LINE
 from spc.files.text import LINE_END, encoding_of
 from spc.files.timeline import check_unit
-from spc.files.times import Clock, is_dotted_date
-
-HOUR = 3600  # a time of day that lies this far back is the next day's
+from spc.files.times import HOUR, Clock, is_dotted_date
 
 
 @dataclass(frozen=True)
@@ -182,11 +180,11 @@ class StreamReader:
     def _batch(self, readings: list[_Reading]) -> Batch:
         values, applied, gaps, times, seconds, sides, lines = zip(*readings, strict=True)
         batch = Batch(np.array(values), np.array(applied), np.array(gaps, np.int64), lines=np.array(lines))
-        if self.others:
-            rows = [row or {} for row in sides]
+        rows = [row or {} for row in sides]
+        brought = {side for row in rows for side, number in row.items() if math.isfinite(number)}
+        if others := [side for side in self.others if side in brought or side in self.layout.sides]:
             batch.set_sides(
-                {side: np.array([row.get(side, math.nan) for row in rows]) for side in self.others},
-                self.layout,
+                {side: np.array([row.get(side, math.nan) for row in rows]) for side in others}, self.layout
             )
         if self.clock.kind:
             batch.times, batch.seconds = list(times), np.array(seconds)

@@ -9,10 +9,10 @@ from spc.errors import InputError, brief
 from spc.files.layout import ORDERS, way_out
 from spc.files.zones import zone_from
 
-DAY = 86_400
+HOUR, DAY = 3600, 86_400
+EPOCH = datetime(1970, 1, 1)
 SINCE_1970 = (9.4e8, 4.1e9)  # seconds, from the year 2000 to 2100
 
-_EPOCH = datetime(1970, 1, 1)
 _MONTHS = {
     name: number
     for number, names in enumerate(
@@ -102,7 +102,7 @@ class Clock:
         if isinstance(parsed, datetime):
             offset = parsed.utcoffset()
             kind = "date" if offset is None else "zoned"
-            seconds = (parsed - _EPOCH).total_seconds() if offset is None else parsed.timestamp()
+            seconds = (parsed - EPOCH).total_seconds() if offset is None else parsed.timestamp()
             if self.pattern or not (_ISO.fullmatch(text) or _ISO_MONTH.fullmatch(text)):
                 text = parsed.isoformat(" ")
             if offset and self.kind is None:

@@ -1,15 +1,14 @@
-"""A run's table as CSV or JSON Lines. Floats are written so that they read back exactly."""
+"""A run's table as CSV or JSON Lines."""
 
 import csv
 import json
-from typing import Any, TextIO
+from typing import TextIO
 
 import numpy as np
-import orjson
-from numpy.typing import NDArray
 
 from spc.core.trace import Trace
 from spc.files.batch import Batch
+from spc.files.row_text import Column, csv_rows, json_rows
 from spc.files.stream import Skipped
 
 ROWS_AT_ONCE = 5000
@@ -40,33 +39,26 @@ class CsvWriter(Writer):
             self.timed = batch.times is not None
             names = ["time"] * self.timed + [inert(name) for name in columns]
             csv.writer(self.file, lineterminator="\n").writerow(names)
-        cells = [spelt(column[rows], "") for column in columns.values()]
+        cells: list[Column] = [column[rows] for column in columns.values()]
         if self.timed and batch.times is not None:
-            cells.insert(0, list(batch.times[rows]))  # as `Clock` spells them: no separator, quote or formula
-        self.file.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
+            cells.insert(0, batch.times[rows])  # as `Clock` spells them: no separator, quote or formula
+        self.file.write(csv_rows(cells))
 
 
 class JsonWriter(Writer):
     def _write(self, batch: Batch, trace: Trace, rows: slice) -> None:
-        cells = {} if batch.times is None else {"time": [json_time(time) for time in batch.times[rows]]}
+        cells: dict[str, Column] = {}
+        if batch.times is not None:
+            cells["time"] = list(map(json_time, batch.times[rows]))
         for name, column in trace.columns().items():
-            cells[name] = spelt(column[rows], "null", ("false", "true"))
+            cells[name] = column[rows]
             if name == "alarm":
-                cells["alarms"] = _alarm_lists(trace, rows)
-        template = "{" + ", ".join(json.dumps(name).replace("%", "%%") + ": %s" for name in cells) + "}\n"
-        self.file.writelines(template % row for row in zip(*cells.values(), strict=True))
+                cells["alarms"], cells["wild"] = _alarm_lists(trace, rows), trace.flags[1, rows] != 0
+        self.file.write(json_rows(cells))
 
     def skip(self, skipped: Skipped) -> None:
         self.file.write(json.dumps({"skipped": f"line {skipped.line}: {skipped.reason}"}) + "\n")
         self.file.flush()
-
-
-def spelt(column: NDArray[Any], missing: str, flags: tuple[str, str] = ("False", "True")) -> list[str]:
-    if column.dtype == np.bool_:
-        return [flags[flag] for flag in column.tolist()]
-    # As repr does, orjson gives the fewest digits that read back exactly; but it is ten times as fast.
-    text = orjson.dumps(np.ascontiguousarray(column), option=orjson.OPT_SERIALIZE_NUMPY).decode()
-    return text[1:-1].replace("null", missing).split(",") if len(column) else []
 
 
 def _alarm_lists(trace: Trace, rows: slice) -> list[str]:
@@ -81,6 +73,8 @@ def _alarm_lists(trace: Trace, rows: slice) -> list[str]:
 
 def json_time(time: str) -> str:
     """A plain number stays one."""
+    if ":" in time:
+        return f'"{time}"'
     try:
         return repr(float(time)).removesuffix(".0")
     except ValueError:

@@ -26,7 +26,7 @@ def fit_page(
 ) -> str:
     """`facts` and `warnings` are those that are not the fit's own."""
     seconds = None if baseline.batch.seconds is None else baseline.along(baseline.batch.seconds)
-    axis = source_axis(baseline.along(baseline.numbers.astype(float)), seconds, baseline.source)
+    axis = source_axis(baseline.along(baseline.window.numbers.astype(float)), seconds, baseline.source)
     looks = _looks(fit)
     return rendered(
         "fit.html",

@@ -1,6 +1,7 @@
 """A run's report."""
 
 from spc.files.batch import Source
+from spc.report.axis import source_axis
 from spc.report.drawing import as_image, house_style
 from spc.report.history import History
 from spc.report.run_figure import RunFigure
@@ -23,9 +24,10 @@ SHOWN = (
 
 
 def run_page(summary: Summary, history: History, source: Source, warnings: list[str], replaying: bool) -> str:
+    loop, axis = summary.tally.loop, source_axis(history.numbers, history.seconds, source)
+    episodes = [(dated.episode.start, dated.episode.end) for dated in summary.tally.episodes]
     with house_style():
-        image = as_image(RunFigure(history, summary.tally, source, replaying).draw())
-    loop = summary.tally.loop
+        image = as_image(RunFigure(history, loop, episodes, axis, source.title, replaying).draw())
     parts = {
         "Model": loop.model,
         **dict(zip(loop._names, loop.monitors, strict=True)),

@@ -1,5 +1,6 @@
 """One run, drawn: the readings, each monitor and the setting over a shared axis."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from spc.files.batch import Source
-from spc.report.axis import source_axis
+from spc.core.loop import Loop
+from spc.report.axis import Axis
 from spc.report.drawing import (
     ALARM,
     BLUE,
@@ -16,6 +17,7 @@ from spc.report.drawing import (
     INK,
     NO_BREAKS,
     ORANGE,
+    Drawing,
     as_title,
     draw_alarms,
     draw_legend,
@@ -24,24 +26,31 @@ from spc.report.drawing import (
     within_reach,
 )
 from spc.report.history import History
-from spc.report.tally import Tally
 
 MOST_SHADED = 200
 MOST_NUMBERED = 30
 
 
 class RunFigure:
-    def __init__(self, history: History, tally: Tally, source: Source, replaying: bool) -> None:
-        self.history, self.tally, self.loop, self.source = history, tally, tally.loop, source
-        self.replaying = replaying
-        self.axis = source_axis(history.numbers, history.seconds, source)
-        self.x = self.axis.x
+    """`episodes` has the numbers of the first and the last alarm of each."""
+
+    def __init__(
+        self,
+        history: History,
+        loop: Loop,
+        episodes: Sequence[tuple[int, int]],
+        axis: Axis,
+        title: str | None,
+        replaying: bool,
+    ) -> None:
+        self.history, self.loop, self.episodes = history, loop, episodes
+        self.axis, self.x, self.title, self.replaying = axis, axis.x, title, replaying
         self.breaks = np.flatnonzero(np.diff(history.numbers) > 1) + 1
 
     def draw(self) -> Figure:
         has_setting = len(self.history.control) > 0 or not np.isnan(self.history.applied).all()
         heights = [2.8] + [1.35] * len(self.loop.monitors) + [1.5] * has_setting
-        figure = Figure(figsize=(11, sum(heights) + 0.5), layout="constrained")
+        figure = Drawing(figsize=(11, sum(heights) + 0.5), layout="constrained")
         panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
         self._readings(panels[0])
         for index in range(len(self.loop.monitors)):
@@ -74,7 +83,7 @@ class RunFigure:
         elif target is not None:
             axes.axhline(target, color=INK, linestyle="--", linewidth=0.8, label="target")
         draw_alarms(axes, self.x, values, history.flags[0] != 0, "alarm")
-        axes.set_title(as_title(self.source.title or "Readings"))
+        axes.set_title(as_title(self.title or "Readings"))
         draw_legend(axes)
 
     def _monitor(self, axes: Axes, index: int) -> None:
@@ -112,14 +121,12 @@ class RunFigure:
         draw_legend(axes)
 
     def _episodes(self, panels: NDArray[Any]) -> None:
-        episodes = self.tally.episodes
+        episodes = self.episodes
         if len(episodes) > MOST_SHADED:
             return
         numbered = self.x[0] - (self.x[-1] - self.x[0])  # where the last number stands
-        for number, dated in enumerate(episodes, 1):
-            start, end = self.x[
-                np.searchsorted(self.history.numbers, [dated.episode.start, dated.episode.end])
-            ]
+        for number, ends in enumerate(episodes, 1):
+            start, end = self.x[np.searchsorted(self.history.numbers, ends)]
             for axes in panels:
                 axes.axvspan(start, end, color=ALARM, alpha=0.1, linewidth=1.5)
             if len(episodes) <= MOST_NUMBERED and start - numbered > (self.x[-1] - self.x[0]) / 55:

@@ -228,12 +228,12 @@ class Rig:
         if alarmed and self.is_news():
             self.count_alarm()
         if not math.isnan(reading):
-            self.last_seen = self.loop._count
+            self.last_seen = self.loop._process._count
 
     def is_news(self) -> bool:
         """An alarm that merely stands, as one on a level beyond its limits does, counts once."""
         news = False
-        count, index = self.loop._count, 0
+        count, index = self.loop._process._count, 0
         watch = self.loop._first_watch
         while watch is not None:
             if watch.signal:
