@@ -181,6 +181,30 @@ def test_a_mistake_is_refused_before_any_work(write, monkeypatch, text, message)
     assert message in str(refusal.value)
 
 
+@pytest.mark.parametrize("key", ["model", "plant", "target"])
+def test_a_policy_has_the_truth_for_a_null(write, key):
+    write("loop.yaml", "{model: {d: 1, theta: [0.2]}, plant: {gain: 3}, target: 5, controller: mmse}")
+    [loop] = loops(write, PROCESS + f"policies: {{a: {{config: loop.yaml, {key}: null}}}}")
+    truth = {"model": spc.ARIMA(d=1, theta=[0.7]), "plant": spc.Plant(1.2, 0.5), "target": 80}
+    assert getattr(loop, key) == truth[key]
+
+
+def test_a_sensor_must_be_there_in_every_case_of_a_sweep():
+    level = {"type": "state_space", "transition": 1, "state_variance": 1}
+    model = level | {"observation": [[1], [1]], "observation_variance": [4, 1], "further_sensors": ["lab"]}
+    with pytest.raises(spc.InputError, match="the true process has no sensor 'lab'"):
+        simulated({"model": model}, {"a": {"model": model}}, sweep={"process.model": [model, IMA]}, runs=2)
+
+
+@pytest.mark.parametrize(("df", "warned"), [(4, True), (5, False)])
+def test_tails_without_a_fourth_moment_are_warned_of(df, warned):
+    """Student's t has one only for df above 4."""
+    garch = {"type": "garch", "omega": 0.1, "alpha": [0.05], "beta": [0.8], "df": df}
+    for process in ({"model": IMA, "shocks": {"type": "t", "df": df}}, {"model": garch}):
+        warnings = simulated(process, {"none": {}}, runs=30, readings=20).warnings
+        assert any("no finite variance" in each for each in warnings) == warned
+
+
 def test_a_result_can_be_pickled():
     result = simulated({"model": IMA}, {"mmse": MMSE}, runs=30, readings=50)
     assert repr(pickle.loads(pickle.dumps(result))) == repr(result)

@@ -37,11 +37,11 @@ class Policies:
         self.scene, self.process, self.sources, self.made = scene, process, sources, made
 
     def policy(self, name: str, entry: Entry, changes: Iterable[Change]) -> Policy:
-        entry = self.sources.merged(entry)
+        entry = self._merged(entry)
         # Shorter first: `every` decides which plant is copied, and a whole controller comes before its keys.
         for steps, value in sorted(changes, key=lambda change: len(change[0])):
             unstated = self._truth(entry, steps[:1]) if len(steps) > 1 else {}
-            entry = self.sources.merged(placed(entry, steps, value, unstated))
+            entry = self._merged(placed(entry, steps, value, unstated))
         check_format(entry, FORMAT)
         every = self._every(entry)
         keys = {key: each for key, each in entry.keys([*KEYS, "config", "every"]).items() if key != "every"}
@@ -53,9 +53,20 @@ class Policies:
         keys["model"] = about_target(keys["model"], keys["target"])
         self._check_inputs(keys)
         config = replace(entry, content=keys)
-        if (text := f"{every} {as_written(config)}") not in self.made:
+        sensors = self.scene.truth.model._further_sensors  # against which `_made` checks the policy's
+        if (text := f"{every} {sensors} {as_written(config)}") not in self.made:
             self.made[text] = self._made(name, config, every)
         return self.made[text]
+
+    def _merged(self, entry: Entry) -> Entry:
+        """No loop can do without a model, a plant or a target, so a null for one leaves it to the truth."""
+        merged = self.sources.merged(entry)
+        keys = {
+            key: each
+            for key, each in keys_of(merged).items()
+            if not (key in ("model", "plant", "target") and each.is_nothing())
+        }
+        return replace(merged, content=keys)
 
     def _fitted(self, entry: Entry, every: int) -> Entry:
         """The ARIMA that a long history of the truth's model gives."""

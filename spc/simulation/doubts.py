@@ -47,7 +47,7 @@ def doubts_of(findings: Findings) -> list[str]:
             1 < scene.runs < FEW_RUNS for scene in scenes
         ),
         "with df of 4 or less the squares have no finite variance, so their standard errors are too "
-        "small": any(scene.truth.shocks.df <= 4 for scene in scenes),
+        "small": any(scene.truth.df <= 4 for scene in scenes),
         "the best settings were chosen on this one record, and will do less well on the next": recorded
         and any(line.settings for line in lines),
     }

@@ -44,6 +44,11 @@ class Truth:
         return self.start if model._power is None else Transform(model._power).forward(self.start)
 
     @property
+    def df(self) -> float:
+        """Of the shocks, where they follow Student's t; else infinite. A family may have its own."""
+        return getattr(self.model, "df", None) or self.shocks.df
+
+    @property
     def sigma(self) -> float:
         """In the readings' units."""
         model = self.model
