@@ -22,7 +22,7 @@ from spc.simulation.conduct import conduct
 from spc.simulation.result import Simulation
 from spc.simulation.scene import Scene
 from spc.simulation.search import usual_trials
-from spc.simulation.study import Family, Policy, Row, Study, steps_of
+from spc.simulation.study import Candidates, Policy, Row, Study, steps_of
 from spc.workers import Workers
 
 FORMAT = 1
@@ -135,7 +135,7 @@ class _Reader:
         return float(cases * sum(scene.runs * scene.readings for scene in scenes))
 
     def rows(self) -> list[Row]:
-        built: dict[tuple[str, Point, Point], Policy | Family] = {}
+        built: dict[tuple[str, Point, Point], Policy | Candidates] = {}
         rows = []
         for point in points(self.swept):
             shared = tuple(pair for pair in point if pair[0].owner is None)
@@ -147,9 +147,9 @@ class _Reader:
                 rows.append(Row(name, shown(point), maker.scene, built[name, shared, own]))
         return rows
 
-    def _policy(self, maker: Policies, name: str, point: Point) -> Policy | Family:
+    def _policy(self, maker: Policies, name: str, point: Point) -> Policy | Candidates:
         if axes := [axis for axis in self.sought if axis.owner == name]:
-            return Sought(maker, name, self.entries[name], changes(point), axes).family()
+            return Sought(maker, name, self.entries[name], changes(point), axes).candidates()
         return maker.policy(name, self.entries[name], changes(point))
 
 

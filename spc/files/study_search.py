@@ -8,7 +8,7 @@ from spc.files.editing import entry_of
 from spc.files.study_policy import Change, Policies
 from spc.files.study_sweep import Axis, bounds_of
 from spc.simulation.search import first_settings
-from spc.simulation.study import Family, Policy, Span
+from spc.simulation.study import Candidates, Policy, Span
 
 
 class Sought:
@@ -17,12 +17,12 @@ class Sought:
     ) -> None:
         self.policies, self.name, self.entry, self.changes, self.axes = policies, name, entry, changes, axes
 
-    def family(self) -> Family:
+    def candidates(self) -> Candidates:
         """Refused, for the reason that its first member gives, unless some member is a loop."""
         spans = self._spans()
         if not any(map(self.member, first_settings(spans))):
             self._build(next(first_settings(spans)))
-        return Family(spans, self.member)
+        return Candidates(spans, self.member)
 
     def member(self, settings: Mapping[str, float]) -> Policy | None:
         try:

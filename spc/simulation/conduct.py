@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from functools import partial
 
 from spc.progress import progress
-from spc.simulation.contest import CONFIRMATION, SEARCH, TABLE, Contest, Score, hold
+from spc.simulation.contest import REMATCH, SEARCH, TABLE, Contest, Score, run_contests
 from spc.simulation.findings import Findings, Line
 from spc.simulation.scene import Scene
 from spc.simulation.search import Found, cheapest
-from spc.simulation.study import Family, Policy, Study
+from spc.simulation.study import Candidates, Policy, Study
 from spc.workers import Workers
 
 
@@ -21,27 +21,27 @@ def conduct(study: Study, workers: Workers) -> Findings:
         show(done / study.steps)
 
     def judge(scene: Scene, policies: list[Policy]) -> Mapping[Policy, Score]:
-        hold([contest := Contest(scene, policies, SEARCH)], workers, advance)
+        run_contests([contest := Contest(scene, policies, SEARCH)], workers, advance)
         return contest.scores
 
     with progress("Simulating") as show:
-        found: dict[tuple[Scene, Policy | Family], Found] = {}
+        found: dict[tuple[Scene, Policy | Candidates], Found] = {}
         entrants: dict[Scene, list[Policy]] = {}
         chosen = []
         for row in study.rows:
             case = row.scene, row.policy
-            if isinstance(row.policy, Family) and case not in found:
+            if isinstance(row.policy, Candidates) and case not in found:
                 found[case] = cheapest(row.policy, partial(judge, row.scene))
             chosen.append(row.policy if isinstance(row.policy, Policy) else found[case].policy)
             entrants.setdefault(row.scene, []).append(chosen[-1])
         contests = {scene: Contest(scene, policies, TABLE) for scene, policies in entrants.items()}
-        hold(list(contests.values()), workers, advance)
+        run_contests(list(contests.values()), workers, advance)
         lines = [
             Line(row.name, row.point, contests[row.scene], policy, found.get((row.scene, row.policy)))
             for row, policy in zip(study.rows, chosen, strict=True)
         ]
         rematch = _rematch(lines, list(contests.values()))
-        hold([rematch] if rematch else [], workers, advance)
+        run_contests([rematch] if rematch else [], workers, advance)
     return Findings(study, lines, rematch)
 
 
@@ -51,4 +51,4 @@ def _rematch(lines: list[Line], contests: list[Contest]) -> Contest | None:
     chosen = any(line.point or line.found for line in lines)
     if len(contests) > 1 or not chosen or not ranking or scene.truth.record is not None:
         return None
-    return Contest(scene, ranking[:2], CONFIRMATION)
+    return Contest(scene, ranking[:2], REMATCH)

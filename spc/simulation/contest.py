@@ -15,7 +15,7 @@ from spc.simulation.sums import LONGEST_DELAY
 from spc.simulation.task import Outcome, Task, groups, perform
 from spc.workers import Workers
 
-TABLE, SEARCH, CONFIRMATION = range(3)  # series of random numbers, each independent of the others
+TABLE, SEARCH, REMATCH = range(3)  # series of random numbers, each independent of the others
 
 
 @dataclass
@@ -95,7 +95,7 @@ class Contest:
         return Estimate(gap, 0.0 if one is two else self.pairs[name].error({one.place: 1, two.place: -1}))
 
 
-def hold(contests: Sequence[Contest], workers: Workers, advance: Callable[[int], None]) -> None:
+def run_contests(contests: Sequence[Contest], workers: Workers, advance: Callable[[int], None]) -> None:
     """All at once, so that small contests keep the workers busy too. `advance` is told the steps done."""
 
     def tasks() -> Iterator[Task]:

@@ -1,4 +1,4 @@
-"""The cheapest member of a family of policies: a coarse grid, then ever smaller steps about the best."""
+"""The cheapest of a search's candidates: a coarse grid, then ever smaller steps about the best."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from spc.simulation.contest import Score
-from spc.simulation.study import Family, Policy, Span
+from spc.simulation.study import Candidates, Policy, Span
 
 GRID = {1: 9, 2: 5, 3: 3, 4: 3}  # points on each axis, by the number of keys
 FINEST = 1 / 256  # of a span
@@ -33,9 +33,9 @@ def first_settings(spans: Mapping[str, Span]) -> Iterator[dict[str, float]]:
     return (_settings(spans, place) for place in _grid(len(spans)))
 
 
-def cheapest(family: Family, judge: Judge) -> Found:
+def cheapest(candidates: Candidates, judge: Judge) -> Found:
     """All members meet the same random numbers, so the cost is nearly a smooth function of the settings."""
-    spans = family.spans
+    spans = candidates.spans
     tried: dict[tuple[float, ...], tuple[tuple[float, ...], Place, Policy] | None] = {}
 
     def best_with(places: Iterable[Place]) -> tuple[tuple[float, ...], Place, Policy]:
@@ -44,7 +44,7 @@ def cheapest(family: Family, judge: Judge) -> Found:
             settings = _settings(spans, place)
             if (key := tuple(settings.values())) not in tried:
                 tried[key] = None
-                if policy := family.member(settings):
+                if policy := candidates.member(settings):
                     new[key] = place, policy
         scores = judge([policy for _, policy in new.values()])
         tried.update({key: (scores[policy].rank(), place, policy) for key, (place, policy) in new.items()})

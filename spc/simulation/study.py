@@ -27,7 +27,7 @@ class Span:
 
 
 @dataclass(frozen=True, eq=False)
-class Family:
+class Candidates:
     """The policies among which a search chooses. `member` gives None for settings that make no loop."""
 
     spans: Mapping[str, Span]
@@ -39,7 +39,7 @@ class Row:
     name: str
     point: Mapping[str, Any]  # the value of each key of the sweep
     scene: Scene
-    policy: Policy | Family
+    policy: Policy | Candidates
 
 
 @dataclass(frozen=True)
