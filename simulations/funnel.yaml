@@ -9,7 +9,7 @@ policies:
   undo_each: {controller: {type: pi, kp: 0, ki: 1}}
   undo_if_far: {model: {d: 1, sigma: 1}, controller: {type: dead_band, limit: 2}}
   # It believes that the funnel moves half as far as it does, so the swings grow without bound.
-  undo_twice: {model: {d: 1, sigma: 1}, plant: {gain: 0.5}, controller: mmse, guard: false}
+  undo_twice: {model: {d: 1, sigma: 1}, plant: {gain: 0.5}, controller: mmse, guard: none}
 readings: 300
 runs: 1000
 seed: 1

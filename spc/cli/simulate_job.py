@@ -22,12 +22,12 @@ LONG = 5e7  # steps
 
 def simulate_file(
     path: Path,
-    output: str | None = None,
-    report: Path | None = None,
-    as_json: bool = False,
-    winner: Path | None = None,
-    jobs: str | None = None,
-    scheduler: str | None = None,
+    output: str | None,
+    report: Path | None,
+    as_json: bool,
+    winner: Path | None,
+    jobs: str | None,
+    scheduler: str | None,
 ) -> None:
     table = output_file(output, [".csv"], report, [path])
     if winner and winner.suffix.lower() not in (".yaml", ".yml"):

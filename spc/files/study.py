@@ -83,10 +83,11 @@ def read_study(path: Path, on_cluster: bool = False) -> Study:
 class _Reader:
     def __init__(self, root: Entry, keys: dict[str, Entry]) -> None:
         self.root, self.sources = root, Sources()
+        self.blamed_for_size = keys.get("sweep", root)
         self.entries = _named(keys["policies"])
         self.swept, self.sought = read_axes(keys.get("sweep"), keys.get("search"), self.entries)
         if (count := len(self.entries) * math.prod(len(axis.values) for axis in self.swept)) > MOST_ROWS:
-            raise keys.get("sweep", root).mistake(
+            raise self.blamed_for_size.mistake(
                 f"the policies and the sweep must make at most {MOST_ROWS:,} rows, got {count:,}"
             )
         made: dict[str, Policy] = {}
@@ -114,13 +115,9 @@ class _Reader:
             sought = sum(axis.owner == name for axis in self.sought)
             rivals, trials = rivals + variants, trials + (variants * usual_trials(sought) if sought else 0)
         if rivals > MOST_RIVALS:
-            raise (
-                keys_of(self.root)
-                .get("sweep", self.root)
-                .mistake(
-                    f"at most {MOST_RIVALS:,} policies and settings can be compared, got {rivals:,}; "
-                    "search finds the cheapest with far fewer"
-                )
+            raise self.blamed_for_size.mistake(
+                f"at most {MOST_RIVALS:,} policies and settings can be compared, got {rivals:,}; "
+                "search finds the cheapest with far fewer"
             )
         scenes = [maker.scene for maker in self.makers.values()]
         cases = rivals + trials + min(rivals, 2) * bool(len(scenes) == 1 and (self.swept or self.sought))

@@ -15,8 +15,10 @@ from spc.files.editing import entry_of, keys_of, placed
 from spc.files.parts import value_of
 from spc.files.rounding import rounded_model
 from spc.files.study_sources import Sources
+from spc.files.study_sweep import Change
 from spc.files.study_truth import about_target, stated
-from spc.files.yaml_text import as_written, comment, spelt
+from spc.files.study_winner import config_text
+from spc.files.yaml_text import as_written
 from spc.fitting.arima_fitting import fit_arima
 from spc.models.model import Model
 from spc.simulation.scene import Scene
@@ -25,9 +27,6 @@ from spc.simulation.thinning import thinned
 
 SLOWEST = 100_000
 HISTORY, LONGEST_HISTORY = 100_000, 10_000_000  # readings that are fitted, and that are made for it
-ORDER = ("input", "target", "model", "plant", "actuator", "controller", "costs", "false_alarms", "monitors")
-
-Change = tuple[tuple[str, ...], Entry]
 
 
 class Policies:
@@ -110,9 +109,9 @@ class Policies:
                 "reading": prices.reading,
             }
         entries = {key: entry_of(value, entry, f"{entry.path}.{key}") for key, value in values.items()}
-        return entries | {
-            key: each for key, each in stated(self.process).items() if key == "actuator" in wanted
-        }
+        if "actuator" in wanted and (actuator := stated(self.process).get("actuator")):
+            entries["actuator"] = actuator
+        return entries
 
     def _check_inputs(self, keys: Mapping[str, Entry]) -> None:
         known = [each.name for each in self.scene.truth.inputs]
@@ -124,7 +123,7 @@ class Policies:
                 )
 
     def _made(self, name: str, config: Entry, every: int) -> Policy:
-        text = partial(_config_text, config, every)
+        text = partial(config_text, config, every)
         try:
             read = config_from(config)
         except UnstableError as error:
@@ -150,18 +149,3 @@ def _pickled(loop: Loop, config: Entry) -> bytes:
         raise config.mistake(
             f"{config.path} has a plug-in that cannot be sent to a worker: {error}"
         ) from None
-
-
-def _config_text(config: Entry, every: int, name: str) -> str:
-    keys = {key: each for key, each in keys_of(config).items() if key not in ("format", "name")}
-    if "input" in keys:  # a path would count from another folder
-        layout = {key: each for key, each in keys_of(keys["input"]).items() if key != "file"}
-        keys["input"] = replace(keys["input"], content=layout)
-    remark = f"For one reading in {every} of the study's: its model, plant and costs are of that interval."
-    lines = [*[comment(remark)] * (every > 1), f"format: {FORMAT}", f"name: {spelt(name)}"]
-    for key in sorted(keys, key=lambda key: ORDER.index(key) if key in ORDER else len(ORDER)):
-        if isinstance(items := keys[key].content, list) and items:
-            lines += [f"{key}:", *(f"  - {as_written(item)}" for item in items)]
-        else:
-            lines.append(f"{key}: {as_written(keys[key])}")
-    return "\n".join(lines) + "\n"

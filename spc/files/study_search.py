@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from spc.errors import InputError
 from spc.files.document import Entry
 from spc.files.editing import entry_of
-from spc.files.study_policy import Change, Policies
-from spc.files.study_sweep import Axis, bounds_of
+from spc.files.study_policy import Policies
+from spc.files.study_sweep import Axis, Change, bounds_of
 from spc.simulation.search import first_settings
 from spc.simulation.study import Candidates, Policy, Span
 

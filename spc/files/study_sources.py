@@ -15,6 +15,11 @@ from spc.files.table import read_table
 MOST_WARNINGS = 12
 
 
+def without_file(section: Entry) -> Entry:
+    """An `input` that says how the data are written, but not which."""
+    return replace(section, content={key: each for key, each in keys_of(section).items() if key != "file"})
+
+
 class Sources:
     def __init__(self) -> None:
         self.configs: dict[Path, Entry] = {}
@@ -36,12 +41,10 @@ class Sources:
             return replace(entry, content=own)
         keys = {key: each for key, each in self._config(name).keys(KEYS).items() if key in taken}
         keys.pop("serve", None)  # a winner must not come with the plant's output already connected
-        if "input" in keys:  # how the data are written, but not which
-            layout = {key: each for key, each in keys_of(keys["input"]).items() if key != "file"}
-            section = own.pop("input", keys["input"])
-            keys["input"] = replace(
-                section, content=layout | ({} if section is keys["input"] else keys_of(section))
-            )
+        if "input" in keys:
+            layout = without_file(keys["input"])
+            section = own.pop("input", layout)
+            keys["input"] = replace(section, content=keys_of(layout) | keys_of(section))
         return replace(entry, content=keys | own, quoted=False)
 
     def _config(self, name: Entry) -> Entry:

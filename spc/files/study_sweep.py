@@ -30,7 +30,8 @@ class Axis:
         return self.entry.items()
 
 
-Point = tuple[tuple[Axis, int], ...]
+Point = tuple[tuple[Axis, int], ...]  # each axis, with the place of its value
+Change = tuple[tuple[str, ...], Entry]  # the steps to a key, and its new value
 
 
 def read_axes(
@@ -89,7 +90,7 @@ def points(axes: Sequence[Axis]) -> Iterator[Point]:
     return product(*([(axis, index) for index in range(len(axis.values))] for axis in axes))
 
 
-def changes(point: Point) -> list[tuple[tuple[str, ...], Entry]]:
+def changes(point: Point) -> list[Change]:
     return [(axis.steps, axis.values[index]) for axis, index in point]
 
 
@@ -104,12 +105,10 @@ def _names(axis: Axis) -> list[Entry]:
 
 def shown(point: Point) -> dict[str, Any]:
     """As the table has it: a number as itself, and anything else as its text."""
-    entries = {axis.key: _names(axis)[index] for axis, index in point}
-    return {
-        key: entry.value()
-        if type(entry.value()) in (int, float)
-        else entry.content
-        if isinstance(entry.content, str)
-        else as_written(entry)
-        for key, entry in entries.items()
-    }
+    return {axis.key: _cell(_names(axis)[index]) for axis, index in point}
+
+
+def _cell(entry: Entry) -> Any:
+    if type(entry.value()) in (int, float):
+        return entry.value()
+    return entry.content if isinstance(entry.content, str) else as_written(entry)

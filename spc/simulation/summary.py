@@ -3,14 +3,12 @@
 import math
 from collections.abc import Callable, Mapping
 
-from spc.core.plant import Plant
 from spc.phrases import Table, amount, counted
 from spc.simulation.contest import Contest
-from spc.simulation.faults import NEVER, Fault
 from spc.simulation.figures import Estimate
 from spc.simulation.findings import Findings, Line
 from spc.simulation.labels import labels_of
-from spc.simulation.scene import Scene
+from spc.simulation.scene_facts import facts_of
 from spc.simulation.study import Policy
 
 CLEAR = 2.0  # standard errors
@@ -69,10 +67,10 @@ class Summary:
         return next(label for line, label in self.labels.items() if line.policy is policy)
 
     def facts(self) -> list[tuple[str, str]]:
-        described = [_facts(scene) for scene in self.scenes]
+        described = [facts_of(scene) for scene in self.scenes]
         facts = {
             key: text + "; the sweep varies this" * any(other.get(key) != text for other in described)
-            for each in described[:: max(len(described) - 1, 1)][::-1]
+            for each in (described[-1], described[0])  # the last case only adds what the first lacks
             for key, text in each.items()
         }
         if trials := sum(line.found.trials for line in self.labels if line.found):
@@ -197,43 +195,3 @@ def _behind(gap: Estimate, spelt: Callable[[Estimate], str] = with_error) -> str
     side = "behind" if gap.value >= 0 else "ahead"
     unclear = abs(gap.value) <= CLEAR * gap.error
     return f"is {spelt(Estimate(abs(gap.value), gap.error))} {side}" + ", which may be chance" * unclear
-
-
-def _facts(scene: Scene) -> dict[str, str]:
-    truth, shocks = scene.truth, scene.truth.shocks
-    departures = {
-        f"{shocks.type} shocks" + f" with df {shocks.df:g}" * (shocks.type == "t"): shocks.type != "normal",
-        f"measurement noise of {truth.noise:g}": truth.noise,
-        f"{100 * truth.lost:g}% of readings lost": truth.lost,
-        counted(len(truth.inputs), "measured input"): truth.inputs,
-    }
-    source = repr(truth.model) if truth.record is None else "as recorded"
-    warm_up = f", scored after the first {scene.warm_up:,}" * bool(scene.warm_up)
-    facts = {
-        "Process": ", ".join([source, *(text for text, applies in departures.items() if applies)]),
-        "Plant": repr(truth.plant) * (truth.plant != Plant(gain=1)),
-        "Target": f"{truth.target:.10g}",
-        "Faults": "; ".join(map(_fault, scene.faults[:5])) + "; ..." * (len(scene.faults) > 5),
-        "Detection": f"an alarm within {counted(scene.within, 'reading')}"
-        if scene.within and scene.faults
-        else "",
-        "Repair": ""
-        if scene.repair_after is None
-        else f"{counted(scene.repair_after + 1, 'reading')} after an alarm",
-        "Runs": f"{scene.runs:,}, each of {counted(scene.readings, 'reading')}{warm_up}; seed {scene.seed}",
-    }
-    return {key: text for key, text in facts.items() if text}
-
-
-def _fault(fault: Fault) -> str:
-    what = {
-        "variance": f"sigma times {fault.scale:g}",
-        "gain": f"the gain times {fault.scale:g}",
-        "theta": f"theta {list(fault.theta)}",
-        "stuck": "a stuck sensor",
-        "ramp": f"a ramp of {amount(fault.size)} a reading",
-        "sine": f"a sine of {amount(fault.size)} with a period of {fault.period:g}",
-    }.get(fault.type, f"a {fault.type} of {amount(fault.size)}")
-    if fault.end == fault.at:
-        return f"{what} at {fault.at:,}"
-    return f"{what} from {fault.at:,}" + f" to {fault.end:,}" * (fault.end != NEVER)
