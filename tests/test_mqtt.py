@@ -150,7 +150,7 @@ def test_bad_payloads_are_kept_and_block_nothing(site):
         plant.publish("junk", payload)
     assert [plant.next("junk", "steps")["value"] for _ in range(2)] == [None, 10.5]
     with closing(sqlite3.connect(served.store)) as db:
-        query = "SELECT reading FROM unused JOIN loops ON loop = id WHERE name = 'junk' ORDER BY number"
+        query = "SELECT reading FROM skipped JOIN loops ON loop = id WHERE name = 'junk' ORDER BY number"
         kept = [text for (text,) in db.execute(query)]
     assert kept == [payload.decode(errors="backslashreplace") for payload in junk]
 
@@ -217,7 +217,7 @@ def test_crashes_lose_nothing_and_count_nothing_twice(tmp_path, kills):
             eventually(lambda: stored() >= sum(map(len, sent.values())), PATIENCE)
             served.stop()
     with closing(sqlite3.connect(served.store)) as db:
-        assert db.execute("SELECT * FROM unused").fetchall() == []
+        assert db.execute("SELECT * FROM skipped").fetchall() == []
         for key, name in db.execute("SELECT id, name FROM loops").fetchall():
             steps = [step for each in Readings(db, key).every() for step in each.dicts()]
             assert [{key: step[key] for key in sent[name][0]} for step in steps] == sent[name]
@@ -251,8 +251,8 @@ def values(station):
     return [step["value"] for steps in station.journal.readings.latest(10_000) for step in steps.dicts()]
 
 
-def unused(station):
-    return [each["reason"] for each in station.journal.logbook.unused()]
+def skipped(station):
+    return [each["reason"] for each in station.journal.logbook.skipped()]
 
 
 class Rig:
@@ -321,7 +321,7 @@ def test_a_retained_reading_counts_at_most_once_and_leads_to_no_setting(rig):
             async with rig.serving() as film:
                 bare = rig.service.stations["bare"]
                 assert (values(film), values(bare)) == ([83], [])
-                assert "retained" in unused(bare)[0]
+                assert "retained" in skipped(bare)[0]
         assert not rig.plant.has("film", "output")
 
     asyncio.run(scenario())
@@ -371,7 +371,7 @@ def test_redelivered_readings_count_once_and_lead_to_no_setting(rig, monkeypatch
             await until(lambda: rig.service.desk.problem)
         async with rig.serving() as film:
             np.testing.assert_array_equal(values(film), [81, np.nan, 83])
-            assert ["came again" in reason for reason in unused(film)] == [True, True]
+            assert ["came again" in reason for reason in skipped(film)] == [True, True]
             assert film.withheld == "the broker has delivered the reading before"
             assert not rig.plant.has("film", "output")
 
@@ -400,7 +400,7 @@ def test_a_failing_loop_blocks_no_other(rig):
             for _ in range(mqtt_client.WINDOW + 1):
                 rig.plant.send("film", [80, 81])
             await rig.probe()
-            assert ["ZeroDivisionError" in reason for reason in unused(film)] == [True] * 202
+            assert ["ZeroDivisionError" in reason for reason in skipped(film)] == [True] * 202
 
     asyncio.run(scenario())
 

@@ -181,8 +181,8 @@ def test_late_and_contradicting_readings_are_kept_aside(live):
     level.post(timed(0, 10, 20, 1000))
     assert ["skipped" in step for step in level.post(timed(5, 500, 1001))] == [True, True, False]
     assert level.post([{"time": 10, "value": 99}])[0]["value"] == 10
-    unused = [json.loads(row["reading"]) for row in level.station.journal.logbook.unused()]
-    assert unused == [*timed(5, 500), {"time": 10, "value": 99}]
+    skipped = [json.loads(row["reading"]) for row in level.station.journal.logbook.skipped()]
+    assert skipped == [*timed(5, 500), {"time": 10, "value": 99}]
     assert level.station.loop.state()["readings"] == 5
 
 
@@ -586,7 +586,7 @@ def test_a_store_of_the_first_format_opens_whole(tmp_path):
         film.post([{"time": 31, "value": 80}])
         steps, (episode,), logbook = film.steps(), film.episodes(), film.station.journal.logbook
         assert [each["action"] for each in logbook.actions()] == ["acknowledge", "applied"]
-        assert len(list(logbook.unused())) == 1
+        assert len(list(logbook.skipped())) == 1
     values = [None if n == 9 else 80 + n % 3 + 12 * (n == 20) for n in range(1, 31)]
     table = spc.load(film.path).run([*values, 80], [50] * 30 + [49]).drop(8)
     for key in ("value", "z", "setting", "cuscore"):

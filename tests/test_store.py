@@ -178,7 +178,7 @@ def test_a_file_that_counts_from_one_again_is_not_taken_as_resent(command, write
     command("run level.yaml a.csv --state s.db")
     assert "--time none" in command("run level.yaml b.csv --state s.db", 2).stderr
     command("run level.yaml c.csv --state s.db")
-    assert '""value"": 12' in command("export s.db --table unused").stdout
+    assert '""value"": 12' in command("export s.db --table skipped").stdout
 
 
 def test_a_run_keeps_to_what_the_service_was_told(command, write, tmp_path):

@@ -24,10 +24,10 @@ from spc.phrases import counted
 @click.option("--loop", metavar="NAME", help="This loop alone.")
 @click.option(
     "--table",
-    type=click.Choice(["readings", "episodes", "actions", "unused"]),
+    type=click.Choice(["readings", "episodes", "actions", "skipped"]),
     default="readings",
     show_default=True,
-    help="Readings come with their steps. Unused ones were late or could not be read.",
+    help="Readings come with their steps. Skipped ones were late or could not be read.",
 )
 def export(store: Path, output: str, loop: str | None, table: str) -> None:
     """Write a table of a store, even while it is in use."""

@@ -31,13 +31,13 @@ async def _try_again(service: Service) -> None:
     while True:
         await asyncio.sleep(1)
         if desk.problem and time.monotonic() - desk.failed > RETRY:
-            await asyncio.gather(desk.do(station, partial(_touch, service)), return_exceptions=True)
+            await asyncio.gather(desk.do(station, partial(_touch, station)), return_exceptions=True)
 
 
-def _touch(service: Service, now: float) -> Outcome:
-    """SQLite would not write a row that stays as it is."""
-    service.store.db.execute("INSERT INTO outbox (loop, at, body) VALUES (0, ?, '')", (now,))
-    service.store.db.execute("DELETE FROM outbox WHERE loop = 0")
+def _touch(station: Station, now: float) -> Outcome:
+    """A write that leaves nothing behind. SQLite would not write a row that stays as it is."""
+    outbox = station.journal.outbox
+    outbox.remove(outbox.add("", now))
     return Outcome()
 
 

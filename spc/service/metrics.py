@@ -14,7 +14,7 @@ from spc.service.status import status_of
 COUNTERS = {
     "readings": "Readings that stepped the loop",
     "resent": "Readings that were already stored",
-    "unused": "Readings that were set aside",
+    "skipped": "Readings that were not used",
     "episodes": "Episodes that began, silences included",
 }
 GAUGES: dict[str, tuple[str, Callable[[dict[str, Any]], Any]]] = {

@@ -131,5 +131,5 @@ def _refuse_each(station: Station, message: Message, reason: str, now: float) ->
     """One by one, since only the start of a long text is kept."""
     outcome = Outcome()
     for item in message.items:
-        outcome.unused += station.refuse(reason, json.dumps(item), now).unused
+        outcome.skipped += station.refuse(reason, json.dumps(item), now).skipped
     return outcome

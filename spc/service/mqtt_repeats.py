@@ -24,7 +24,7 @@ def take_once(station: Station, message: Message, retained: bool, redelivered: b
     outcome = station.take(message_from(timed, station.config.layout), now) if timed else Outcome()
     for row in np.flatnonzero(untimed):
         text = json.dumps(message.items[row])
-        outcome.unused += station.refuse(RETAINED if retained else REDELIVERED, text, now).unused
+        outcome.skipped += station.refuse(RETAINED if retained else REDELIVERED, text, now).skipped
     return outcome
 
 

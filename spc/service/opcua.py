@@ -104,7 +104,7 @@ class _Poller:
         outcomes = await asyncio.gather(*taking, return_exceptions=True)
         taken = []
         for (point, news), outcome in zip(found.items(), outcomes, strict=True):
-            reason = next(iter(outcome.unused), None) if isinstance(outcome, Outcome) else str(outcome)
+            reason = next(iter(outcome.skipped), None) if isinstance(outcome, Outcome) else str(outcome)
             point.note("reading", reason and f"the last reading was not used: {reason}")
             if isinstance(outcome, Outcome):
                 taken.append((point, news, outcome))

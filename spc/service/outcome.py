@@ -19,7 +19,7 @@ class Outcome:
     pieces: list[Steps | list[Row]] = field(default_factory=list)  # of the answers, in time order
     places: Wholes | None = None  # of the message's readings among those, if it had another order
     raised: list[Row] = field(default_factory=list)  # the episodes that began
-    unused: Counter[str] = field(default_factory=Counter)  # by reason
+    skipped: Counter[str] = field(default_factory=Counter)  # by reason
     resent: int = 0
     reported: bool = False  # whether the last new reading said which setting was in force
 

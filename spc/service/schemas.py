@@ -87,9 +87,9 @@ COMPONENTS = {
         **dict.fromkeys(("heard", "output", "withheld"), MAYBE_TEXT),
         **dict.fromkeys(("monitors", "inputs", "problems", "warnings"), NAMES),
     ),
-    "Action": _object("at", at=TEXT, action=TEXT, detail=TEXT),
+    "Action": _object("time", time=TEXT, action=TEXT, detail=TEXT),
     "Health": _object("status", status={"enum": ["ok", "degraded", "failing"]}, loops=WHOLE, problems=NAMES),
-    "Refusal": _object("detail", detail=TEXT),
+    "Refusal": _object("detail", detail=TEXT, skipped=TEXT),
 }
 POST_READINGS = _operation(
     {"oneOf": [_named("Step"), _list({"oneOf": [_named("Step"), _named("Skipped")]})]},

@@ -84,7 +84,7 @@ class Station:
     def refuse(self, reason: str, text: str, now: float) -> Outcome:
         """Keep a message that cannot be used, whose sender cannot be told."""
         self.journal.logbook.set_aside(reason, [text], now)
-        return Outcome(unused=Counter([reason]))
+        return Outcome(skipped=Counter([reason]))
 
     def fall_silent(self, now: float) -> Outcome:
         if self.silent or now - self.journal.heard < (self.config.serving.silence or math.inf):
@@ -128,8 +128,8 @@ class Station:
         self.totals["readings"] += sum(map(len, outcome.fresh))
         self.totals["episodes"] += len(outcome.raised)
         self.totals["resent"] += outcome.resent
-        if outcome.unused:
-            self._tell_unused(outcome)
+        if outcome.skipped:
+            self._tell_skipped(outcome)
         if outcome.fresh:
             self._useless = 0
             self.report("loop", None)
@@ -140,11 +140,11 @@ class Station:
             except Exception:
                 log.exception("%s: a connector failed on a step", self.name)
 
-    def _tell_unused(self, outcome: Outcome) -> None:
+    def _tell_skipped(self, outcome: Outcome) -> None:
         """In the log ever more seldom, since the store has them all."""
-        before, ((reason, count),) = self.totals["unused"], outcome.unused.most_common(1)
-        self.totals["unused"] += outcome.unused.total()
-        if before < 10 or before.bit_length() < self.totals["unused"].bit_length():
+        before, ((reason, count),) = self.totals["skipped"], outcome.skipped.most_common(1)
+        self.totals["skipped"] += outcome.skipped.total()
+        if before < 10 or before.bit_length() < self.totals["skipped"].bit_length():
             log.warning("%s: %s not used: %s", self.name, counted(count, "reading"), reason)
         self._useless += not outcome.fresh
         if self._useless == STREAK:
@@ -156,8 +156,7 @@ class Station:
         monitors = ", ".join(episode["monitors"])
         episode["text"] = f"{self.name}: " + f"alarm from {monitors}: " * bool(monitors) + episode["summary"]
         if self.config.serving.webhook:
-            query = "INSERT INTO outbox (loop, at, body) VALUES (?, ?, ?)"
-            self.journal.db.execute(query, (self.journal.key, now, json.dumps(episode)))
+            self.journal.outbox.add(json.dumps(episode), now)
         return episode
 
     def _warn(self, warning: str) -> None:

@@ -112,4 +112,4 @@ class Taking:
     def _set_aside(self, reason: str, rows: Wholes) -> None:
         texts = (json.dumps(self.message.items[row]) for row in rows)
         self.journal.logbook.set_aside(reason, texts, self.now)
-        self.outcome.unused[reason] += len(rows)
+        self.outcome.skipped[reason] += len(rows)

@@ -18,7 +18,6 @@ from spc.store.opening import StoreError
 PATIENCE = 10  # seconds for one post
 LONGEST_PAUSE = 300
 GIVE_UP = 86_400
-AT_ONCE = 100
 
 
 def tasks(service: Service) -> list[Task]:
@@ -52,24 +51,23 @@ class _Courier:
 
     async def _deliver(self) -> str | None:
         """Oldest first. One that the receiver refuses does not hold up the others."""
-        query = "SELECT id, at, body FROM outbox WHERE loop = ? AND id > ? ORDER BY id LIMIT ?"
-        journal, last, problem = self.station.journal, 0, None
-        while waiting := journal.db.execute(query, (journal.key, last, AT_ONCE)).fetchall():
-            for last, at, body in waiting:
-                async with self.turn:
-                    status, failure = await asyncio.to_thread(_post, self.url, body)
-                if not failure or time.time() - at > GIVE_UP:
-                    try:
-                        await self.service.desk.do(self.station, partial(self._remove, last, failure))
-                    except (StoreError, LoopError) as error:
-                        return str(error)
-                elif not 400 <= status < 500 or status in (408, 429):
-                    return failure
-                problem = failure or problem
+        key, problem = 0, None
+        while waiting := self.station.journal.outbox.next_after(key):
+            key, raised, body = waiting
+            async with self.turn:
+                status, failure = await asyncio.to_thread(_post, self.url, body)
+            if not failure or time.time() - raised > GIVE_UP:
+                try:
+                    await self.service.desk.do(self.station, partial(self._remove, key, failure))
+                except (StoreError, LoopError) as error:
+                    return str(error)
+            elif not 400 <= status < 500 or status in (408, 429):
+                return failure
+            problem = failure or problem
         return problem
 
     def _remove(self, key: int, failure: str | None, now: float) -> Outcome:
-        self.station.journal.db.execute("DELETE FROM outbox WHERE id = ?", (key,))
+        self.station.journal.outbox.remove(key)
         if failure:
             self.station.note("webhook", f"gave up on an alarm after a day: {failure}", now)
         return Outcome()

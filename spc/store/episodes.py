@@ -11,7 +11,7 @@ from spc.store.readings import Readings, damage
 from spc.store.steps import Steps, Time
 
 ALARM, SILENCE = "alarm", "silence"
-SELECT = "SELECT id, kind, opened, open, facts, acknowledged, note FROM episodes WHERE loop = ? "
+SELECT = "SELECT id, kind, raised, open, facts, acknowledged, note FROM episodes WHERE loop = ? "
 NO_FACTS = {**Episode(0)._shown(), "start_time": None, "end_time": None, "onset_time": None}
 KEYS = ("id", "kind", "open", "summary", *NO_FACTS, "raised", "acknowledged", "note")
 
@@ -83,12 +83,12 @@ class Episodes:
 
     def _add(self, kind: str, facts: dict[str, Any], is_open: bool, now: float) -> int:
         row = self.loop, kind, facts["start"], now, is_open, json.dumps(facts)
-        query = "INSERT INTO episodes (loop, kind, start, opened, open, facts) VALUES (?, ?, ?, ?, ?, ?)"
+        query = "INSERT INTO episodes (loop, kind, start, raised, open, facts) VALUES (?, ?, ?, ?, ?, ?)"
         return self.db.execute(query, row).lastrowid or 0
 
 
 def _shown(row: tuple[Any, ...]) -> dict[str, Any]:
-    key, kind, opened, is_open, text, acknowledged, note = row
+    key, kind, raised, is_open, text, acknowledged, note = row
     facts = _facts(text)
     if kind == SILENCE:
         summary = "the sensor is silent" if is_open else "the sensor was silent"
@@ -101,7 +101,7 @@ def _shown(row: tuple[Any, ...]) -> dict[str, Any]:
         "open": bool(is_open),
         "summary": summary,
         **facts,
-        "raised": moment_text(opened),
+        "raised": moment_text(raised),
         "acknowledged": None if acknowledged is None else moment_text(acknowledged),
         "note": note,
     }

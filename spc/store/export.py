@@ -12,12 +12,12 @@ import numpy as np
 from spc.errors import InputError, brief, did_you_mean
 from spc.files.writers import inert
 from spc.store.episodes import KEYS, Episodes
-from spc.store.logbook import Logbook
+from spc.store.logbook import ACTION_KEYS, SKIPPED_KEYS, Logbook
 from spc.store.readings import Readings
 from spc.store.steps import Steps
 
 Row = dict[str, Any]
-HEADINGS = {"episodes": KEYS, "actions": ("at", "action", "detail"), "unused": ("at", "reason", "reading")}
+HEADINGS = {"episodes": KEYS, "actions": ACTION_KEYS, "skipped": SKIPPED_KEYS}
 
 
 def export(db: sqlite3.Connection, table: str, loop: str | None, file: TextIO, as_json: bool) -> int:
@@ -50,7 +50,7 @@ def _rows(db: sqlite3.Connection, table: str, loop: int) -> Iterator[Row]:
     elif table == "episodes":
         yield from Episodes(db, loop, readings).every()
     else:
-        yield from Logbook(db, loop).actions() if table == "actions" else Logbook(db, loop).unused()
+        yield from Logbook(db, loop).actions() if table == "actions" else Logbook(db, loop).skipped()
 
 
 def _columns(steps: Steps) -> dict[str, Any]:

@@ -20,6 +20,7 @@ from spc.store.anchoring import anchor, guess_for
 from spc.store.episodes import ALARM, SILENCE, Episodes
 from spc.store.gate import Gate, Pace
 from spc.store.logbook import Logbook
+from spc.store.outbox import Outbox
 from spc.store.readings import Readings, damage
 from spc.store.relearning import RELEARNT, forget_episodes, relearn
 from spc.store.steps import Shape, Steps, Time
@@ -49,7 +50,7 @@ class Journal:
         adding = "INSERT INTO loops (name, setup, place, state) VALUES (?, 0, '', '')"
         self.key: int = found[0] if found else self.db.execute(adding, (self.name,)).lastrowid or 0
         self.readings, self.logbook = Readings(self.db, self.key), Logbook(self.db, self.key)
-        self.episodes = Episodes(self.db, self.key, self.readings)
+        self.episodes, self.outbox = Episodes(self.db, self.key, self.readings), Outbox(self.db, self.key)
         self.change: str | None = None  # what a changed config meant for the state
         if found:
             self._resume(config.text, now)

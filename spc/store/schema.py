@@ -3,14 +3,14 @@
 FORMAT = 1
 APPLICATION = 0x53504321  # "SPC!"
 
-# Every moment (began, received, opened, acknowledged, at) is in seconds since 1970, by the computer's clock.
+# Each moment (began, received, raised, acknowledged, time) is in seconds since 1970, by the computer's clock.
 TABLES = (
     """CREATE TABLE loops (
         id INTEGER PRIMARY KEY,
         name TEXT NOT NULL UNIQUE,
         setup INTEGER NOT NULL,
         widest REAL NOT NULL DEFAULT 0,  -- the longest span of time in a block, which bounds a search
-        place TEXT NOT NULL,  -- JSON: the latest time and the setting in force
+        place TEXT NOT NULL,  -- JSON: the latest time, the setting in force and the like
         state TEXT NOT NULL   -- JSON: Loop.state()
     )""",
     """CREATE TABLE setups (  -- each config that a loop has run under
@@ -38,7 +38,7 @@ TABLES = (
         loop INTEGER NOT NULL,
         kind TEXT NOT NULL,  -- alarm or silence
         start INTEGER NOT NULL,
-        opened REAL NOT NULL,
+        raised REAL NOT NULL,
         open INTEGER NOT NULL,
         facts TEXT NOT NULL,  -- JSON
         acknowledged REAL,
@@ -50,15 +50,15 @@ TABLES = (
     """CREATE TABLE actions (
         id INTEGER PRIMARY KEY,
         loop INTEGER NOT NULL,
-        at REAL NOT NULL,
+        time REAL NOT NULL,
         action TEXT NOT NULL,
         detail TEXT NOT NULL
     )""",
     "CREATE INDEX actions_by_loop ON actions (loop)",
-    """CREATE TABLE unused (  -- what came, and did not step the loop
+    """CREATE TABLE skipped (  -- what came, and did not step the loop
         loop INTEGER NOT NULL,
         number INTEGER NOT NULL,
-        at REAL NOT NULL,
+        received REAL NOT NULL,
         reason TEXT NOT NULL,
         reading TEXT NOT NULL,
         PRIMARY KEY (loop, number)
@@ -66,7 +66,7 @@ TABLES = (
     """CREATE TABLE outbox (  -- alarms that a webhook has not yet taken
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         loop INTEGER NOT NULL,
-        at REAL NOT NULL,
+        raised REAL NOT NULL,
         body TEXT NOT NULL
     )""",
 )

@@ -58,8 +58,8 @@ export function loopPage(name, refresh) {
   };
 }
 
-function actionOf({ at, action, detail }) {
+function actionOf({ time, action, detail }) {
   const item = element("li", `${ACTIONS[action] ?? `${action}:`} ${detail} `);
-  item.append(element("small", when(at)));
+  item.append(element("small", when(time)));
   return item;
 }
