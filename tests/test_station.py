@@ -134,6 +134,8 @@ def test_batches_resends_and_restarts_change_nothing(live, name):
     for key in ("prediction", "z", *["setting"] * bool(loop.controller)):
         np.testing.assert_array_equal(column(expected, key), [getattr(step, key) for step in steps])
     assert [list(step["alarms"]) for step in expected] == [list(step.alarms) for step in steps]
+    assert [step["wild"] for step in expected] == [step.wild for step in steps]
+    assert any(step.wild for step in steps)
     told = [(each["start"], each["end"], each["fault"], each["size"]) for each in whole.episodes()]
     assert told == [(each.start, each.end, each.fault, each.size) for each in loop.episodes]
     assert told or not loop.monitors

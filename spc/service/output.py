@@ -3,6 +3,7 @@
 import math
 import time
 
+from spc.core.trace import RESTARTED
 from spc.phrases import amount
 from spc.service.instants import DATED
 from spc.service.outcome import Outcome
@@ -36,7 +37,7 @@ def _objection(station: Station, outcome: Outcome, arrived: float) -> str | None
         return "the setting is held"
     if math.isnan(step["value"]):
         return "the reading is missing"
-    if record["flags"][1] == 1:  # and not 2, at which the filter has restarted
+    if step["wild"] and record["flags"][1] != RESTARTED:
         return "the reading is wild"
     if not outcome.reported:
         return "the reading does not say which setting is applied"

@@ -24,10 +24,10 @@ def _text(steps: Steps) -> bytes:
     columns = [_cells(records["number"].copy()), _cells(steps.times), *map(_cells, floats)]
     if len(columns[1]) != count:  # a time has a comma
         return orjson.dumps(steps.dicts())
-    usual = _frame(shape, False, (0,) * len(shape.monitors))
-    parts, width, held = usual * count, len(usual), records["flags"][:, 2]
-    for row in np.flatnonzero(records["flags"][:, 0] | held).tolist():
-        frame = _frame(shape, bool(held[row]), tuple(records["signals"][row].tolist()))
+    usual = _frame(shape, False, False, (0,) * len(shape.monitors))
+    parts, width, (alarm, wild, held) = usual * count, len(usual), records["flags"].T
+    for row in np.flatnonzero(alarm | wild | held).tolist():
+        frame = _frame(shape, bool(wild[row]), bool(held[row]), tuple(records["signals"][row].tolist()))
         parts[row * width : (row + 1) * width] = frame
     for place, column in enumerate(columns):
         parts[2 * place + 1 :: width] = column
@@ -40,12 +40,12 @@ def _cells(column: object) -> list[bytes]:
 
 
 @lru_cache(1024)
-def _frame(shape: Shape, held: bool, signals: tuple[int, ...]) -> list[bytes]:
+def _frame(shape: Shape, wild: bool, held: bool, signals: tuple[int, ...]) -> list[bytes]:
     """The text of a row, with a hole at every second place."""
     alarms = [name for name, signal in zip(shape.monitors, signals, strict=True) if signal]
     hole = orjson.Fragment(b"\0")
     row: dict[str, object] = dict.fromkeys(("number", "time", "value", "prediction", "error", "z"), hole)
-    row |= {"alarm": bool(alarms), "alarms": alarms}
+    row |= {"alarm": bool(alarms), "alarms": alarms, "wild": wild}
     if shape.controlled:
         row |= {**dict.fromkeys(("adjustment", "setting", "applied"), hole), "held": held}
     for name, signal in zip(shape.monitors, signals, strict=True):

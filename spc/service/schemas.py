@@ -61,6 +61,7 @@ COMPONENTS = {
         **dict.fromkeys(("value", "prediction", "error", "z", "adjustment", "setting", "applied"), NUMBER),
         alarm=FLAG,
         alarms=NAMES,
+        wild=FLAG,
         held=FLAG,
     )
     | {"description": "With each monitor's statistic under its name, and -1, 0 or 1 under <name>_signal"},

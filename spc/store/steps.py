@@ -108,6 +108,7 @@ class Steps:
             zip(("value", "prediction", "error", "z"), records["readings"].T.tolist(), strict=True)
         )
         columns["alarm"], columns["alarms"] = flags[0].tolist(), alarms
+        columns["wild"] = flags[1].tolist()
         if self.shape.controlled:
             columns["adjustment"], columns["setting"] = records["control"].T.tolist()
             columns["applied"], columns["held"] = records["applied"].tolist(), flags[2].tolist()
