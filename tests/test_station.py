@@ -18,10 +18,12 @@ import pytest
 
 import spc
 from spc.files.config import read_config
+from spc.files.lines import LineParser
 from spc.monitors import Shewhart
 from spc.service.chorus import tell
 from spc.service.desk import LoopError
 from spc.service.message import decoded, message_from
+from spc.service.mqtt_payload import readings_from
 from spc.service.output import setting_to_send
 from spc.service.rendering import answers_text
 from spc.service.service import Service
@@ -289,6 +291,24 @@ def test_targets_modes_and_inputs_come_with_the_readings(live):
 def test_a_mistaken_message_is_refused(write, body, words):
     with pytest.raises(spc.InputError, match=words):
         message_from(decoded(body), read_config(write("loop.yaml", FILM)).layout)
+
+
+@pytest.mark.parametrize(
+    ("keys", "given", "expected"),
+    [
+        ("{}", {"timestamp": 6}, 6),
+        ("{}", {"timestamp": 6, "time": 5}, 5),
+        ("{time: t}", {"timestamp": 6}, 6),
+        ("{time: t}", {"timestamp": 6, "t": 5}, 5),
+        ("{time: timestamp}", {"timestamp": 6}, 6),
+        ("{time: none}", {"timestamp": 6}, None),
+    ],
+    ids=str,
+)
+def test_a_timestamp_means_the_same_over_http_and_mqtt_and_in_a_pipe(write, keys, given, expected):
+    layout, item = read_config(write("loop.yaml", f"{LEVEL}input: {keys}")).layout, {"value": 1, **given}
+    assert message_from(item, layout).times == readings_from(item, layout).times == [expected]
+    assert LineParser(layout).parse(json.dumps(item)).time == (expected and str(expected))
 
 
 def test_two_values_in_one_reading_are_refused(live):

@@ -21,6 +21,7 @@ from spc.store.steps import Time
 MAX_BYTES = 4_000_000
 MAX_READINGS = 10_000
 KEYS = frozenset(("time", "value", "applied", "target", "manual", "inputs"))
+TIMESTAMP = "timestamp"  # stands for a time that is not given, as in a pipe
 NUMBERS = frozenset((float, int, type(None)))
 
 
@@ -86,6 +87,8 @@ def _standard(item: Any, row: int, count: int, layout: Layout, strict: bool) -> 
         value = standard.pop(key)
         if key in layout.measured:
             standard["inputs"] = _inputs(standard.get("inputs"), layout.measured) | {key: value}
+        elif key == TIMESTAMP:
+            standard.setdefault("time", value)
         elif strict or key.lower() in KEYS:
             hint = did_you_mean(key, [*sorted(KEYS), *named, *layout.measured])
             raise InputError(f"{which} has the unknown key {brief(key)}; {hint}")

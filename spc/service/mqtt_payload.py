@@ -5,7 +5,7 @@ from typing import Any
 
 from spc.errors import InputError, brief, refusal
 from spc.files.layout import Layout
-from spc.service.message import KEYS, Message, decoded, message_from
+from spc.service.message import KEYS, TIMESTAMP, Message, decoded, message_from
 
 LONGEST_BARE = 80  # bytes
 RULE = "be JSON, a number, or status text such as Bad"
@@ -47,14 +47,12 @@ def _plain(given: dict[str, Any], layout: Layout) -> dict[str, Any]:
     item = {key: cell for key, cell in given.items() if not _is_displaced(key, given, layout)}
     taken = KEYS.union(layout.names)
     others = [key for key in item if key not in taken]
-    if layout.use_times and "time" not in item and layout.time not in item:
-        if "timestamp" in others:
-            item["time"] = item["timestamp"]
-        elif key := next((key for key in others if _TIME.fullmatch(key.lower())), None):
-            raise InputError(
-                f"the key {brief(key)} may hold the reading's time; give 'input.time: {key}', or "
-                "'input.time: none' if it does not"
-            )
+    untimed = layout.use_times and not ("time" in item or layout.time in item or TIMESTAMP in others)
+    if untimed and (key := next((key for key in others if _TIME.fullmatch(key.lower())), None)):
+        raise InputError(
+            f"the key {brief(key)} may hold the reading's time; give 'input.time: {key}', or "
+            "'input.time: none' if it does not"
+        )
     own = (layout.value or "value").lower() + "_"
     verdicts = [key for key in others if _QUALITY.fullmatch(key.lower().removeprefix(own))]
     if not all(_is_good(key, item[key]) for key in verdicts):
