@@ -16,7 +16,7 @@ from tests.services import FILM, LEVEL, Client, Film, Served, eventually, path_o
 
 ODD = 'a/b "c" <i>%2F?#'
 CONFIGS = {
-    **dict.fromkeys(("closed", "described", "hand"), FILM),
+    **dict.fromkeys(("closed", "described", "hand", "beyond"), FILM),
     **dict.fromkeys(("listed", "alarming", "guarded", "copied"), LEVEL),
     "odd": LEVEL + f"name: '{ODD}'",
     "expiring": LEVEL + "serve: {keep: 0.3s}",
@@ -74,6 +74,17 @@ def test_an_operator_sets_the_mode_and_says_what_is_applied(served):
     step = served.post("hand", {"value": 86})
     assert (step["error"], step["adjustment"], step["held"]) == (6, 0, True)
     assert [each["detail"] for each in served.get("/loops/hand/actions")] == ["48.0", "manual"]
+
+
+def test_a_setting_outside_the_range_is_taken_with_a_warning_until_it_is_put_right(served):
+    for setting, limit in [(620.5, "above actuator.max (500)"), (-501, "below actuator.min (-500)")]:
+        answer = served.post("beyond", {"applied": setting}, "applied")
+        (warning,) = answer["warnings"]
+        assert (answer["applied"], answer) == (setting, served.status("beyond"))
+        assert f"{setting} is {limit}" in warning
+        assert warning in served.log()
+    assert served.post("beyond", {"applied": 500}, "applied")["warnings"] == []
+    assert "above actuator.max (500)" in served.post("beyond", {"applied": 1e9}, "applied", 422)["detail"]
 
 
 @pytest.mark.parametrize(

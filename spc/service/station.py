@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spc import checks
+from spc.core.actuator import Actuator
 from spc.errors import refusal
 from spc.files.config import Config
 from spc.files.sides import believed
@@ -58,6 +59,17 @@ class Station:
     def silent(self) -> bool:
         return self.journal.silent
 
+    @property
+    def setting_warning(self) -> str | None:
+        """Unlike the other warnings, it ends with its cause."""
+        setting = self.journal.setting
+        if setting is None or not (beyond := _beyond(setting, self.loop.actuator)):
+            return None
+        return (
+            f"the applied setting {setting:.15g} is {beyond}, and is taken as real; "
+            "if it is a mistake, report the right one"
+        )
+
     def report(self, part: str, problem: str | None) -> None:
         """Say that a connector or the like has a problem, or with None that it is well."""
         before = self.problems.pop(part, None)
@@ -105,8 +117,12 @@ class Station:
         self.loop._require_plant()
         setting = checks.number("applied", applied)
         if math.isnan(believed(np.array([setting]), self.loop)[0]):
-            raise refusal("applied", "lie near the actuator's range, and be no sentinel", applied)
+            beyond = _beyond(setting, self.loop.actuator)
+            rule = "lie near the actuator's range, and be no sentinel"
+            raise refusal("applied", rule, applied, f"that is {beyond}" if beyond else "")
         self.journal.put_in_force(setting)
+        if warning := self.setting_warning:
+            tell(logging.WARNING, self.name, warning)
         return self.note("applied", repr(setting), now)
 
     def reset_times(self, now: float) -> Outcome:
@@ -163,3 +179,11 @@ class Station:
         if warning not in self.warnings and len(self.warnings) < MOST_WARNINGS:
             self.warnings.append(warning)
             tell(logging.WARNING, self.name, warning)
+
+
+def _beyond(setting: float, knob: Actuator | None) -> str | None:
+    if knob and knob.min is not None and setting < knob.min:
+        return f"below actuator.min ({knob.min:.15g})"
+    if knob and knob.max is not None and setting > knob.max:
+        return f"above actuator.max ({knob.max:.15g})"
+    return None

@@ -31,7 +31,7 @@ def status_of(station: Station) -> dict[str, Any]:
         "output": station.config.serving.output,
         "withheld": station.withheld,
         "problems": [f"{part}: {problem}" for part, problem in station.problems.items()],
-        "warnings": station.warnings,
+        "warnings": [*station.warnings, *filter(None, [station.setting_warning])],
     }
 
 
