@@ -20,6 +20,7 @@ import spc
 from spc.files.config import read_config
 from spc.files.lines import LineParser
 from spc.monitors import Shewhart
+from spc.service import demo_plant
 from spc.service.chorus import tell
 from spc.service.desk import LoopError
 from spc.service.message import decoded, message_from
@@ -27,6 +28,7 @@ from spc.service.mqtt_payload import readings_from
 from spc.service.output import setting_to_send
 from spc.service.rendering import answers_text
 from spc.service.service import Service
+from spc.service.status import overview
 from spc.store.store import Store
 from tests.services import FILM, LEVEL
 
@@ -598,6 +600,18 @@ def test_the_text_of_the_answers_is_that_of_their_dictionaries(live, name):
     outcome = live(CONFIGS.get(name, odd) + "\ninput: {interval: none}").take(items)
     assert len(outcome.pieces) == 1
     assert answers_text(outcome) == orjson.dumps(outcome.answers)
+
+
+def test_the_demos_loops_show_their_history_from_the_start(tmp_path):
+    async def statuses(service):
+        async with service.running(demo_plant.tasks(service)):
+            while not all(each["readings"] for each in overview(service)):
+                await asyncio.sleep(0)
+            return overview(service)
+
+    with closing(Store(tmp_path / "demo.db")) as store:
+        for status in asyncio.run(statuses(Service(store, demo_plant.configs_in(tmp_path)))):
+            assert status["latest"]["number"] == status["readings"] == demo_plant.HISTORY
 
 
 def test_a_store_of_the_first_format_opens_whole(tmp_path):

@@ -133,9 +133,12 @@ class _Sensor:
             await do(self._read)
 
     def _history(self, now: float) -> Outcome:
+        whole = Outcome()
         for ago in reversed(range(HISTORY)):
-            self._read(now - ago * self.seconds)
-        return Outcome()
+            outcome = self._read(now - ago * self.seconds)
+            whole.fresh += outcome.fresh
+            whole.raised += outcome.raised
+        return whole
 
     def _read(self, now: float) -> Outcome:
         reading = self.process.send(self.step)
