@@ -664,7 +664,15 @@ def test_a_state_that_lacks_a_key_is_relearnt_and_stays_manual(live, key):
 
 
 @pytest.mark.parametrize(
-    "change", ["'$.setting', 'x'", "'$.pace.last', 'x'", "'$.replayed', 'x'", "'$.pace', 1"]
+    "change",
+    [
+        "'$.setting', 'x'",
+        "'$.pace.last', 'x'",
+        "'$.replayed', 'x'",
+        "'$.pace', 1",
+        "'$', 1",
+        "'$', json('[]')",
+    ],
 )
 def test_a_damaged_place_is_named(live, change):
     film = live(FILM)

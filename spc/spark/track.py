@@ -21,7 +21,7 @@ REASONS = {NEW: "", FUTURE: "future"}
 class Track:
     def __init__(self, plan: Plan, dated: bool) -> None:
         self.loop = copy.deepcopy(plan.loop)
-        self.gate = Gate(plan.layout.interval, True, self.loop.model._season or 1, lambda _: set(), {})
+        self.gate = Gate(plan.layout.interval, True, self.loop.model._season or 1, lambda _: set(), Pace())
         self.paced = plan.layout.count_gaps and plan.layout.use_times
         self.dated = dated
         self.skipped = 0
@@ -41,7 +41,7 @@ class Track:
         return [reason or None for reason in reasons], gaps[reasons == ""]
 
     def state(self) -> str:
-        own = {"format": FORMAT, "dated": self.dated, "skipped": self.skipped, "pace": self.gate.state()}
+        own = {"format": FORMAT, "dated": self.dated, "skipped": self.skipped, "pace": vars(self.gate.pace)}
         return json.dumps({**own, "loop": self.loop.state()}, separators=(",", ":"))
 
     def restore(self, text: str) -> None:

@@ -7,7 +7,8 @@ from typing import Any
 
 from spc.core.episode import Episode
 from spc.phrases import looks_like, moment_text, short_time
-from spc.store.readings import Readings, damage
+from spc.store.opening import damage
+from spc.store.readings import Readings
 from spc.store.steps import Steps, Time
 
 ALARM, SILENCE = "alarm", "silence"

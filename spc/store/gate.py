@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -54,13 +54,10 @@ class Gate:
         ordered: bool,
         period: int,
         stored: Callable[[Iterable[float]], set[float]],
-        saved: dict[str, Any],
+        pace: Pace,
     ) -> None:
         self.interval, self.ordered, self.period, self.stored = interval, ordered, period, stored
-        self.pace = Pace(**saved)
-
-    def state(self) -> dict[str, Any]:
-        return vars(self.pace)
+        self.pace = pace
 
     def runs(self, instants: Floats, now: float, gaps: Wholes | None = None) -> Iterator[Run]:
         """NaN is no time. `gaps` are those that a file's reader has counted between these same rows."""

@@ -1,67 +1,45 @@
-"""A loop together with its place in the store. Whatever changes it is called within a transaction."""
+"""Records what a loop does in the store. Whatever changes it is called within a transaction."""
 
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 
 from spc.core.diagnosis import AHEAD
 from spc.core.part import is_built_in
 from spc.core.trace import Trace
-from spc.errors import InputError, brief
 from spc.files.batch import Batch, reading_numbers
 from spc.files.config import Config
-from spc.phrases import counted
 from spc.readings import Floats
 from spc.store.anchoring import anchor, guess_for
-from spc.store.episodes import ALARM, SILENCE, Episodes
+from spc.store.episodes import SILENCE, Episodes
 from spc.store.gate import Gate, Pace
 from spc.store.logbook import Logbook
 from spc.store.outbox import Outbox
-from spc.store.readings import Readings, damage
-from spc.store.relearning import RELEARNT, forget_episodes, relearn
+from spc.store.place import Place, place_from
+from spc.store.readings import Readings
+from spc.store.resuming import resume
 from spc.store.steps import Shape, Steps, Time
 from spc.store.store import Store
 from spc.store.texts import text_of
 
-NEW_PLACE: dict[str, Any] = {"pace": {}, "era": 0, "setting": None, "untold": None, "taken_over": False}
 FOLLOWED = 0.01  # a share of the advice, within which a reported setting is that advice
 
 
 class Journal:
-    """A replay is kept apart, since its settings were never applied."""
-
-    setting: float | None  # the last one known to be in force
-    untold: int | None  # the readings before one was first reported; None while it is only actuator.initial
-    taken_over: bool  # whether an operator has chosen manual mode
-    heard: float  # when the last reading with a value came
-    silent: bool
+    """Its attributes that `Place` has too are explained there."""
 
     def __init__(self, store: Store, config: Config, now: float, replaying: bool = False) -> None:
+        """A replay is kept apart, since its settings were never applied."""
         self.db, self.name, self.loop, self.layout = store.db, config.name, config.loop, config.layout
         self.shape, self.replaying = Shape.of(self.loop), replaying
         # A plug-in's state may hold NaN.
         self._spell = text_of if all(is_built_in(type(part)) for part in self.loop._parts) else json.dumps
-        self.initial: float | None = self.loop._process._first_setting
-        found = self.db.execute("SELECT id FROM loops WHERE name = ?", (self.name,)).fetchone()
-        adding = "INSERT INTO loops (name, setup, place, state) VALUES (?, 0, '', '')"
-        self.key: int = found[0] if found else self.db.execute(adding, (self.name,)).lastrowid or 0
+        self.key, self.setup, place, self.change = resume(self.db, config, now, replaying)
         self.readings, self.logbook = Readings(self.db, self.key), Logbook(self.db, self.key)
         self.episodes, self.outbox = Episodes(self.db, self.key, self.readings), Outbox(self.db, self.key)
-        self.change: str | None = None  # what a changed config meant for the state
-        if found:
-            self._resume(config.text, now)
-        else:
-            self._take_place(NEW_PLACE | {"heard": now, "replayed": replaying})
-            self._begin_setup(config.text, None, now)
-        if not self.told:
-            self.setting = self.initial
-        if self.taken_over and self.shape.controlled:  # the config before may have had no controller
-            self.loop.manual = True
-        self._latest = self.loop.episodes[-1:]
+        self._go_on_from(place)
         self.save()
 
     def record(
@@ -128,104 +106,45 @@ class Journal:
         self.gate.pace, self.readings.era = Pace(), self.loop._count
 
     def save(self) -> None:
-        place = {key: getattr(self, key) for key in ("setting", "untold", "taken_over", "heard", "initial")}
-        place |= {"pace": self.gate.state(), "era": self.readings.era, "replayed": self.replaying}
+        place = Place(
+            setting=self.setting,
+            untold=self.untold,
+            taken_over=self.taken_over,
+            heard=self.heard,
+            initial=self.loop._process._first_setting,
+            pace=self.gate.pace,
+            era=self.readings.era,
+            replayed=self.replaying,
+        )
         self.db.execute(
             "UPDATE loops SET setup = ?, place = ?, state = ? WHERE id = ?",
-            (self.setup, text_of(place), self._spell(self.loop.state()), self.key),
+            (self.setup, place.text(), self._spell(self.loop.state()), self.key),
         )
 
     def reload(self) -> None:
         """Forget whatever has happened since the last save that the store kept."""
-        _, place, state = self._saved()
-        self._take_place(place)
+        place, state = self.db.execute("SELECT place, state FROM loops WHERE id = ?", (self.key,)).fetchone()
         self.loop.restore(json.loads(state))
-        self._latest = self.loop.episodes[-1:]
+        self._go_on_from(place_from(place, self.name))
+
+    def _go_on_from(self, place: Place) -> None:
+        """Once the loop has its state."""
+        layout, period = self.layout, self.loop.model._season or 1
+        self.gate = Gate(layout.interval, layout.count_gaps, period, self.readings.stored, place.pace)
+        self.setting, self.untold, self.heard = place.setting, place.untold, place.heard
+        self.taken_over, self.readings.era = place.taken_over, place.era
+        self.silent = SILENCE in self.episodes.open_kinds()
+        self._last_episode = self.loop.episodes[-1:]  # none or one
 
     def _keep_episodes(self, trace: Trace, steps: Steps, counted_before: int, now: float) -> list[int]:
         loop = self.loop
-        changing = [each for each in self._latest if counted_before <= each.end + max(AHEAD, loop.quiet)]
+        reach = max(AHEAD, loop.quiet)  # readings after its end, for which an episode can still change
+        changing = [each for each in self._last_episode if counted_before <= each.end + reach]
         keys = [
             self.episodes.keep(each, loop._count <= each.end + loop.quiet, steps, now)
             for each in (*changing, *trace.episodes)
         ]
         if trace.episodes:  # the store has the rest, and a thousand loops must not each hold a thousand
-            self._latest = (trace.episodes[-1],)
-            loop._set_episodes(list(self._latest))
+            self._last_episode = (trace.episodes[-1],)
+            loop._set_episodes(list(self._last_episode))
         return keys[len(changing) :]
-
-    def _resume(self, text: str, now: float) -> None:
-        self.setup, place, state = self._saved()
-        self._take_place(place)
-        if place["replayed"] != self.replaying and self.readings.latest(1):
-            then, wanted = ("a replay", "real readings")[:: 1 if place["replayed"] else -1]
-            raise InputError(
-                f"the store holds {then} of the loop {brief(self.name)}, and cannot go on with {wanted}; "
-                "name another file"
-            )
-        changed = self.db.execute("SELECT config FROM setups WHERE id = ?", (self.setup,)).fetchone() != (
-            text,
-        )
-        try:
-            if self.initial != place.get("initial") and not (self.initial is None and self.told):
-                raise InputError(f"actuator.initial was {place.get('initial')}, and is {self.initial}")
-            self.loop.restore(_parsed(state))
-        except InputError as error:
-            self.change = self._relearn(_parsed(state), changed, str(error).partition("; ")[0])
-        else:
-            self.change = (
-                "the config has changed. The history and all of the state carry over" * changed or None
-            )
-        if self.change:
-            self.logbook.note("config", self.change, now)
-            self._begin_setup(text, state, now)
-            self._end_episodes_that_are_over()
-
-    def _relearn(self, state: dict[str, Any], changed: bool, difference: str) -> str:
-        history = self.readings.latest(RELEARNT)
-        relearn(self.loop, history, state, self.untold)
-        return (
-            f"{'the config has changed' if changed else 'the saved state cannot be used'} ({difference}). "
-            "The history, the setting in force and the mode carry over; the filter, monitors and controller "
-            f"have relearnt from the last {counted(sum(map(len, history)), 'reading')}"
-        )
-
-    def _end_episodes_that_are_over(self) -> None:
-        """One that has been closed must not open again under a longer `quiet`, already acknowledged."""
-        loop = self.loop
-        goes_on = any(loop._count <= each.end + loop.quiet for each in loop.episodes)
-        if not goes_on:
-            self.episodes.close_alarms()
-        elif ALARM not in self.episodes.open_kinds():
-            forget_episodes(loop)
-
-    def _begin_setup(self, text: str, state_before: str | None, now: float) -> None:
-        query = "INSERT INTO setups (loop, began, config, shape, state_before) VALUES (?, ?, ?, ?, ?)"
-        row = self.key, now, text, json.dumps(asdict(self.shape)), state_before
-        self.setup = self.db.execute(query, row).lastrowid or 0
-
-    def _saved(self) -> tuple[int, dict[str, Any], str]:
-        query = "SELECT setup, place, state FROM loops WHERE id = ?"
-        setup, place, state = self.db.execute(query, (self.key,)).fetchone()
-        return setup, _parsed(place), state
-
-    def _take_place(self, place: dict[str, Any]) -> None:
-        layout, period = self.layout, self.loop.model._season or 1
-        try:
-            self.gate = Gate(layout.interval, layout.count_gaps, period, self.readings.stored, place["pace"])
-            self.setting, self.untold, self.heard = place["setting"], place["untold"], place["heard"]
-            self.taken_over, self.readings.era = place["taken_over"], place["era"]
-            numbers = self.setting, self.untold, self.heard, self.readings.era, *place["pace"].values()
-            if not all(isinstance(each, float | int | None) for each in (*numbers, place["replayed"])):
-                raise TypeError
-        except (KeyError, TypeError):
-            raise damage(f"the place of the loop {brief(self.name)}") from None
-        self.silent = SILENCE in self.episodes.open_kinds()
-
-
-def _parsed(text: str) -> dict[str, Any]:
-    try:
-        data = json.loads(text)
-    except (TypeError, ValueError):
-        return {}
-    return data if isinstance(data, dict) else {}

@@ -30,6 +30,13 @@ def failure(path: Path, error: sqlite3.Error) -> StoreError:
     return StoreError(f"cannot write {path}: {cause}; what it already holds is safe")
 
 
+def damage(what: str) -> sqlite3.DatabaseError:
+    """SQLite checks its own pages, but not what stands in a cell."""
+    error = sqlite3.DatabaseError(f"{what} cannot be read")
+    error.sqlite_errorname = "SQLITE_CORRUPT"
+    return error
+
+
 def for_reading(path: Path) -> sqlite3.Connection:
     """Possible while a service writes."""
     if not inspect(path, whole=False):

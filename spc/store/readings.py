@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from spc.store.opening import damage
 from spc.store.steps import Shape, Steps, Time
 from spc.store.texts import text_of
 
@@ -33,15 +34,14 @@ class Readings:
                 "INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?)",  # NaN becomes NULL
                 (self.loop, last, low, high, received, setup, times, block.tobytes()),
             )
-        if widest := max(
-            (high - low for low, high in zip(lows, highs, strict=True) if high > low), default=0
-        ):
+        widest = max((high - low for low, high in zip(lows, highs, strict=True) if high > low), default=0)
+        if widest:
             self.db.execute("UPDATE loops SET widest = ?1 WHERE id = ?2 AND widest < ?1", (widest, self.loop))
 
     def find(self, instants: Iterable[float]) -> Iterator[tuple[Steps, int] | None]:
         """For each in turn, the block with the reading of that time and its row there."""
-        query = SELECT.replace("?", "?1") + (
-            "AND +last > ?3 AND low <= ?2 "
+        query = (  # the + keeps SQLite from choosing the index by number
+            "SELECT setup, times, steps FROM readings WHERE loop = ?1 AND +last > ?3 AND low <= ?2 "
             "AND high BETWEEN ?2 AND ?2 + 2 * (SELECT widest FROM loops WHERE id = ?1)"
         )
         block, rows = None, {}
@@ -80,10 +80,11 @@ class Readings:
             blocks.append(block)
             if (found := found + len(block[2]) // self._shape(block[0]).record.itemsize) >= count:
                 break
-        latest, spare = list(self._steps(reversed(blocks))), max(found - count, 0)
-        return [Steps(each.shape, each.times[spare:], each.records[spare:]) for each in latest[:1]] + latest[
-            1:
-        ]
+        latest = list(self._steps(reversed(blocks)))
+        if (spare := found - count) > 0:
+            oldest = latest[0]
+            latest[0] = Steps(oldest.shape, oldest.times[spare:], oldest.records[spare:])
+        return latest
 
     def every(self) -> Iterator[Steps]:
         return self._steps(self.db.execute(SELECT + "ORDER BY last", (self.loop,)))
@@ -130,10 +131,3 @@ class Readings:
             except (KeyError, TypeError, ValueError):
                 raise damage("the description of a config") from None
         return self._shapes[setup]
-
-
-def damage(what: str) -> sqlite3.DatabaseError:
-    """SQLite checks its own pages, but not what stands in a cell."""
-    error = sqlite3.DatabaseError(f"{what} cannot be read")
-    error.sqlite_errorname = "SQLITE_CORRUPT"
-    return error

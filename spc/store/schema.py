@@ -10,7 +10,7 @@ TABLES = (
         name TEXT NOT NULL UNIQUE,
         setup INTEGER NOT NULL,
         widest REAL NOT NULL DEFAULT 0,  -- the longest span of time in a block, which bounds a search
-        place TEXT NOT NULL,  -- JSON: the latest time, the setting in force and the like
+        place TEXT NOT NULL,  -- JSON: a Place, with the latest time and the setting in force
         state TEXT NOT NULL   -- JSON: Loop.state()
     )""",
     """CREATE TABLE setups (  -- each config that a loop has run under

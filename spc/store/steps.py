@@ -25,8 +25,7 @@ class Shape:
 
     @classmethod
     def of(cls, loop: Loop) -> "Shape":
-        inputs = loop._inputs
-        return _shared(cls(loop._names, inputs, loop.controller is not None))
+        return _shared(cls(loop._names, loop._inputs, loop.controller is not None))
 
     @cached_property
     def record(self) -> np.dtype[np.void]:
