@@ -12,8 +12,8 @@ from spc.files.serving_opcua import OpcUa, opcua_from
 from spc.files.serving_values import Secret, seconds_from, secret_from
 
 KEYS = ("silence", "stale", "keep", "webhook", "mqtt", "opcua")
-SILENT_INTERVALS, LEAST_SILENCE = 3, 10  # seconds
-STALE = 10.0
+SILENT_INTERVALS = 3
+LEAST_SILENCE, STALE = 10, 10.0  # seconds
 URL_RULE = "be an http or https URL without a password"
 
 
@@ -43,28 +43,34 @@ class Serving:
     @property
     def output(self) -> str | None:
         """The connector that sends settings to the plant."""
-        return next(
-            (name for name in ("mqtt", "opcua") if getattr(getattr(self, name), "output", None)), None
-        )
+        if self.mqtt and self.mqtt.output:
+            return "mqtt"
+        return "opcua" if self.opcua and self.opcua.output else None
 
 
 def serving_from(section: Entry | None, loop: Loop, layout: Layout) -> Serving:
     empty = section is None or section.is_blank() or section.is_nothing()
     keys = {} if section is None or empty else section.keys(KEYS)
-    interval = layout.interval.length if layout.interval and layout.interval.timed else None
-    silence = interval and max(SILENT_INTERVALS * interval, LEAST_SILENCE)
     given = {key: entry for key, entry in keys.items() if not entry.is_nothing()}
     serving = Serving(
-        seconds_from(given["silence"]) if "silence" in given else None if "silence" in keys else silence,
+        _silence(keys.get("silence"), layout),
         seconds_from(keys["stale"]) if "stale" in keys else STALE,
         seconds_from(given["keep"]) if "keep" in given else None,
         _webhook(given["webhook"]) if "webhook" in given else None,
-        mqtt_from(given["mqtt"], loop, layout) if "mqtt" in given else None,
+        mqtt_from(given["mqtt"]) if "mqtt" in given else None,
         opcua_from(given["opcua"], loop, layout) if "opcua" in given else None,
     )
     if serving.output:
         _check_output(given[serving.output], serving, loop)
     return serving
+
+
+def _silence(entry: Entry | None, layout: Layout) -> float | None:
+    if entry is not None:
+        return None if entry.is_nothing() else seconds_from(entry)
+    if layout.interval and layout.interval.timed:
+        return max(SILENT_INTERVALS * layout.interval.length, LEAST_SILENCE)
+    return None
 
 
 def _check_output(section: Entry, serving: Serving, loop: Loop) -> None:

@@ -5,9 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from spc.core.loop import Loop
 from spc.files.document import Entry
-from spc.files.layout import Layout
 from spc.files.serving_values import Secret, secret_from
 
 TOPICS = ("readings", "steps", "alarms", "output")
@@ -44,7 +42,7 @@ class Mqtt:
     entries: dict[str, Entry] = field(compare=False, repr=False)  # for mistakes that show only at the start
 
 
-def mqtt_from(section: Entry, loop: Loop, layout: Layout) -> Mqtt:
+def mqtt_from(section: Entry) -> Mqtt:
     if isinstance(section.content, dict) and "password" in section.content:
         raise section.content["password"].mistake(
             "a config holds no password; put it in an environment variable, and name that in password_env"

@@ -10,7 +10,7 @@ from uuid import UUID
 from spc.core.loop import Loop
 from spc.files.document import Entry
 from spc.files.layout import Layout
-from spc.files.serving_values import SHORTEST, Secret, seconds_from, secret_from
+from spc.files.serving_values import SHORTEST, Secret, seconds_from, secret_from, whereabouts
 
 NODES = ("value", "applied", "output", "target", "manual")
 FILES = ("certificate", "key", "server_certificate")
@@ -132,4 +132,4 @@ def _inputs(section: Entry, entry: Entry | None, names: tuple[str, ...]) -> dict
 
 
 def _file(entry: Entry) -> File:
-    return File(entry.beside(entry.text()), f"{entry.file}, line {entry.line}: {entry.path}")
+    return File(entry.beside(entry.text()), whereabouts(entry))

@@ -29,7 +29,12 @@ class Secret:
 def secret_from(entry: Entry) -> Secret:
     if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", entry.text()):  # it may be the secret itself
         raise entry.mistake(f"{entry.path} must be the name of an environment variable, such as PLANT_SECRET")
-    return Secret(entry.text(), f"{entry.file}, line {entry.line}: {entry.path}")
+    return Secret(entry.text(), whereabouts(entry))
+
+
+def whereabouts(entry: Entry) -> str:
+    """For a mistake that shows only when the service starts."""
+    return f"{entry.file}, line {entry.line}: {entry.path}"
 
 
 def seconds_from(entry: Entry) -> float:

@@ -6,7 +6,7 @@ import logging
 import os
 import signal
 import socket
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -20,16 +20,17 @@ from spc.service.access import is_loopback
 from spc.service.app import application
 from spc.service.chorus import tell
 from spc.service.connectors import connectors_for
-from spc.service.service import Service, Task
+from spc.service.service import Service, Task, TaskMaker
 from spc.store.store import Store
 
 log = logging.getLogger("spc")
 
 TOKEN = "SPC_TOKEN"
-Tasks = Callable[[Service], list[Task]]
 
 
-def serve(configs: Sequence[Config], state: Path, host: str, port: int, extra: Sequence[Tasks] = ()) -> None:
+def serve(
+    configs: Sequence[Config], state: Path, host: str, port: int, extra: Sequence[TaskMaker] = ()
+) -> None:
     token = _token(host)
     makers = [chores.tasks, webhook.tasks, *connectors_for(configs), *extra]
     with closing(Store(state)) as store, _listening(host, port) as listener:

@@ -49,6 +49,9 @@ class Service:
             await asyncio.gather(*started, return_exceptions=True)
 
 
+TaskMaker = Callable[[Service], list[Task]]
+
+
 async def _kept_running(task: Task) -> None:
     pause = 1.0
     while True:

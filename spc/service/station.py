@@ -90,7 +90,7 @@ class Station:
     def take(self, message: Message, now: float) -> Outcome:
         taking = Taking(self.journal, message, now, self._warn)
         outcome = taking.run()
-        outcome.raised = [self._raise(key, now) for key in taking.begun]
+        outcome.raised = [self._raise_episode(key, now) for key in taking.begun]
         return outcome
 
     def refuse(self, reason: str, text: str, now: float) -> Outcome:
@@ -101,7 +101,7 @@ class Station:
     def fall_silent(self, now: float) -> Outcome:
         if self.silent or now - self.journal.heard < (self.config.serving.silence or math.inf):
             return Outcome()
-        return Outcome(raised=[self._raise(self.journal.begin_silence(now), now)])
+        return Outcome(raised=[self._raise_episode(self.journal.begin_silence(now), now)])
 
     def set_mode(self, manual: bool, now: float) -> Outcome:
         """Only an operator ends an operator's manual mode."""
@@ -167,7 +167,8 @@ class Station:
             hint = RESET * (reason in (LATE, FUTURE, OTHER_VALUE))
             self.report("readings", f"the latest were not used: {reason}{hint}")
 
-    def _raise(self, key: int, now: float) -> dict[str, Any]:
+    def _raise_episode(self, key: int, now: float) -> dict[str, Any]:
+        """What a webhook and a broker are told of it."""
         episode: dict[str, Any] = {"loop": self.name, **(self.journal.episodes.one(key) or {})}
         monitors = ", ".join(episode["monitors"])
         episode["text"] = f"{self.name}: " + f"alarm from {monitors}: " * bool(monitors) + episode["summary"]

@@ -16,8 +16,7 @@ from spc.service.station import Station
 from spc.store.opening import StoreError
 
 PATIENCE = 10  # seconds for one post
-LONGEST_PAUSE = 300
-GIVE_UP = 86_400
+LONGEST_PAUSE, GIVE_UP = 300, 86_400  # seconds
 
 
 def tasks(service: Service) -> list[Task]:
