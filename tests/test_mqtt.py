@@ -94,6 +94,7 @@ def test_a_closed_loop_reaches_the_minimum_variance(site):
         assert (order["loop"], order["number"], order["time"]) == ("film", number, now)
         film.setting = order["setting"]
     film.assert_at_minimum_variance()
+    assert list(order) == ["loop", "setting", "number", "time", "expires"]
     assert message.qos == 0
     assert 0 < message.properties.MessageExpiryInterval <= 60
     assert now + 59 < datetime.fromisoformat(order["expires"]).timestamp() <= time.time() + 60

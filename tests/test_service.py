@@ -1,5 +1,6 @@
 """`spc serve` over real HTTP."""
 
+import csv
 import json
 import re
 import resource
@@ -16,11 +17,28 @@ from tests.services import FILM, LEVEL, Client, Film, Served, eventually, path_o
 
 ODD = 'a/b "c" <i>%2F?#'
 CONFIGS = {
-    **dict.fromkeys(("closed", "described", "hand", "beyond"), FILM),
+    **dict.fromkeys(("closed", "described", "hand", "beyond", "pinned"), FILM),
     **dict.fromkeys(("listed", "alarming", "guarded", "copied"), LEVEL),
     "odd": LEVEL + f"name: '{ODD}'",
     "expiring": LEVEL + "serve: {keep: 0.3s}",
 }
+
+# What a release promises, beside tests/stored/surface.txt. Names may be added, but none may go.
+STEP = "number time value prediction error z alarm alarms wild adjustment setting applied held"
+MONITORS = "shewhart shewhart_signal cuscore cuscore_signal"
+EPISODE = (
+    "id kind open summary start end alarm_count monitors direction turned largest_error largest_z "
+    "fault onset size size_se start_time end_time onset_time raised acknowledged note"
+)
+LOOP = (
+    "name status alarming silent unacknowledged readings latest heard target monitors inputs controlled "
+    "manual applied output withheld problems warnings"
+)
+ACTION, HEALTH = "time action detail", "status loops problems"
+METRICS = (
+    "commits_total store_failing readings_total resent_total skipped_total episodes_total "
+    "value z setting applied alarming silent manual unacknowledged problems"
+)
 
 
 @pytest.fixture(scope="module")
@@ -168,9 +186,37 @@ def test_the_description_matches_the_answers(served):
         "Step": {key for key in served.steps("described")[-1] if not key.startswith(("shewhart", "cuscore"))},
         "Loop": served.status("described"),
         "Episode": served.episodes("described")[-1],
+        "Action": ACTION.split(),
+        "Health": HEALTH.split(),
     }
     for name, answer in answers.items():
         assert set(answer) == set(schemas[name]["properties"])
+
+
+def test_answers_exports_and_metrics_have_the_pinned_names(served, spc_command):
+    step, _ = served.post("pinned", [{"time": 2, "value": 80}, {"time": 3, "value": 200}])
+    answers = [
+        (step, f"{STEP} {MONITORS}"),
+        (served.steps("pinned")[0], f"{STEP} {MONITORS}"),
+        (served.post("pinned", [{"time": 1, "value": 80}])[0], "skipped"),
+        (served.post("pinned", {"time": 1, "value": 80}, status=409), "detail skipped"),
+        (served.post("pinned", {"applied": 49}, "applied"), LOOP),
+        (served.episodes("pinned")[0], EPISODE),
+        (served.get("/loops/pinned/actions")[0], ACTION),
+        (served.get("/health"), HEALTH),
+    ]
+    for answer, names in answers:
+        assert list(answer) == names.split()
+    tables = {"readings": f"{STEP} {MONITORS} target", "episodes": EPISODE, "actions": ACTION}
+    for table, names in (tables | {"skipped": "received reason reading"}).items():
+        text = spc_command("export", served.store, "--loop", "pinned", "--table", table).stdout
+        heading, first, *_ = csv.reader(text.splitlines())
+        assert heading == names.split()
+        assert first[0]
+    families = text_string_to_metric_families(served.get("/metrics"))
+    ours = [each for family in families for each in family.samples if each.name.startswith("spc_")]
+    assert {each.name.removeprefix("spc_") for each in ours} == set(METRICS.split())
+    assert {label for each in ours for label in each.labels} == {"loop"}
 
 
 def test_old_readings_expire(served):
@@ -254,6 +300,7 @@ def test_alarms_reach_a_webhook_through_failures_and_a_crash(tmp_path):
                 lambda: any(status == 204 and body["fault"] == "silence" for status, body in hook.posts)
             )
             taken = [body["text"] for status, body in hook.posts if status == 204]
+    assert {" ".join(body) for _, body in hook.posts} == {f"loop {EPISODE} text"}
     assert taken[0].startswith("level: alarm from shewhart: spike of +6")
     assert taken[-1] == "level: the sensor is silent"
 

@@ -5,6 +5,8 @@ import gzip
 import json
 import logging
 import math
+import re
+import sqlite3
 import time
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
@@ -33,6 +35,7 @@ from spc.store.store import Store
 from tests.services import FILM, LEVEL
 
 NOW = datetime(2026, 6, 1, tzinfo=UTC).timestamp()
+FIRST_STORE = Path(__file__).with_name("stored") / "store_1.db.gz"
 CONFIGS = {
     "film": FILM,
     "level": LEVEL,
@@ -615,8 +618,7 @@ def test_the_demos_loops_show_their_history_from_the_start(tmp_path):
 
 
 def test_a_store_of_the_first_format_opens_whole(tmp_path):
-    stored = Path(__file__).with_name("stored") / "store_1.db.gz"
-    (tmp_path / "plant.db").write_bytes(gzip.decompress(stored.read_bytes()))
+    (tmp_path / "plant.db").write_bytes(gzip.decompress(FIRST_STORE.read_bytes()))
     film = Live(tmp_path, FILM + "input: {interval: 1}")
     with closing(film.store):
         film.post([{"time": 31, "value": 80}])
@@ -628,6 +630,17 @@ def test_a_store_of_the_first_format_opens_whole(tmp_path):
     for key in ("value", "z", "setting", "cuscore"):
         np.testing.assert_allclose(column(steps, key), table[key], rtol=1e-9)
     assert (episode["start"], episode["fault"], episode["note"]) == (20, "spike", "a torn sample")
+
+
+def test_a_new_store_is_laid_out_as_the_first_format(tmp_path, live):
+    def layout(db):
+        tables = [re.sub(r"--.*|\s", "", sql or "") for (sql,) in db.execute("SELECT sql FROM sqlite_master")]
+        place, shape = db.execute("SELECT place, shape FROM loops JOIN setups ON loops.id = loop").fetchone()
+        return tables, list(json.loads(place)), list(json.loads(place)["pace"]), shape
+
+    (tmp_path / "first.db").write_bytes(gzip.decompress(FIRST_STORE.read_bytes()))
+    with closing(sqlite3.connect(tmp_path / "first.db")) as first:
+        assert layout(live(FILM).store.db) == layout(first)
 
 
 def test_relearning_keeps_a_first_move_that_followed_the_advice(live):
