@@ -28,10 +28,15 @@ FOLLOWED = 0.01  # a share of the advice, within which a reported setting is tha
 
 
 class Journal:
-    """Its attributes that `Place` has too are explained there."""
+    """A replay is kept apart, since its settings were never applied."""
+
+    # As in `Place`.
+    setting: float | None
+    untold: int | None
+    taken_over: bool
+    heard: float
 
     def __init__(self, store: Store, config: Config, now: float, replaying: bool = False) -> None:
-        """A replay is kept apart, since its settings were never applied."""
         self.db, self.name, self.loop, self.layout = store.db, config.name, config.loop, config.layout
         self.shape, self.replaying = Shape.of(self.loop), replaying
         # A plug-in's state may hold NaN.
