@@ -135,7 +135,6 @@ class Bilinear(Family):
         return {"gamma": self.gamma, "sigma": self.sigma, "mean": self.mean} | noise
 
     def filter(self) -> FamilyFilter:
-        """A fresh filter, which takes one reading at a time. A `Loop` makes its own."""
         return BilinearFilter(self)
 
     def _sampler(self, random: np.random.Generator) -> Sampler:

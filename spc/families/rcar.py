@@ -146,7 +146,6 @@ class RCAR(Family):
         return lags | memory | {"sigma": self.sigma, "mean": self.mean}
 
     def filter(self) -> FamilyFilter:
-        """A fresh filter, which takes one reading at a time. A `Loop` makes its own."""
         return RCARFilter(self)
 
     def _sampler(self, random: np.random.Generator) -> Sampler:

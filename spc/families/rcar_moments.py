@@ -35,15 +35,10 @@ def autoregression(autocovariances: Floats) -> tuple[list[float], float]:
     shortest = [0.0], variance
     for lag in range(1, len(autocovariances)):
         partial = float(autocovariances[lag] - phi @ autocovariances[lag - 1 : 0 : -1]) / variance
-        phi, variance = lengthened(phi, partial), variance * (1 - partial**2)
+        phi, variance = np.append(phi - partial * phi[::-1], partial), variance * (1 - partial**2)
         if abs(partial) > NEGLIGIBLE:
             shortest = phi.tolist(), variance
     return shortest
-
-
-def lengthened(phi: Floats, partial: float) -> Floats:
-    """The coefficients of the AR with one more partial autocorrelation."""
-    return np.append(phi - partial * phi[::-1], partial)
 
 
 def _operators(phi: float, spread: float, memory: float) -> tuple[Floats, Floats]:

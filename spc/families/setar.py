@@ -97,7 +97,6 @@ class SETAR(Regimes):
         return self._regression(names) | sigmas | dict(zip(keys, self._thresholds, strict=True))
 
     def filter(self) -> FamilyFilter:
-        """A fresh filter, which takes one reading at a time. A `Loop` makes its own."""
         return SETARFilter(self)
 
     def _process(self, draw: Callable[[int], Any]) -> Sampler:

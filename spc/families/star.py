@@ -83,7 +83,6 @@ class STAR(Regimes):
         return self._regression(REGIMES[self.form]) | others
 
     def filter(self) -> FamilyFilter:
-        """A fresh filter, which takes one reading at a time. A `Loop` makes its own."""
         return STARFilter(self)
 
     def _process(self, draw: Callable[[int], Any]) -> Sampler:

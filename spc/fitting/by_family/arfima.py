@@ -17,6 +17,7 @@ from scipy.signal import fftconvolve, lfilter
 from spc.errors import InputError, refusal
 from spc.families.arfima import ARFIMA
 from spc.families.fractional import noise_autocovariances
+from spc.fitting.angles import from_partials
 from spc.fitting.by_family.periodogram import gain, periodogram
 from spc.models.estimation import Estimate, Request
 from spc.models.likelihood import HOPELESS, log_likelihood, standard_errors
@@ -73,7 +74,7 @@ class Series:
     def whittle(self, point: Floats, p: int) -> tuple[float, float]:
         """The same, with frequencies for readings."""
         frequencies, logs, powers = self.spectrum
-        ar, ma = (lag_polynomial(_from_partials(part)) for part in (point[1 : 1 + p], point[1 + p :]))
+        ar, ma = (lag_polynomial(each) for each in _phi_and_theta(point, p))
         shape = np.log(gain(ma, frequencies) / gain(ar, frequencies)) - point[0] * logs
         return float(np.mean(powers * np.exp(-shape))), float(shape.mean())
 
@@ -117,16 +118,12 @@ def _order(request: Request) -> tuple[int, ...] | None:
     return request.orders("p, q", HIGHEST)
 
 
-def _from_partials(partials: Floats) -> list[float]:
-    """Any that lie between -1 and 1 give a polynomial with its roots outside the unit circle."""
-    terms: list[float] = []
-    for last in partials.tolist():
-        terms = [a - last * b for a, b in zip(terms, terms[::-1], strict=True)] + [last]
-    return terms
+def _phi_and_theta(point: Floats, p: int) -> tuple[list[float], list[float]]:
+    return from_partials(point[1 : 1 + p].tolist()), from_partials(point[1 + p :].tolist())
 
 
 def _model(point: Floats, p: int, sigma: float = 1.0, mean: float = 0.0) -> ARFIMA:
-    phi, theta = _from_partials(point[1 : 1 + p]), _from_partials(point[1 + p :])
+    phi, theta = _phi_and_theta(point, p)
     return ARFIMA(phi=phi, d=float(point[0]), theta=theta, sigma=sigma, mean=mean)
 
 
@@ -180,7 +177,7 @@ def _rival(series: Series, peak: Peak, p: int) -> Peak | None:
 
     A filter with d below 0 sums its readings. Given real long memory, its errors then wander ever further.
     """
-    roots = np.roots(lag_polynomial(_from_partials(peak.point[1 : 1 + p])))
+    roots = np.roots(lag_polynomial(_phi_and_theta(peak.point, p)[0]))
     if peak.point[0] >= 0 or not (roots.real[np.abs(roots.imag) < 0.1] > SLOW).any():
         return None
     rest = np.zeros(len(peak.point) - 2)

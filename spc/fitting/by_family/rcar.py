@@ -11,7 +11,8 @@ from scipy.optimize import brentq
 from spc import checks
 from spc.errors import InputError, refusal
 from spc.families.rcar import HIGHEST_ORDER, RCAR
-from spc.families.rcar_moments import drifting_growth, lengthened
+from spc.families.rcar_moments import drifting_growth
+from spc.fitting.angles import from_partials
 from spc.fitting.by_family.product import about_median, excerpt, usual_spread
 from spc.models.estimation import Estimate, Request
 from spc.models.likelihood import most_likely
@@ -73,14 +74,11 @@ class Search:
         """By partial autocorrelations, and the share that each coefficient takes of the room still left."""
 
         def build(point: Floats) -> RCAR:
-            phi = np.zeros(0)
-            for partial in point[:order]:
-                phi = lengthened(phi, partial)
             room, spreads = EDGE * float(np.prod(1 - point[:order] ** 2)), []
             for share in point[order:-2]:
                 spreads.append(math.sqrt(max(share * room, 0.0)))
                 room *= 1 - share
-            return self.model(point, phi.tolist(), spreads, 0.0)
+            return self.model(point, from_partials(point[:order].tolist()), spreads, 0.0)
 
         partials, log_sigma = self.guess(values, order)
         self.require_shocks(values, order)

@@ -85,6 +85,10 @@ class Lagged:
         """Of so many normal errors with this sum of squares in standard units."""
         return -count * (0.5 * math.log(2 * math.pi * math.e * squares / count) + math.log(self.unit))
 
+    def free(self, orders: tuple[int, int]) -> int:
+        """Parameters: phi, two constants, two sigmas or a sigma and a width, and a threshold if sought."""
+        return sum(orders) + 4 + (self.threshold is None)
+
     def score(self, loglik: float, used: int, count: int) -> float:
         return score(self.request.criterion, loglik, used, count)
 

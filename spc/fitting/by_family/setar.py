@@ -62,7 +62,7 @@ def fit_setar(request: Request) -> Estimate:
             # At another threshold than its own best, a form's likelihood would be a matter of luck.
             if (place := splits.best(orders, "ml")) is not None:
                 loglik = splits.loglik(orders, place)
-                scores[Form(orders, delay)] = data.score(loglik, len(rows), _free(data, orders))
+                scores[Form(orders, delay)] = data.score(loglik, len(rows), data.free(orders))
     return data.chosen(scores, lambda form: _estimate(data, form), _label)
 
 
@@ -108,7 +108,7 @@ def _estimate(data: Lagged, form: Form) -> Estimate:
         form.orders,
         splits.loglik(form.orders, place),
         len(rows),
-        _free(data, form.orders),
+        data.free(form.orders),
         on_boundary=at_end,
         warnings=tuple(doubt for doubt, applies in doubts.items() if applies),
         facts={"Regimes": f"{counts[0]:,} readings in the low one and {counts[1]:,} in the high one"},
@@ -141,10 +141,6 @@ def _squares(table: Floats, counts: "np.typing.NDArray[np.intp]") -> Floats:
         within = (first < counts) & (counts <= first + CHUNK)
         squares[within], earlier = nested_squares(products[counts[within] - first - 1]), products[-1]
     return np.where(counts[:, None] >= [fewest_rows(order) for order in orders], squares, np.inf)
-
-
-def _free(data: Lagged, orders: tuple[int, int]) -> int:
-    return sum(orders) + 4 + (data.threshold is None)
 
 
 def _label(form: Form) -> str:

@@ -101,7 +101,7 @@ def fit_star(request: Request) -> Estimate:
             loglik = _stable(data, transitions, form, [start]).loglik
         except InputError:
             loglik = data.loglik(transitions.climb(start, CAPS[shape][0])[1], len(rows))
-        starts[form], scores[form] = start, data.score(loglik, len(rows), _free(data, form))
+        starts[form], scores[form] = start, data.score(loglik, len(rows), data.free(form.orders))
 
     def estimate(form: Form) -> Estimate:
         transitions = Transitions(data, data.rows(form.reach), form, shape)
@@ -127,7 +127,9 @@ def _promising(data: Lagged, rows: Floats, shape: str) -> list[tuple[Form, Float
             left, form = squares[:, sum(orders) + 1], Form(orders, delay)
             if np.isfinite(left.min()):
                 loglik = data.loglik(left.min() * len(rows), len(rows))
-                found.append((data.score(loglik, len(rows), _free(data, form)), form, points[left.argmin()]))
+                found.append(
+                    (data.score(loglik, len(rows), data.free(form.orders)), form, points[left.argmin()])
+                )
     return [(form, point) for _, form, point in sorted(found, key=lambda each: each[0])[:CLIMBED]]
 
 
@@ -182,12 +184,8 @@ def _estimate(
         form.orders,
         loglik,
         count,
-        _free(data, form),
+        data.free(form.orders),
         converged,
         bool(warnings),
         warnings,
     )
-
-
-def _free(data: Lagged, form: Form) -> int:
-    return sum(form.orders) + 4 + (data.threshold is None)
