@@ -2,12 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from spc import checks
 from spc.errors import InputError, refusal
@@ -15,7 +13,8 @@ from spc.families.ear import EAR
 from spc.families.gamma_ar import FORMS, SHAPES, GammaAR
 from spc.families.near import NEAR
 from spc.families.positive import TOLERANCE
-from spc.fitting.by_family.positive_gauge import LAGS, made_safe, printing_error, resolution_of
+from spc.fitting.by_family.positive_doubts import with_doubts
+from spc.fitting.by_family.positive_gauge import made_safe, printing_error, resolution_of
 from spc.fitting.by_family.positive_moments import (
     by_moments,
     earma_by_moments,
@@ -47,14 +46,14 @@ def fit_ear(request: Request) -> Estimate:
         found = by_moments(lambda part: earma_by_moments(part, with_phi, history.step), history.values, order)
     else:
         found = _choose(request, history, order, history.ear_1, history.ear_2)
-    return _with_doubts(found, history.values)
+    return with_doubts(found, history.values)
 
 
 def fit_near(request: Request) -> Estimate:
     if (order := request.orders("p", 2)) == (0,):
         raise refusal("order", "be 1 or 2 in the family near", request.order)
     history = History(request.values)
-    return _with_doubts(_choose(request, history, order, history.near_1, history.near_2), history.values)
+    return with_doubts(_choose(request, history, order, history.near_1, history.near_2), history.values)
 
 
 def fit_gamma_ar(request: Request) -> Estimate:
@@ -70,7 +69,7 @@ def fit_gamma_ar(request: Request) -> Estimate:
         found = history.finish(*history.gamma(), (1,))
     else:
         found = by_moments(lambda part: gamma_by_moments(part, form, history.step), history.values, its_order)
-    return _with_doubts(found, history.values)
+    return with_doubts(found, history.values)
 
 
 Scouted = tuple[Search, Point]
@@ -200,7 +199,7 @@ class History:
             errors |= margins
         used, count = int(np.isfinite(self.values).sum()), len(model._coefficients())
         facts = {"Resolution": f"{self.step:.6g}, the step of the readings"} if self.step else {}
-        return Estimate(model, errors, "ml", order, loglik, used, count, True, at_end, facts=facts)
+        return Estimate(model, errors, "ml", order, loglik, used, count, on_boundary=at_end, facts=facts)
 
     def _builder(self, kind: type) -> Callable[[Point], Any]:
         def build(point: Point) -> Any:
@@ -238,59 +237,3 @@ class History:
     def _scout(self, search: Search, starts: Iterable[Point]) -> Point:
         point = search.settle(min(starts, key=search.cost))
         return min((point | {"tolerance": each} for each in self.tolerances), key=search.cost)
-
-
-def _with_doubts(found: Estimate, values: Floats) -> Estimate:
-    model: Any = found.model
-    doubts, faults = [], []
-    if misfits := _misfits(model, values):
-        others = {"ear": "the family near or gamma_ar", "near": "the family gamma_ar"}
-        other = others.get(model._type, "the family near")
-        faults.append(
-            f"the readings do not look like this family ({'; '.join(misfits)}), so false-alarm rates will be "
-            f"off: try an arima model with a transform or, if you have not, {other}"
-        )
-    if found.n_used * (1 - slope(values)) < 10:
-        doubts.append("the readings change so slowly that this history says little about their law")
-    if model._has_filter:
-        if outside := int((_scores(model, values) <= -7).sum()):
-            doubts.append(
-                f"{outside} of the readings lay lower than the model allows, and such readings will always "
-                "alarm; unless they are faults, try another family"
-            )
-        if model.tolerance * max(getattr(model, name, 0) for name in LAGS) > 0.1 and not misfits:
-            doubts.append(
-                f"the factor is unsure by {model.tolerance:.0%}, so low readings will seldom alarm; the "
-                "history is short, or the gauge adds noise, which this family does not allow for"
-            )
-    return replace(found, warnings=tuple(doubts), faults=tuple(faults))
-
-
-def _misfits(model: Any, values: Floats) -> list[str]:
-    """What differs by more than chance, and by enough to matter."""
-    count, seen, mean = int(np.isfinite(values).sum()), slope(values), float(np.nanmean(values))
-    shape, its_shape, first = shape_of(values), getattr(model, "shape", 1.0), _first_correlation(model)
-    worth = max(count * (1 - abs(seen)) / (1 + abs(seen)), 1)  # in independent readings
-    skew = max(1 / its_shape, 1)
-    distance = stats.kstest(_scores(model, values), "norm").statistic if model._has_filter else 0.0
-    misfits = {
-        f"their mean is {mean:.3g}, and the model's {model.mean:.3g}": abs(math.log(mean / model.mean))
-        > max(0.1, 3 / math.sqrt(its_shape * worth)),
-        f"their coefficient of variation is {shape**-0.5:.2g}, and the model's {its_shape**-0.5:.2g}": (
-            abs(math.log(shape / its_shape)) > max(0.2, 8 * math.sqrt(skew / worth))
-        ),
-        f"their first autocorrelation is {seen:.2f}, and the model's {first:.2f}": abs(seen - first)
-        > max(0.1, 4.5 * math.sqrt(skew / count)),
-        f"the law of their z is off by {distance:.0%}": distance > max(0.03, 1.8 / math.sqrt(count)),
-    }
-    return [misfit for misfit, applies in misfits.items() if applies]
-
-
-def _scores(model: Any, values: Floats) -> Floats:
-    z = model.filter()._sweep(np.ascontiguousarray(values).data)[2]
-    return np.asarray(z[np.isfinite(z)])
-
-
-def _first_correlation(model: Any) -> float:
-    weights = model._equivalent().psi(5000)
-    return float(weights[1:] @ weights[:-1] / (weights @ weights))

@@ -94,13 +94,16 @@ def _estimate(data: Lagged, form: Form) -> Estimate:
     errors = by_name(list(model._coefficients()), [*low_errors, *high_errors, *sigma_errors, threshold_error])
     ends = np.flatnonzero(np.isfinite(splits.costs(form.orders, method)))[[0, -1]]
     at_end = searched and place in ends
-    doubts = {
-        "the threshold lies at the end of the range searched, so one regime may be too rare to find; "
-        "give the threshold if you know it": at_end,
-        "the likelihood points to another threshold than least squares finds; try the method ml": (
-            unequal[place] - unequal.min() > CLEARLY
-        ),
-    }
+    doubts = []
+    if at_end:
+        doubts.append(
+            "the threshold lies at the end of the range searched, so one regime may be too rare to find; "
+            "give the threshold if you know it"
+        )
+    if unequal[place] - unequal.min() > CLEARLY:
+        doubts.append(
+            "the likelihood points to another threshold than least squares finds; try the method ml"
+        )
     return Estimate(
         model,
         errors,
@@ -110,7 +113,7 @@ def _estimate(data: Lagged, form: Form) -> Estimate:
         len(rows),
         data.free(form.orders),
         on_boundary=at_end,
-        warnings=tuple(doubt for doubt, applies in doubts.items() if applies),
+        warnings=tuple(doubts),
         facts={"Regimes": f"{counts[0]:,} readings in the low one and {counts[1]:,} in the high one"},
     )
 

@@ -167,14 +167,16 @@ def _estimate(
     point_errors = np.zeros(2)
     point_errors[free] = np.sqrt(np.abs(np.diag(covariance)[size:]))
     others = [*(point_errors * [data.unit, model.width]).tolist(), model.sigma / math.sqrt(2 * count)]
-    doubts = {
-        "the threshold lies at the end of the range searched; give it if you know it": not free[0]
-        and data.threshold is None,
-        "the transition is as sharp as a step; try the family setar": point[1] <= low[1] + EDGE,
-        "the transition is as wide as allowed, so the predictions may be sound but the two regimes are "
-        "ill known": point[1] >= high[1] - EDGE,
-    }
-    warnings = tuple(doubt for doubt, applies in doubts.items() if applies)
+    doubts = []
+    if not free[0] and data.threshold is None:
+        doubts.append("the threshold lies at the end of the range searched; give it if you know it")
+    if point[1] <= low[1] + EDGE:
+        doubts.append("the transition is as sharp as a step; try the family setar")
+    if point[1] >= high[1] - EDGE:
+        doubts.append(
+            "the transition is as wide as allowed, so the predictions may be sound but the two regimes are "
+            "ill known"
+        )
     errors = by_name(list(model._coefficients()), [*first_errors, *second_errors, *others])
     loglik = data.loglik(squares, count)
     return Estimate(
@@ -185,7 +187,7 @@ def _estimate(
         loglik,
         count,
         data.free(form.orders),
-        converged,
-        bool(warnings),
-        warnings,
+        converged=converged,
+        on_boundary=bool(doubts),
+        warnings=tuple(doubts),
     )

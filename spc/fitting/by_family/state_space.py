@@ -74,7 +74,8 @@ def _fitted(form: str, values: Floats) -> Estimate:
     thetas = ", ".join(f"{theta:.4f}" for theta in arima.theta)
     shown = f"ARIMA(0,{arima.d},{len(arima.theta)}) with {f'theta {thetas} and ' * bool(thetas)}"
     facts = {"Equivalent": f"{shown}sigma {amount(arima.sigma)}"}
-    return Estimate(model, errors, "ml", order, loglik, used, count, converged, len(free) < count, (), facts)
+    at_zero = len(free) < count
+    return Estimate(model, errors, "ml", order, loglik, used, count, converged, at_zero, facts=facts)
 
 
 def _peak(form: str, free: list[int], values: Floats) -> tuple[float, Floats, bool]:

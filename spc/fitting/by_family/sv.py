@@ -6,7 +6,7 @@ from typing import Any
 
 from spc.errors import refusal
 from spc.families.sv import MAX_BETA, SV, WILDEST
-from spc.fitting.by_family.variance import Shape, fit_variance
+from spc.fitting.by_family.variance import NO_BURSTS, Shape, fit_variance
 from spc.models.estimation import Estimate, Request
 
 STEEPEST = math.asin(MAX_BETA) - 1e-9
@@ -20,8 +20,7 @@ def fit_sv(request: Request) -> Estimate:
     bounds = [(-40.0, 10.0), (0.0, WILDEST - 1e-9), (-STEEPEST, STEEPEST)]
     found = fit_variance(request, [Shape((1,), _build, bounds, starts)], peaked=True)
     if isinstance(found.model, SV) and found.model._swing < STEADY:
-        doubt = "the variance shows no bursts, so the family arima would serve"
-        return replace(found, warnings=(doubt, *found.warnings))
+        return replace(found, warnings=(NO_BURSTS, *found.warnings))
     return found
 
 

@@ -28,6 +28,7 @@ NEAR_ONE = 0.9999
 PILOT = 5000  # readings, from which a longer history gets its starting values
 COARSE = 0.6  # a step of the readings, in mean absolute errors
 MOST_TIED, MOST_STUCK = 0.9, 0.3  # shares of errors that may be the same, with such a step and without
+NO_BURSTS = "the variance shows no bursts, so the family arima would serve"
 
 
 @dataclass(frozen=True)
@@ -271,13 +272,15 @@ def _is_weak(request: Request, found: Estimate, name: str) -> bool:
 
 
 def _doubts(model: VarianceModel, found: Estimate) -> tuple[str, ...]:
-    df = model.df or FIRST_DF
-    doubts = {
-        "the variance shows no bursts, so the family arima would serve": bool(found.candidates)
-        and not any(found.order),
-        "the shocks are no heavier in the tails than normal ones; leave shocks out": df > 0.99 * MOST_DF,
-        "the shocks are too heavy in the tails to have a variance; look for wild or stuck readings": df
-        < 1.01 * FEWEST_DF,
-        "the readings do not settle the coefficients, which have no standard errors": not found.errors,
-    }
-    return tuple(doubt for doubt, applies in doubts.items() if applies)
+    df, doubts = model.df or FIRST_DF, []
+    if found.candidates and not any(found.order):
+        doubts.append(NO_BURSTS)
+    if df > 0.99 * MOST_DF:
+        doubts.append("the shocks are no heavier in the tails than normal ones; leave shocks out")
+    if df < 1.01 * FEWEST_DF:
+        doubts.append(
+            "the shocks are too heavy in the tails to have a variance; look for wild or stuck readings"
+        )
+    if not found.errors:
+        doubts.append("the readings do not settle the coefficients, which have no standard errors")
+    return tuple(doubts)
