@@ -7,16 +7,8 @@ import numpy as np
 from spc import checks
 from spc.errors import refusal
 from spc.families.exponential import FirstOrderFilter, SecondOrderFilter
-from spc.families.positive import (
-    TOLERANCE,
-    PositiveSampler,
-    autoregression,
-    moving_average,
-    no_filter,
-    shared_keys,
-)
+from spc.families.positive import TOLERANCE, PositiveModel, PositiveSampler, autoregression, moving_average
 from spc.models.arima import ARIMA
-from spc.models.family import Family
 from spc.models.family_filter import FamilyFilter
 from spc.models.sampler import Sampler, Tap
 
@@ -24,7 +16,7 @@ WARM_UP = 500
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class EAR(Family):
+class EAR(PositiveModel):
     """Exponential readings that jump up now and then, and between jumps shrink by an exact factor.
 
     Parameters
@@ -56,7 +48,6 @@ class EAR(Family):
     """
 
     _type = "ear"
-    _positive = True
 
     phi: float = 0.0
     phi_2: float = 0.0
@@ -71,8 +62,8 @@ class EAR(Family):
             phi=checks.number("phi", self.phi, at_least=0, below=1),
             phi_2=checks.number("phi_2", self.phi_2, at_least=0, below=1),
             beta=checks.number("beta", self.beta, at_least=0, below=1),
-            **shared_keys(self),
         )
+        self._check_shared()
         if self.phi_2 and self.beta:
             raise refusal("beta", "be left out with phi_2", self.beta, "there is no EARMA(2,1)")
         if self.phi_2:
@@ -94,13 +85,6 @@ class EAR(Family):
     def _sees_ahead(self) -> bool:
         return not self.phi_2
 
-    @property
-    def _scale(self) -> float:
-        return self._equivalent().sigma
-
-    def _home(self) -> float:
-        return self.mean
-
     def _equivalent(self) -> ARIMA:
         phi, beta = self.phi, self.beta
         if not beta:
@@ -120,7 +104,7 @@ class EAR(Family):
     def filter(self) -> FamilyFilter:
         if self.beta:
             reason = "its next reading depends on a hidden shock, whose law has no fixed form"
-            raise no_filter(self, reason, "the family near")
+            raise self._no_filter(reason, "the family near")
         return SecondOrderFilter(self) if self.phi_2 else FirstOrderFilter(self)
 
     def _sampler(self, random: np.random.Generator) -> Sampler:

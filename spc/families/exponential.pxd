@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from spc.families.positive cimport PositiveFilter
+from spc.families.positive_filter cimport PositiveFilter
 
 cdef double FORGOTTEN, HEAVIEST
 cdef Py_ssize_t MOST_TERMS

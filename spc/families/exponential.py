@@ -4,7 +4,7 @@ import math
 from array import array
 from typing import Any
 
-from spc.families.positive import PositiveFilter
+from spc.families.positive_filter import PositiveFilter
 
 FORGOTTEN = 1e-12  # a correlation that counts as none
 MOST_TERMS = 48

@@ -1,10 +1,11 @@
 cimport cython
 from libc cimport math
 
-from spc.families.positive cimport PositiveFilter, PositiveSampler
+from spc.families.positive cimport PositiveSampler
+from spc.families.positive_filter cimport PositiveFilter
 from spc.models.sampler cimport Tap
 
-cdef double FORGOTTEN, SMOOTH
+cdef double ROOT_HALF, FORGOTTEN, SMOOTH
 
 
 cdef class GammaFilter(PositiveFilter):
@@ -13,6 +14,7 @@ cdef class GammaFilter(PositiveFilter):
     @cython.locals(share=double, variance=double, centre=double)
     cdef void _predict(self) noexcept
     cdef double _floor(self) noexcept
+    @cython.locals(depth=double)
     cdef double _least(self) noexcept
     @cython.locals(shock=double, share=double)
     cdef void _law(self, double value, double edge, double older_edge) noexcept

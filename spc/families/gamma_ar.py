@@ -8,17 +8,9 @@ import numpy as np
 
 from spc import checks
 from spc.errors import refusal
-from spc.families.positive import (
-    TOLERANCE,
-    PositiveFilter,
-    PositiveSampler,
-    autoregression,
-    moving_average,
-    no_filter,
-    shared_keys,
-)
+from spc.families.positive import TOLERANCE, PositiveModel, PositiveSampler, autoregression, moving_average
+from spc.families.positive_filter import PositiveFilter
 from spc.models.arima import ARIMA
-from spc.models.family import Family
 from spc.models.family_filter import FamilyFilter
 from spc.models.sampler import Sampler, Tap
 from spc.readings import Floats
@@ -30,12 +22,13 @@ FORMS = {
     "beta_gamma_ma": "BGMA(1)",
 }
 SHAPES = (0.01, 1e6)
+ROOT_HALF = 0.7071067811865476
 FORGOTTEN = 1e-12  # a correlation that counts as none
 SMOOTH = 20.0  # the mean shock, in units, from which the saddlepoint formula is close enough
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class GammaAR(Family):
+class GammaAR(PositiveModel):
     """Gamma readings, each a share of the one before plus a shock that is never negative.
 
     Parameters
@@ -66,7 +59,6 @@ class GammaAR(Family):
     """
 
     _type = "gamma_ar"
-    _positive = True
     _options = ("form",)
 
     phi: float = 0.0
@@ -84,8 +76,8 @@ class GammaAR(Family):
             shape=checks.number("shape", self.shape, above=0, at_least=SHAPES[0], at_most=SHAPES[1]),
             form=checks.choice("form", self.form, tuple(FORMS)),
             beta=checks.number("beta", self.beta, at_least=0, below=1),
-            **shared_keys(self),
         )
+        self._check_shared()
         unused = "phi" if self.form == "beta_gamma_ma" else "beta"
         if value := getattr(self, unused):
             raise refusal(unused, f"be left out in the form {self.form}", value)
@@ -99,13 +91,6 @@ class GammaAR(Family):
     @property
     def _has_filter(self) -> bool:
         return self.form == "linear"
-
-    @property
-    def _scale(self) -> float:
-        return self._equivalent().sigma
-
-    def _home(self) -> float:
-        return self.mean
 
     def _equivalent(self) -> ARIMA:
         deviation = self.mean / math.sqrt(self.shape)
@@ -123,7 +108,7 @@ class GammaAR(Family):
     def filter(self) -> FamilyFilter:
         if not self._has_filter:
             reason = "the law of its next reading is an integral over a random share"
-            raise no_filter(self, reason, "the form linear, or an arima model with a transform")
+            raise self._no_filter(reason, "the form linear, or an arima model with a transform")
         return GammaFilter(self)
 
     def _sampler(self, random: np.random.Generator) -> Sampler:
@@ -155,7 +140,8 @@ class GammaFilter(PositiveFilter):
 
     def _least(self) -> float:
         """Under a large shape the edge lies far out, and the guard should see what comes near it."""
-        return -max(7.0, min(math.sqrt(self.shape * (1.0 - self.share) / (1.0 + self.share)), 37.0))
+        depth = math.sqrt(self.shape * (1.0 - self.share) / (1.0 + self.share))
+        return min(PositiveFilter._least(self), -min(depth, 37.0))
 
     def _law(self, value: float, edge: float, older_edge: float) -> None:
         shock, share = min(value - edge, self.reach), self.share
@@ -226,7 +212,7 @@ class GammaFilter(PositiveFilter):
         else:
             root = math.copysign(root, tilt)
             z = root + math.log(linear / root) / root
-        tail = 0.5 * math.erfc(math.fabs(z) * 0.7071067811865476)
+        tail = 0.5 * math.erfc(math.fabs(z) * ROOT_HALF)
         self.below, self.above = (tail, 1.0 - tail) if z < 0.0 else (1.0 - tail, tail)
 
 

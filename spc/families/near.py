@@ -8,9 +8,8 @@ import numpy as np
 from spc import checks
 from spc.errors import InputError
 from spc.families.exponential import FirstOrderFilter, SecondOrderFilter
-from spc.families.positive import TOLERANCE, PositiveSampler, autoregression, shared_keys
+from spc.families.positive import TOLERANCE, PositiveModel, PositiveSampler, autoregression
 from spc.models.arima import ARIMA
-from spc.models.family import Family
 from spc.models.family_filter import FamilyFilter
 from spc.models.sampler import Sampler, Tap
 
@@ -18,7 +17,7 @@ WARM_UP = 500
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class NEAR(Family):
+class NEAR(PositiveModel):
     """Exponential readings, each of which either builds on the one before or starts afresh.
 
     Parameters
@@ -46,7 +45,6 @@ class NEAR(Family):
     """
 
     _type = "near"
-    _positive = True
 
     alpha: float = 0.0
     beta: float = 0.0
@@ -60,7 +58,7 @@ class NEAR(Family):
     def __post_init__(self) -> None:
         for key in ("alpha", "beta", "alpha_2", "beta_2"):
             self._set(**{key: checks.number(key, getattr(self, key), at_least=0, at_most=1)})
-        self._set(**shared_keys(self))
+        self._check_shared()
         if self.alpha_2 or self.beta_2:
             for key in ("alpha_2", "beta_2", "alpha", "beta"):
                 checks.number(key, getattr(self, key), above=0, at_least=1e-6, below=1)
@@ -80,13 +78,6 @@ class NEAR(Family):
     @property
     def _sees_ahead(self) -> bool:
         return not self.alpha_2
-
-    @property
-    def _scale(self) -> float:
-        return self._equivalent().sigma
-
-    def _home(self) -> float:
-        return self.mean
 
     def _equivalent(self) -> ARIMA:
         return autoregression(self.alpha * self.beta, self.alpha_2 * self.beta_2, self.mean, self.mean)
