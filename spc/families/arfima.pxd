@@ -25,7 +25,7 @@ cdef class ARFIMAFilter(FamilyFilter):
         latest=double, half=double, with_reading=double, keep=double, feed=double, kept=double, gain=double,
         cross=double, fresh=double,
     )
-    cdef void move(self, double surprise, double weight) noexcept
+    cdef void _move(self, double surprise, double weight) noexcept
     cdef _leap(self, long long count)
 
 

@@ -177,14 +177,14 @@ class ARFIMAFilter(FamilyFilter):
     def _learn(self, value: float) -> None:
         error = value - self._centre
         if math.fabs(error) < ABSURD * self._se:
-            self.move(error / self.spread, 1.0 / self.spread)
+            self._move(error / self.spread, 1.0 / self.spread)
         else:
-            self.move(0.0, 0.0)
+            self._move(0.0, 0.0)
 
     def _coast(self) -> None:
-        self.move(0.0, 0.0)
+        self._move(0.0, 0.0)
 
-    def move(self, surprise: float, weight: float) -> None:
+    def _move(self, surprise: float, weight: float) -> None:
         """One step on. `weight` is 1 / `spread` for a reading and 0 for none."""
         width, hub = self.width, self.hub
         latest, half = self._state[hub], 0.5 * self.column[hub]

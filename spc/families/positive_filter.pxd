@@ -8,7 +8,7 @@ cdef double LOG_ROOT_TURN, BLUR, OUTSIDE, RAREST, NEVER, GAUSS
 
 cdef class PositiveFilter(FamilyFilter):
     cdef double shape, unit, step, tolerance, reach, share, older_share, below, above, bottom, top
-    cdef public double blur
+    cdef public double _blur
 
     cdef _start(self)
     cdef void _learn(self, double value) noexcept

@@ -27,8 +27,8 @@ class PositiveFilter(FamilyFilter):
         FamilyFilter.__init__(self, model, 3, model.seed)
         self._normal = False
         self.shape, self.unit = shape, float(model.mean) / shape
-        self.blur = BLUR * self._sigma
-        self.step = float(model.resolution) if model.resolution > 1e-6 * self.blur else 0.0
+        self._blur = BLUR * self._sigma
+        self.step = float(model.resolution) if model.resolution > 1e-6 * self._blur else 0.0
         self.tolerance = float(model.tolerance)
         self.reach = 200.0  # in units beyond the edge: as far as `_law` need go
         self.share = self.older_share = self.below = self.above = self.bottom = self.top = 0.0
@@ -60,7 +60,7 @@ class PositiveFilter(FamilyFilter):
         self.share, self.older_share = share, older_share
         self._centre = centre
         rounding = self.step * self.step / 12.0 * (1.0 + share * share + older_share * older_share)
-        self._se = math.sqrt(max(variance, self.blur * self.blur) + rounding)
+        self._se = math.sqrt(max(variance, self._blur * self._blur) + rounding)
 
     def _normal_score(self, value: float) -> float:
         highest = max(self.share * self._state[0], self.older_share * self._state[2])
@@ -92,7 +92,9 @@ class PositiveFilter(FamilyFilter):
         clear = min(math.fabs(value - self.share * self._state[0]), math.fabs(value))
         if self.older_share > 0.0:
             clear = min(clear, math.fabs(value - self.older_share * self._state[2]))
-        width = max(self.step, self.blur, min(0.1 * clear, 100.0 * self.blur))  # a wide one keeps its digits
+        width = max(
+            self.step, self._blur, min(0.1 * clear, 100.0 * self._blur)
+        )  # a wide one keeps its digits
         self._smear(value + 0.5 * width)
         below, above = self.below, self.above
         self._smear(value - 0.5 * width)
@@ -109,7 +111,7 @@ class PositiveFilter(FamilyFilter):
         if math.fabs(jump) == 1.0 and math.fabs(older_jump) == 1.0:
             self._chances(value)
             return
-        tilt = min(max(0.5 * self._slope(max(self._state[0], self.step, self.blur)), -1.0), 1.0)
+        tilt = min(max(0.5 * self._slope(max(self._state[0], self.step, self._blur)), -1.0), 1.0)
         below, above, start = 0.0, 0.0, -1.0
         for piece in range(3):
             end = min(jump, older_jump) if piece == 0 else max(jump, older_jump) if piece == 1 else 1.0
@@ -125,7 +127,7 @@ class PositiveFilter(FamilyFilter):
 
     def _window(self, edge: float, share: float) -> float:
         """How far from an edge a reading without a shock may lie."""
-        slack = self.tolerance * edge * min(self._state[1], 1e3) + self.blur
+        slack = self.tolerance * edge * min(self._state[1], 1e3) + self._blur
         if self._moved:  # the level of a process that has moved is only an estimate
             slack += 4.0 * self._sigma / math.sqrt(1.0 * self._moved)
         return 0.5 * self.step * (1.0 + share) + slack
@@ -164,7 +166,7 @@ class PositiveFilter(FamilyFilter):
         """As `_law`, over the true values that the last readings may stand for."""
         value, latest, older = value / self.unit, self._state[0], self._state[2]
         share, older_share = self.share / self.unit, self.older_share / self.unit
-        if self.step <= 100.0 * self.blur:
+        if self.step <= 100.0 * self._blur:
             self._law(value, share * latest, older_share * older)
             return
         self._law(value, share * self._within(latest, -GAUSS), older_share * self._within(older, -GAUSS))

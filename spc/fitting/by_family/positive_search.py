@@ -40,7 +40,7 @@ class Search:
     def densities(self, model: Any) -> Floats:
         """In logs. With room for strays, since otherwise one bad reading would set an edge."""
         running = model.filter()
-        running.blur = BLUR * self.unit  # the same for all models, or the narrowest would win at an atom
+        running._blur = BLUR * self.unit  # the same for all models, or the narrowest would win at an atom
         found = running._densities(self.values.data)
         return np.asarray(np.log(np.exp(found[~np.isnan(found)]) * self.unit + STRAY))
 
