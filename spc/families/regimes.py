@@ -11,6 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from spc import checks
 from spc.errors import InputError, refusal
+from spc.families.regime_sampler import RegimeSampler
 from spc.models.arima import ARIMA
 from spc.models.family import Family, numbered
 from spc.models.sampler import Sampler
@@ -18,7 +19,6 @@ from spc.readings import Floats
 
 MAX_LAG = 24
 LARGEST_PHI = 1e4
-WARM_UP = 2000
 SETTLING, SIMULATED = 5000, 25_000  # readings of each of two paths
 KICK = 10.0  # standard deviations of the process, from which it must come back
 STRETCH, STRETCHES = 200, 100  # and the readings in which it may do so
@@ -77,13 +77,12 @@ class Regimes(Family):
     def _thresholds(self) -> Sequence[float]:
         raise NotImplementedError
 
-    def _process(self, draw: Callable[[int], Any]) -> Any:
+    def _process(self, draw: Callable[[int], Any]) -> RegimeSampler:
         """A sampler with these standard normal shocks."""
         raise NotImplementedError
 
     def _sampler(self, random: np.random.Generator) -> Sampler:
-        sampler: Sampler = self._process(random.standard_normal)
-        return sampler
+        return self._process(random.standard_normal)
 
     @property
     def _reach(self) -> int:

@@ -2,7 +2,7 @@ cimport cython
 from libc cimport math
 
 from spc.families.regime_filter cimport RegimeFilter
-from spc.models.sampler cimport Sampler, Tap
+from spc.families.regime_sampler cimport RegimeSampler
 
 
 cdef class SETARFilter(RegimeFilter):
@@ -12,12 +12,8 @@ cdef class SETARFilter(RegimeFilter):
     cdef void _blend(self, double deciding) noexcept
 
 
-cdef class SETARSampler(Sampler):
-    cdef object model
-    cdef Tap normals
-    cdef Py_ssize_t reach, delay
-    cdef double[::1] constants, phi, ceilings, sigmas, latest
+cdef class SETARSampler(RegimeSampler):
+    cdef double[::1] ceilings, sigmas
 
-    cpdef start(self, double level)
     @cython.locals(regime=Py_ssize_t, i=Py_ssize_t, reading=double)
     cdef double advance(self, double spread) except? -1

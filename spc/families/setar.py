@@ -12,9 +12,9 @@ import numpy as np
 from spc import checks
 from spc.errors import refusal
 from spc.families.regime_filter import RegimeFilter
-from spc.families.regimes import WARM_UP, Regimes
+from spc.families.regime_sampler import RegimeSampler
+from spc.families.regimes import Regimes
 from spc.models.family_filter import FamilyFilter
-from spc.models.sampler import Sampler, Tap
 
 MAX_REGIMES = 5
 
@@ -99,7 +99,7 @@ class SETAR(Regimes):
     def filter(self) -> FamilyFilter:
         return SETARFilter(self)
 
-    def _process(self, draw: Callable[[int], Any]) -> Sampler:
+    def _process(self, draw: Callable[[int], Any]) -> RegimeSampler:
         return SETARSampler(self, draw)
 
 
@@ -118,20 +118,10 @@ class SETARFilter(RegimeFilter):
             self.phi[i] = self.slopes[regime * self.reach + i]
 
 
-class SETARSampler(Sampler):
+class SETARSampler(RegimeSampler):
     def __init__(self, model: SETAR, draw: Callable[[int], Any]) -> None:
-        self.model, self.normals = model, Tap(draw)
-        self.reach, self.delay = model._reach, model.delay
-        self.constants, self.phi = array("d", model.constant), array("d", model._slopes.flat)
+        RegimeSampler.__init__(self, model, draw)
         self.ceilings, self.sigmas = array("d", [*model._thresholds, 1e300]), array("d", model._sigmas)
-
-    def hold(self, level: float) -> None:
-        """As if all the latest readings had this value."""
-        self.latest = array("d", [level] * self.reach)
-
-    def start(self, level: float) -> None:
-        self.hold(self.model._home())
-        self.series(WARM_UP)
 
     def advance(self, spread: float) -> float:
         regime = 0

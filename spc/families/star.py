@@ -1,16 +1,15 @@
 """The smooth-transition autoregression (Chan and Tong, 1986)."""
 
 import math
-from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from spc import checks
 from spc.families.regime_filter import RegimeFilter
-from spc.families.regimes import WARM_UP, Regimes
+from spc.families.regime_sampler import RegimeSampler
+from spc.families.regimes import Regimes
 from spc.models.family_filter import FamilyFilter
-from spc.models.sampler import Sampler, Tap
 
 REGIMES = {"logistic": ("low", "high"), "exponential": ("inner", "outer")}
 BENDS = {"logistic": (-4, -1.5, 0, 1.5, 4), "exponential": (-2, -1, 0, 1, 2)}  # in widths from the threshold
@@ -85,7 +84,7 @@ class STAR(Regimes):
     def filter(self) -> FamilyFilter:
         return STARFilter(self)
 
-    def _process(self, draw: Callable[[int], Any]) -> Sampler:
+    def _process(self, draw: Callable[[int], Any]) -> RegimeSampler:
         return STARSampler(self, draw)
 
 
@@ -104,20 +103,11 @@ class STARFilter(RegimeFilter):
             self.phi[i] = (1.0 - share) * self.slopes[i] + share * self.slopes[self.reach + i]
 
 
-class STARSampler(Sampler):
+class STARSampler(RegimeSampler):
     def __init__(self, model: STAR, draw: Callable[[int], Any]) -> None:
-        self.model, self.normals = model, Tap(draw)
-        self.reach, self.delay, self.logistic = model._reach, model.delay, model.form == "logistic"
-        self.constants, self.phi = array("d", model.constant), array("d", model._slopes.flat)
+        RegimeSampler.__init__(self, model, draw)
         self.threshold, self.width, self.sigma = model.threshold, model.width, model.sigma
-
-    def hold(self, level: float) -> None:
-        """As if all the latest readings had this value."""
-        self.latest = array("d", [level] * self.reach)
-
-    def start(self, level: float) -> None:
-        self.hold(self.model._home())
-        self.series(WARM_UP)
+        self.logistic = model.form == "logistic"
 
     def advance(self, spread: float) -> float:
         u = (self.latest[self.delay - 1] - self.threshold) / self.width
