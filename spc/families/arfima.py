@@ -79,7 +79,7 @@ class ARFIMA(Family):
             rule = "be invertible, with all roots outside the unit circle"
             advice = "one alone lies between -1 and 1, and signs are the opposite of R's and statsmodels'"
             raise refusal("theta", rule, list(self.theta), advice)
-        if fractional.reach(self._ar) > WIDEST or not 0 < self._system.variance <= WIDEST**2:
+        if fractional.ar_spread(self._ar) > WIDEST or not 0 < self._system.variance <= WIDEST**2:
             raise InputError(
                 f"phi and d must keep the readings' spread below {WIDEST:,.0f} sigmas, got phi "
                 f"{list(self.phi)} and d {self.d}; {wanders}",

@@ -8,7 +8,7 @@ cdef double REACH, LARGEST_SHOCK
 
 cdef class EGARCHFilter(VarianceFilter):
     cdef Py_ssize_t lags
-    cdef double usual_size, swing, pace
+    cdef double usual_size, unrest, pace
     cdef double[::1] alpha, gamma, beta
 
     cdef _begin(self)

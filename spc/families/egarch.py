@@ -21,6 +21,7 @@ from spc.models.sampler import Sampler
 
 REACH = 36.0  # from its mean, within which the log variance is held so that no reading makes it infinite
 LARGEST_SHOCK = 1e8
+FARTHEST = 430  # of the mean log variance, so that sigma stays within the usual bounds
 WILDEST = 5.0  # standard deviation of the log variance
 
 
@@ -71,11 +72,13 @@ class EGARCH(VarianceModel):
         if sum(self.alpha) < 0:
             advice = "otherwise one large error would shrink the variance for good"
             raise refusal("alpha", "add up to at least 0", list(self.alpha), advice)
-        if not self._swing <= WILDEST**2:
+        if not self._unrest <= WILDEST**2:
             rule = f"give the log variance a standard deviation of at most {WILDEST:g}"
-            raise InputError(f"alpha, gamma and beta must {rule}, got {math.sqrt(self._swing):.3g}", "beta")
-        if abs(self._level) > 430:
-            raise refusal("omega", "keep the mean log variance between -430 and 430", self.omega)
+            raise InputError(f"alpha, gamma and beta must {rule}, got {math.sqrt(self._unrest):.3g}", "beta")
+        if abs(self._level) > FARTHEST:
+            raise refusal(
+                "omega", f"keep the mean log variance between -{FARTHEST} and {FARTHEST}", self.omega
+            )
 
     @property
     def _level(self) -> float:
@@ -83,7 +86,7 @@ class EGARCH(VarianceModel):
         return self.omega / (1 - sum(self.beta))
 
     @cached_property
-    def _swing(self) -> float:
+    def _unrest(self) -> float:
         """The variance of the log variance. A shock and its size are uncorrelated."""
         ar = lag_polynomial(self.beta)
         sizes, signs = (
@@ -93,7 +96,7 @@ class EGARCH(VarianceModel):
 
     @property
     def _scale(self) -> float:
-        return math.exp(self._level / 2 + self._swing / 4)
+        return math.exp(self._level / 2 + self._unrest / 4)
 
     def _label(self) -> str:
         return self._described(f"EGARCH({max(len(self.alpha), len(self.gamma))},{len(self.beta)})")
@@ -120,15 +123,15 @@ class EGARCHFilter(VarianceFilter):
         self.alpha = array("d", [*model.alpha, *[0.0] * self.lags])
         self.gamma = array("d", [*model.gamma, *[0.0] * self.lags])
         self.beta = array("d", [*model.beta, *[0.0] * self.lags])
-        self.usual_size, self.swing = mean_size(model.df), model._swing
+        self.usual_size, self.unrest = mean_size(model.df), model._unrest
         first = (1.0 - self.usual_size * self.usual_size) * self.alpha[0] * self.alpha[0]
         first += self.gamma[0] * self.gamma[0]
-        # Right after one missing reading and in the long run, and throughout for the first order.
-        self.pace = min(first / self.swing, 1.0) if first > 0.0 and self.swing > 0.0 else 0.5
+        # How fast a gap's doubt nears `unrest`: exact for the first order, and else at its start and end.
+        self.pace = min(first / self.unrest, 1.0) if first > 0.0 and self.unrest > 0.0 else 0.5
         self._restart()
 
     def _begin(self) -> None:
-        self._state[1] = self.swing
+        self._state[1] = self.unrest
         for i in range(self.lags):
             self._state[i + 2] = 0.0
 
@@ -139,7 +142,7 @@ class EGARCHFilter(VarianceFilter):
 
     def _pass(self) -> None:
         self._move(0.0, 0.0, max(-REACH, min(self._state[2], REACH)))
-        self._state[1] += self.pace * (self.swing - self._state[1])
+        self._state[1] += self.pace * (self.unrest - self._state[1])
 
     def _move(self, size: float, shock: float, log_variance: float) -> None:
         for i in range(self.lags):
@@ -152,14 +155,14 @@ class EGARCHFilter(VarianceFilter):
         return max(-REACH, min(self._state[2] + 0.5 * self._state[1], REACH))
 
     def _expected(self) -> float:
-        return math.exp(self._log_variance() - 0.5 * self.swing)
+        return math.exp(self._log_variance() - 0.5 * self.unrest)
 
     def _doubt(self) -> float:
         return math.expm1(self._state[1])
 
     def _flaw(self) -> str:
-        if not 0.0 <= self._state[1] <= self.swing + 1e-9:
-            return f"have a second number from 0 to {self.swing:g}"
+        if not 0.0 <= self._state[1] <= self.unrest + 1e-9:
+            return f"have a second number from 0 to {self.unrest:g}"
         return VarianceFilter._flaw(self)
 
 

@@ -95,7 +95,7 @@ def system_of(ar: Floats, d: float, ma: Floats) -> System:
     )
 
 
-def reach(ar: Floats) -> float:
+def ar_spread(ar: Floats) -> float:
     """The standard deviation of a stable autoregression, in sigmas, from its partial autocorrelations."""
     terms, share = ar, 1.0
     while len(terms) > 1:

@@ -109,9 +109,8 @@ class ProductFilter(FamilyFilter):
         self._normal = excess <= 0.0 or self._covariance(self.right, self.right) < KNOWN
         if self._normal:
             return
-        self._divide(
-            WIDEST_SPLIT * excess / (excess + SLIGHT)
-        )  # gradually, so that the likelihood is continuous
+        # Gradually, so that the likelihood is continuous.
+        self._divide(WIDEST_SPLIT * excess / (excess + SLIGHT))
         for part in range(PARTS):
             self._enter(self.places[part])
             self.centres[part], self.widths[part] = self.mean, math.sqrt(self.variance + self.noise)

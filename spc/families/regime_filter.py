@@ -302,7 +302,7 @@ class RegimeFilter(FamilyFilter):
 
 
 def _within(value: float, bound: float) -> float:
-    """NaN too."""
+    """Clip to plus or minus `bound`. NaN becomes minus `bound`."""
     return value if -bound <= value <= bound else bound if value > 0.0 else -bound
 
 

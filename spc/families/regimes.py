@@ -144,7 +144,7 @@ class Regimes(Family):
             return None
 
     def _regression(self, names: Sequence[str]) -> dict[str, float]:
-        """For `_coefficients`."""
+        """The constants and phi, for `_coefficients`, under these names of the regimes."""
         named: dict[str, float] = {}
         for name, constant, phi in zip(names, self.constant, self.phi, strict=True):
             named |= {f"constant_{name}": constant, **numbered(f"phi_{name}", phi)}

@@ -160,7 +160,7 @@ class SVFilter(VarianceFilter):
             self._state[j + 1] = max(self._state[j + 1] * shrink, FLOOR)
 
     def _expected(self) -> float:
-        self.weighed = NAN
+        self.weighed = NAN  # every change of the state comes by here, and leaves `weights` stale
         total = 0.0
         for i in range(self.nodes):
             total += self._state[i + 1] * self.variances[i]
