@@ -92,9 +92,8 @@ class PositiveFilter(FamilyFilter):
         clear = min(math.fabs(value - self.share * self._state[0]), math.fabs(value))
         if self.older_share > 0.0:
             clear = min(clear, math.fabs(value - self.older_share * self._state[2]))
-        width = max(
-            self.step, self._blur, min(0.1 * clear, 100.0 * self._blur)
-        )  # a wide one keeps its digits
+        # A wide step keeps its digits.
+        width = max(self.step, self._blur, min(0.1 * clear, 100.0 * self._blur))
         self._smear(value + 0.5 * width)
         below, above = self.below, self.above
         self._smear(value - 0.5 * width)

@@ -127,9 +127,8 @@ def _promising(data: Lagged, rows: Floats, shape: str) -> list[tuple[Form, Float
             left, form = squares[:, sum(orders) + 1], Form(orders, delay)
             if np.isfinite(left.min()):
                 loglik = data.loglik(left.min() * len(rows), len(rows))
-                found.append(
-                    (data.score(loglik, len(rows), data.free(form.orders)), form, points[left.argmin()])
-                )
+                score = data.score(loglik, len(rows), data.free(orders))
+                found.append((score, form, points[left.argmin()]))
     return [(form, point) for _, form, point in sorted(found, key=lambda each: each[0])[:CLIMBED]]
 
 
