@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from spc import checks
 from spc.errors import InputError, refusal
 from spc.families import fractional
+from spc.families.arguments import Numbers
 from spc.models.arima import ARIMA
 from spc.models.family import Family, numbered
 from spc.models.family_filter import FamilyFilter
@@ -60,6 +61,18 @@ class ARFIMA(Family):
     theta: Sequence[float] = ()
     sigma: float = 1.0
     mean: float = 0.0
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            phi: Numbers = (),
+            d: float = 0.0,
+            theta: Numbers = (),
+            sigma: float = 1.0,
+            mean: float = 0.0,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         self._set(

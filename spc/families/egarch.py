@@ -5,11 +5,13 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spc import checks
 from spc.errors import InputError, refusal
+from spc.families.arguments import Numbers
 from spc.families.shock_law import mean_size
 from spc.families.variance import MAX_LAGS, VarianceFilter, VarianceModel, VarianceSampler
 from spc.models.arima import ARIMA
@@ -62,6 +64,20 @@ class EGARCH(VarianceModel):
     mean: float = 0.0
     arima: ARIMA | None = None
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            omega: float = 0.0,
+            alpha: Numbers = (),
+            gamma: Numbers = (),
+            beta: Numbers = (),
+            df: float | None = None,
+            mean: float = 0.0,
+            arima: ARIMA | None = None,
+        ) -> None: ...
+
     def __post_init__(self) -> None:
         self._check_shared()
         self._set(omega=checks.number("omega", self.omega))
@@ -76,9 +92,8 @@ class EGARCH(VarianceModel):
             rule = f"give the log variance a standard deviation of at most {WILDEST:g}"
             raise InputError(f"alpha, gamma and beta must {rule}, got {math.sqrt(self._unrest):.3g}", "beta")
         if abs(self._level) > FARTHEST:
-            raise refusal(
-                "omega", f"keep the mean log variance between -{FARTHEST} and {FARTHEST}", self.omega
-            )
+            rule = f"keep the mean log variance between -{FARTHEST} and {FARTHEST}"
+            raise refusal("omega", rule, self.omega)
 
     @property
     def _level(self) -> float:

@@ -4,11 +4,13 @@ import math
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spc import checks
 from spc.errors import InputError, refusal
+from spc.families.arguments import Numbers
 from spc.families.variance import MAX_LAGS, VarianceFilter, VarianceModel, VarianceSampler
 from spc.models.arima import ARIMA
 from spc.models.family import numbered
@@ -60,6 +62,20 @@ class GARCH(VarianceModel):
     df: float | None = None
     mean: float = 0.0
     arima: ARIMA | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            omega: float | None = None,
+            alpha: Numbers = (),
+            beta: Numbers = (),
+            sigma: float | None = None,
+            df: float | None = None,
+            mean: float = 0.0,
+            arima: ARIMA | None = None,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         self._check_shared()

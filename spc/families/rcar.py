@@ -5,11 +5,13 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spc import checks
 from spc.errors import InputError, refusal
+from spc.families.arguments import Numbers
 from spc.families.product_filter import ProductFilter
 from spc.families.rcar_moments import autoregression, drifting_autocovariances, drifting_growth
 from spc.models.arima import ARIMA, MAX_ORDER
@@ -60,6 +62,18 @@ class RCAR(Family):
     phi_memory: float = 0.0
     sigma: float = 1.0
     mean: float = 0.0
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            phi: Numbers = (),
+            phi_sigma: Numbers = (),
+            phi_memory: float = 0.0,
+            sigma: float = 1.0,
+            mean: float = 0.0,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         phi = checks.coefficients("phi", self.phi, HIGHEST_ORDER)

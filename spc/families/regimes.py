@@ -1,7 +1,7 @@
 """What SETAR and STAR share. Their moments and their stability have no formula, and are simulated."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -11,6 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from spc import checks
 from spc.errors import InputError, refusal
+from spc.families.arguments import is_list
 from spc.families.regime_sampler import RegimeSampler
 from spc.models.arima import ARIMA
 from spc.models.family import Family, numbered
@@ -36,13 +37,13 @@ class Regimes(Family):
 
     def _check_regimes(self, count: int) -> None:
         """A `constant` or a `phi` that is left out is 0 in each regime."""
-        given: Any = self.phi
-        if isinstance(given, str | bytes | Mapping | set) or not isinstance(given, Iterable):
-            raise refusal("phi", f"be {count} lists of numbers, one for each regime", given)
-        phi = tuple(checks.coefficients("phi", each, MAX_LAG) for each in given) or ((),) * count
+        rule = f"be {count} lists of numbers, one for each regime"
+        if not is_list(self.phi):
+            raise refusal("phi", rule, self.phi)
+        phi = tuple(checks.coefficients("phi", each, MAX_LAG) for each in self.phi) or ((),) * count
         constant = checks.coefficients("constant", self.constant, 100) or (0.0,) * count
         if len(phi) != count:
-            raise refusal("phi", f"be {count} lists of numbers, one for each regime", given)
+            raise refusal("phi", rule, self.phi)
         if len(constant) != count:
             raise refusal("constant", f"be {count} numbers, one for each regime", self.constant)
         for each in sum(phi, ()):

@@ -2,15 +2,16 @@
 
 import math
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, SupportsFloat
 
 import numpy as np
 
 from spc import checks
 from spc.errors import refusal
+from spc.families.arguments import Numbers, Table
 from spc.families.regime_filter import RegimeFilter
 from spc.families.regime_sampler import RegimeSampler
 from spc.families.regimes import Regimes
@@ -52,6 +53,18 @@ class SETAR(Regimes):
 
     threshold: float | Sequence[float] = 0.0
     sigma: float | Sequence[float] = 1.0
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            constant: Iterable[SupportsFloat] = (),
+            phi: Table = (),
+            delay: int = 1,
+            threshold: Numbers = 0.0,
+            sigma: Numbers = 1.0,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         thresholds = checks.coefficients("threshold", self.threshold, MAX_REGIMES - 1)

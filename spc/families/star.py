@@ -1,11 +1,12 @@
 """The smooth-transition autoregression (Chan and Tong, 1986)."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, SupportsFloat
 
 from spc import checks
+from spc.families.arguments import Table
 from spc.families.regime_filter import RegimeFilter
 from spc.families.regime_sampler import RegimeSampler
 from spc.families.regimes import Regimes
@@ -51,6 +52,20 @@ class STAR(Regimes):
     width: float = 1.0
     sigma: float = 1.0
     form: str = "logistic"
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            constant: Iterable[SupportsFloat] = (),
+            phi: Table = (),
+            delay: int = 1,
+            threshold: float = 0.0,
+            width: float = 1.0,
+            sigma: float = 1.0,
+            form: str = "logistic",
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         self._set(

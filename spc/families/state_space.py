@@ -1,15 +1,16 @@
 """The linear state-space model with normal noise (Kalman, 1960)."""
 
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from spc import checks
 from spc.errors import InputError, refusal
+from spc.families.arguments import Numbers, Table, is_list
 from spc.families.state_space_algebra import System, variance_root
 from spc.families.state_space_filter import StateSpaceFilter
 from spc.models.arima import ARIMA
@@ -21,8 +22,7 @@ MAX_STATES, MAX_SENSORS = 60, 20
 MAX_WEIGHT, MAX_VARIANCE = 1e12, 1e200
 FORMS = {"level": (((1.0,),), ((1.0,),)), "trend": (((1.0, 1.0), (0.0, 1.0)), ((1.0, 0.0),))}
 
-Matrix = float | Sequence[float] | Sequence[Sequence[float]] | Floats
-Rows = tuple[tuple[float, ...], ...]
+Matrix = tuple[tuple[float, ...], ...]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -70,6 +70,21 @@ class StateSpace(Family):
     start_variance: Matrix | None = None
     further_sensors: Sequence[str] = ()
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            transition: Numbers | Table,
+            observation: Numbers | Table,
+            state_variance: Numbers | Table,
+            observation_variance: Numbers | Table,
+            mean: Numbers = 0.0,
+            start: Numbers | None = None,
+            start_variance: Numbers | Table | None = None,
+            further_sensors: Iterable[str] = (),
+        ) -> None: ...
+
     def __post_init__(self) -> None:
         transition = _matrix("transition", self.transition, MAX_STATES, MAX_WEIGHT)
         observation = _matrix("observation", self.observation, MAX_SENSORS, MAX_WEIGHT)
@@ -86,9 +101,7 @@ class StateSpace(Family):
             observation_variance=_variance(
                 "observation_variance", self.observation_variance, sensors, "sensor"
             ),
-            mean=_vector("mean", self.mean, sensors, "sensor")
-            if _is_list(self.mean)
-            else checks.number("mean", self.mean),
+            mean=_mean(self.mean, sensors),
             further_sensors=_names(self.further_sensors, sensors - 1),
         )
         self._check_start(states)
@@ -214,21 +227,16 @@ class StateSpace(Family):
         return Family._series(self, count, random, start)
 
 
-def _is_list(value: Any) -> bool:
-    listed = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)
-    return listed and getattr(value, "ndim", 1) > 0
-
-
-def _shape(rows: Rows) -> str:
+def _shape(rows: Matrix) -> str:
     return f"{len(rows)} by {len(rows[0])}"
 
 
-def _matrix(key: str, value: Any, most: int, largest: float) -> Rows:
+def _matrix(key: str, value: Any, most: int, largest: float) -> Matrix:
     """A lone number or a flat list is one row."""
-    if not (_is_list(value) or isinstance(value, numbers.Real)):
+    if not (is_list(value) or isinstance(value, numbers.Real)):
         raise refusal(key, "be a matrix, as a list of rows of numbers", value)
-    listed = list(value) if _is_list(value) else [value]
-    rows = [list(row) for row in listed] if listed and all(map(_is_list, listed)) else [listed]
+    listed = list(value) if is_list(value) else [value]
+    rows = [list(row) for row in listed] if listed and all(map(is_list, listed)) else [listed]
     if len({len(row) for row in rows}) > 1 or not rows[0]:
         raise refusal(key, "have rows of one length, and at least one number", value)
     if len(rows) > most:
@@ -238,7 +246,7 @@ def _matrix(key: str, value: Any, most: int, largest: float) -> Rows:
     )
 
 
-def _variance(key: str, value: Any, size: int, each: str) -> Rows:
+def _variance(key: str, value: Any, size: int, each: str) -> Matrix:
     rows = _matrix(key, value, MAX_STATES, MAX_VARIANCE)
     if len(rows) == 1 and len(rows[0]) == size:
         return tuple(tuple(row) for row in np.diag(rows[0]).tolist())
@@ -255,8 +263,12 @@ def _vector(key: str, value: Any, size: int, each: str) -> tuple[float, ...]:
     return listed
 
 
+def _mean(value: Any, sensors: int) -> float | tuple[float, ...]:
+    return _vector("mean", value, sensors, "sensor") if is_list(value) else checks.number("mean", value)
+
+
 def _names(value: Any, count: int) -> tuple[str, ...]:
-    if not _is_list(value):
+    if not is_list(value):
         raise refusal("further_sensors", "be a list of names", value)
     names = [checks.label("further_sensors", name) for name in value]
     if len(names) != count or len(set(names)) != count:
