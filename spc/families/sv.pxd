@@ -10,7 +10,7 @@ cdef Py_ssize_t ENTRIES
 cdef class SVFilter(VarianceFilter):
     cdef Py_ssize_t nodes
     cdef double weighed, evidence
-    cdef double[::1] log_sizes, variances, sharpness, moves, weights, log_tails, slopes
+    cdef double[::1] log_sizes, variances, sharpness, moves, weights, logs, log_tails, slopes
     cdef long long[::1] first, beyond
 
     cdef _begin(self)
@@ -29,7 +29,10 @@ cdef class SVFilter(VarianceFilter):
     @cython.locals(total=double, i=Py_ssize_t)
     cdef double _expected(self) noexcept
     cdef double _log_density(self, double value) noexcept
-    @cython.locals(error=double, log_size=double, widest=double, total=double, log=double, i=Py_ssize_t)
+    @cython.locals(
+        error=double, log_size=double, widest=double, total=double, log=double, i=Py_ssize_t,
+        narrowest=Py_ssize_t,
+    )
     cdef double _normal_score(self, double value) noexcept
     @cython.final
     @cython.locals(place=double, part=double, rise=double, bend=double, i=Py_ssize_t)

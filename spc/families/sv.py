@@ -106,6 +106,8 @@ class SVFilter(VarianceFilter):
         self.first = array("q", (moves > 0).argmax(axis=1).tolist())
         self.beyond = array("q", (self.nodes - (moves > 0)[:, ::-1].argmax(axis=1)).tolist())
         self.weights = array("d", bytes(8 * self.nodes))
+        # Filled in a pass of their own, which is faster than taking each exponential as its log comes.
+        self.logs = array("d", bytes(8 * self.nodes))
         self.weighed = self.evidence = NAN  # the error that `weights` are for, and its log density
         self.log_tails, self.slopes = array("d", bytes(8 * ENTRIES)), array("d", bytes(8 * ENTRIES))
         for i in range(ENTRIES):
@@ -134,9 +136,11 @@ class SVFilter(VarianceFilter):
             return
         size = min(math.fabs(error), LARGEST_ERROR)
         widest = self.law.log_density(size * self.sharpness[self.nodes - 1])
+        for i in range(self.nodes):
+            self.logs[i] = self.law.log_density(size * self.sharpness[i]) - widest
         total = 0.0
         for i in range(self.nodes):
-            log = self.law.log_density(size * self.sharpness[i]) - widest
+            log = self.logs[i]
             self.weights[i] = self._state[i + 1] * self.sharpness[i] * math.exp(log) if log > -300.0 else 0.0
             total += self.weights[i]
         self.weighed, self.evidence = error, widest + math.log(total)
@@ -176,12 +180,16 @@ class SVFilter(VarianceFilter):
             return error
         log_size = math.log(min(math.fabs(error), LARGEST_ERROR))
         widest = self._log_tail(log_size - self.log_sizes[self.nodes - 1])
-        total = self._state[self.nodes]
-        for i in range(self.nodes - 2, -1, -1):
-            log = self._log_tail(log_size - self.log_sizes[i]) - widest
+        narrowest = self.nodes - 1
+        while narrowest > 0:
+            log = self._log_tail(log_size - self.log_sizes[narrowest - 1]) - widest
             if log < -100.0:
                 break
-            total += self._state[i + 1] * math.exp(log)
+            narrowest -= 1
+            self.logs[narrowest] = log
+        total = self._state[self.nodes]
+        for i in range(self.nodes - 2, narrowest - 1, -1):
+            total += self._state[i + 1] * math.exp(self.logs[i])
         return math.copysign(self._tails.beyond(widest + math.log(total)), error)
 
     def _log_tail(self, log_size: float) -> float:
