@@ -49,7 +49,7 @@ def stage() -> None:
 
 
 def mend_signatures() -> None:
-    """Cython writes a constructor's * one place late when it leaves out self, so leave that out afterwards."""
+    """Cython writes a constructor's * one place late if it leaves out self, so drop that afterwards."""
     from Cython.Compiler.AutoDocTransforms import EmbedSignature
 
     listed = getattr(EmbedSignature, "_fmt_arglist", None)

@@ -48,6 +48,8 @@ def whole(key: str, value: Any, low: int, high: int) -> int:
 
 def coefficients(key: str, values: Any, most: int) -> tuple[float, ...]:
     """A list of numbers; a lone number stands for a list of one."""
+    if getattr(values, "ndim", None) == 0:
+        values = values.item()
     if isinstance(values, numbers.Real):
         values = [values]
     if isinstance(values, str | bytes | Mapping | set) or not isinstance(values, Iterable):

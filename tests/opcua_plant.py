@@ -148,7 +148,7 @@ class Line:
         plant.set(self.value, TARGET, stamp=self.clock)
         plant.set(self.knob, INITIAL if kind in (Kind.Double, Kind.Float) else int(INITIAL), kind)
         usual = {"server": plant.url, "value": f"ns=2;s={self.value}", "output": f"ns=2;s={self.knob}"}
-        listed = "".join(f"    {key}: {text}\n" for key, text in (usual | {"every": "50ms"} | keys).items())
+        listed = "".join(f"    {key}: {text}\n" for key, text in (usual | {"poll": "50ms"} | keys).items())
         self.config = f"{loop}\ninput: {{interval: 1s}}\nserve:\n  {serve or 'stale: 1d'}\n  opcua:\n{listed}"
 
     def measure(self, value, status="Good"):

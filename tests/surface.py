@@ -11,6 +11,7 @@ import click
 import spc
 import spc.spark
 from spc.cli.main import COMMANDS, main
+from spc.families.state_space_filter import StateSpaceFilter
 from spc.files.schema import schema
 from spc.models.predictor import Predictor
 
@@ -56,11 +57,7 @@ def members(name, kind, made):
     for base in (each for each in kind.__mro__ if each.__module__.startswith("spc.")):
         for node in definition(base).body:
             if isinstance(node, ast.AnnAssign) and not (field := node.target.id).startswith("_"):
-                yield (
-                    f"{name}.{field}" + f" = {ast.unparse(node.value)}"
-                    if made and node.value
-                    else f"{name}.{field}"
-                )
+                yield f"{name}.{field}" + (f" = {getattr(base, field)!r}" if made and node.value else "")
             elif isinstance(node, ast.FunctionDef) and node.name not in seen:
                 seen.add(node.name)
                 if node.name == "__init__":
@@ -88,6 +85,7 @@ def python():
                 yield from call(path, definition(thing))
     for name, kind in UNNAMED.items():
         yield from members(name, kind, False)
+    yield from (f"filter.{key}" for key in ("estimate", "covariance") if hasattr(StateSpaceFilter, key))
 
 
 def flags():
@@ -134,7 +132,9 @@ def columns():
     fit = spc.fit(readings, (1, 0, 0))
     tables = {"run": loop.run(readings), "forecast": loop.forecast(1), "chart": spc.chart(readings).table}
     tables |= {key: getattr(fit, key) for key in ("coefficients", "residuals", "missing", "outliers")}
-    tables["study"] = spc.simulate(ROOT / "tests/stored/study_1.yaml").table
+    tables["episodes"] = loop.episode_table(tables["run"])
+    study = spc.simulate(ROOT / "tests/stored/study_1.yaml").table
+    tables["study"] = [column for column in study if "." not in column]  # the others are keys of its sweep
     return (f"column {name}.{column}" for name, table in tables.items() for column in table)
 
 

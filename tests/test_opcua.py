@@ -51,7 +51,7 @@ def lines(plant, folder):
     for name, value in (("aim", TARGET), ("speed", 3.0), ("valve", INITIAL)):
         plant.set(name, value)
     every = [
-        Line(plant, "film", every="10ms"),
+        Line(plant, "film", poll="10ms"),
         *(Line(plant, name) for name in ("codes", "refused", "stamping", "bare", "restart", "text")),
         Line(plant, "stale", serve="stale: 10s"),
         Line(plant, "dead", serve="silence: 300ms"),
@@ -268,7 +268,7 @@ def test_a_server_that_never_answers_holds_up_nothing(plant, tmp_path):
 @pytest.mark.long
 def test_a_thousand_loops_share_one_session(folder, tmp_path):
     with Plant(folder) as plant:
-        many = [Line(plant, f"loop{number}", every="1s") for number in range(1000)]
+        many = [Line(plant, f"loop{number}", poll="1s") for number in range(1000)]
         with Served(tmp_path, {line.name: line.config for line in many}) as served:
             plant.polled(many[-1].value)
             for line in many:
@@ -365,7 +365,7 @@ def test_defaults_and_the_kinds_of_node_id(folder):
     guid = "72962b91-fa75-4ae6-8d28-b404dc7daf63"
     keys = {"value": 'ns=3;s="DB"."x;y"', "output": "i=0", "target": f"g={guid}", "manual": "ns=1;b=YWI="}
     opcua = read_config(config_with(folder, FILM + "input: {interval: 2s}", **keys)).serving.opcua
-    assert (opcua.server, opcua.every, opcua.applied) == ("opc.tcp://127.0.0.1:4840", 0.4, opcua.output)
+    assert (opcua.server, opcua.poll, opcua.applied) == ("opc.tcp://127.0.0.1:4840", 0.4, opcua.output)
     assert [getattr(opcua, key).identifier for key in keys] == ['"DB"."x;y"', 0, UUID(guid), b"ab"]
 
 
@@ -387,7 +387,7 @@ def test_defaults_and_the_kinds_of_node_id(folder):
         ({"inputs": "{speed: i=1}"}, "inputs needs a feed_forward"),
         ({"loop": FORWARD}, "needs a node for the input 'speed'"),
         ({"loop": FILM + "input: {interval: 1}"}, "needs input.interval to have a unit"),
-        ({"loop": FILM + "input: {interval: 1s}", "every": "2s"}, "no longer than input.interval"),
+        ({"loop": FILM + "input: {interval: 1s}", "poll": "2s"}, "no longer than input.interval"),
         ({"password": "hunter2"}, "did you mean 'password_env'"),
         ({"username": "me"}, "username needs password_env"),
         ({"key": "a.pem"}, "key needs certificate and server_certificate"),

@@ -3,7 +3,7 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 from spc.core import attributes
 from spc.core.actuator import Actuator
@@ -112,9 +112,8 @@ class Part:
 
     def __repr__(self) -> str:
         settings = self._settings()
-        if not is_built_in(type(self)):
-            own = {key: getattr(self, key) for key in arguments(type(self)) if hasattr(self, key)}
-            settings = own | {key: value for key, value in settings.items() if key not in own}
+        if not is_built_in(kind := cast(type, type(self))):
+            settings = {key: getattr(self, key) for key in arguments(kind) if hasattr(self, key)} | settings
         shown = [f"{key}={value!r}" for key, value in settings.items() if value is not None]
         return f"{type(self).__name__}({', '.join(shown)})"
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from spc import checks
 from spc.errors import InputError, refusal
+from spc.models.arguments import Numbers
 from spc.models.polynomials import is_stable, lag_polynomial
 from spc.readings import Floats
 
@@ -53,8 +54,8 @@ class Plant:
         inertia: float | None = None,
         delay: int = 0,
         *,
-        omega: Sequence[float] | None = None,
-        delta: Sequence[float] | None = None,
+        omega: Numbers | None = None,
+        delta: Numbers | None = None,
     ) -> None:
         if omega is None and delta is None and gain is not None:
             gain = checks.number("gain", gain)

@@ -13,7 +13,7 @@ import numpy as np
 from spc import checks
 from spc.errors import InputError, refusal
 from spc.families import fractional
-from spc.families.arguments import Numbers
+from spc.models.arguments import Numbers
 from spc.models.arima import ARIMA
 from spc.models.family import Family, numbered
 from spc.models.family_filter import FamilyFilter

@@ -11,9 +11,9 @@ import numpy as np
 
 from spc import checks
 from spc.errors import InputError, refusal
-from spc.families.arguments import Numbers
 from spc.families.shock_law import mean_size
 from spc.families.variance import MAX_LAGS, VarianceFilter, VarianceModel, VarianceSampler
+from spc.models.arguments import Numbers
 from spc.models.arima import ARIMA
 from spc.models.family import numbered
 from spc.models.family_filter import FamilyFilter

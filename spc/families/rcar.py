@@ -11,9 +11,9 @@ import numpy as np
 
 from spc import checks
 from spc.errors import InputError, refusal
-from spc.families.arguments import Numbers
 from spc.families.product_filter import ProductFilter
 from spc.families.rcar_moments import autoregression, drifting_autocovariances, drifting_growth
+from spc.models.arguments import Numbers
 from spc.models.arima import ARIMA, MAX_ORDER
 from spc.models.family import Family, numbered
 from spc.models.family_filter import FamilyFilter

@@ -11,8 +11,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from spc import checks
 from spc.errors import InputError, refusal
-from spc.families.arguments import is_list
 from spc.families.regime_sampler import RegimeSampler
+from spc.models.arguments import is_list
 from spc.models.arima import ARIMA
 from spc.models.family import Family, numbered
 from spc.models.sampler import Sampler

@@ -11,10 +11,10 @@ import numpy as np
 
 from spc import checks
 from spc.errors import refusal
-from spc.families.arguments import Numbers, Table
 from spc.families.regime_filter import RegimeFilter
 from spc.families.regime_sampler import RegimeSampler
 from spc.families.regimes import Regimes
+from spc.models.arguments import Numbers, Table
 from spc.models.family_filter import FamilyFilter
 
 MAX_REGIMES = 5

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, SupportsFloat
 
 from spc import checks
-from spc.families.arguments import Table
 from spc.families.regime_filter import RegimeFilter
 from spc.families.regime_sampler import RegimeSampler
 from spc.families.regimes import Regimes
+from spc.models.arguments import Table
 from spc.models.family_filter import FamilyFilter
 
 REGIMES = {"logistic": ("low", "high"), "exponential": ("inner", "outer")}

@@ -10,9 +10,9 @@ import numpy as np
 
 from spc import checks
 from spc.errors import InputError, refusal
-from spc.families.arguments import Numbers, Table, is_list
 from spc.families.state_space_algebra import System, variance_root
 from spc.families.state_space_filter import StateSpaceFilter
+from spc.models.arguments import Numbers, Table, is_list
 from spc.models.arima import ARIMA
 from spc.models.family import Family, numbered
 from spc.models.sampler import Sampler, Tap

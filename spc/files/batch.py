@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from spc.files.arrays import Wholes
 from spc.files.layout import Interval, Layout, Side
-from spc.files.timeline import Wholes
 from spc.readings import Floats
 
 

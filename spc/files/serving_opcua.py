@@ -14,7 +14,7 @@ from spc.files.serving_values import SHORTEST, Secret, seconds_from, secret_from
 
 NODES = ("value", "applied", "output", "target", "manual")
 FILES = ("certificate", "key", "server_certificate")
-KEYS = ("server", *NODES, "inputs", "every", "username", "password_env", *FILES)
+KEYS = ("server", *NODES, "inputs", "poll", "username", "password_env", *FILES)
 PORT = 4840
 POLLS, SLOWEST = 5, 1.0  # in an interval, and seconds: a reading must be seen well before it is stale
 
@@ -43,7 +43,7 @@ class OpcUa:
     target: Node | None
     manual: Node | None
     inputs: dict[str, Node]
-    every: float  # seconds
+    poll: float  # seconds
     username: str | None
     password: Secret | None
     files: tuple[File, ...]  # those of FILES, or none; only the service opens them
@@ -60,11 +60,11 @@ def opcua_from(section: Entry, loop: Loop, layout: Layout) -> OpcUa:
     for key in ("value", "target", "manual"):
         if key in nodes and nodes[key] == nodes.get("output"):
             raise keys["output"].refusal(f"be another node than {key}, which it would overwrite")
-    every = min(max(layout.interval.length / POLLS, SHORTEST), SLOWEST) if layout.interval else SLOWEST
-    if "every" in keys:
-        every = seconds_from(keys["every"])
-        if layout.interval and every > layout.interval.length:
-            raise keys["every"].refusal(f"be no longer than input.interval ({layout.interval})")
+    poll = min(max(layout.interval.length / POLLS, SHORTEST), SLOWEST) if layout.interval else SLOWEST
+    if "poll" in keys:
+        poll = seconds_from(keys["poll"])
+        if layout.interval and poll > layout.interval.length:
+            raise keys["poll"].refusal(f"be no longer than input.interval ({layout.interval})")
     return OpcUa(
         _server(keys["server"]),
         nodes["value"],
@@ -73,7 +73,7 @@ def opcua_from(section: Entry, loop: Loop, layout: Layout) -> OpcUa:
         nodes.get("target"),
         nodes.get("manual"),
         _inputs(section, keys.get("inputs"), layout.measured),
-        every,
+        poll,
         keys["username"].text() if "username" in keys else None,
         secret_from(keys["password_env"]) if "password_env" in keys else None,
         tuple(_file(keys[key]) for key in FILES if key in keys),

@@ -7,8 +7,7 @@ import numpy as np
 
 from spc.core.loop import MAX_GAP
 from spc.errors import InputError
-from spc.files.arrays import Flags
-from spc.files.arrays import Wholes as Wholes
+from spc.files.arrays import Flags, Wholes
 from spc.files.daylight import ADVICE, apparent_change
 from spc.files.layout import Interval, Layout, way_out
 from spc.phrases import counted
@@ -55,7 +54,7 @@ def arrange(
         stalled = line.rows[1:][np.diff(seconds[line.rows]) <= 0]
         if len(stalled):
             where = f"{counted(len(stalled), 'row')} (first on {place(stalled[0])})"
-            warning = f"the clock stands still or steps back at {where}; the file's order was kept"
+            warning = f"the clock stands still or steps back at {where}; no row was moved for that"
             line.warnings.append(f"{warning}; {ADVICE}" if jump else warning)
             jump = None
     del steps  # as long as the file

@@ -14,6 +14,7 @@ from spc.files.grid import SAMPLE, Block, Grid
 from spc.files.layout import way_out
 from spc.files.names import listed, matching
 from spc.files.numbers import is_number
+from spc.files.panics import panics_unprinted
 from spc.files.sheet_cells import spelt_column
 from spc.files.text import ZIP
 from spc.progress import Advance
@@ -38,7 +39,8 @@ def sheet_grid(file: IO[bytes], name: str, wanted: str | None, advance: Advance)
 @contextmanager
 def _refusing_damage(name: str) -> Iterator[None]:
     try:
-        yield
+        with panics_unprinted():
+            yield
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # damage shows in many ways, and a panic in Rust is no Exception

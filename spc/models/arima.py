@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spc import checks
 from spc.errors import InputError, refusal
+from spc.models.arguments import Numbers
 from spc.models.filter import Filter
 from spc.models.model import Model
 from spc.models.moments import autocovariances
@@ -69,6 +71,24 @@ class ARIMA(Model):
     seasonal_theta: Sequence[float] = ()
     period: int = 0
     transform: str | float | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            phi: Numbers = (),
+            d: int = 0,
+            theta: Numbers = (),
+            sigma: float = 1.0,
+            mean: float = 0.0,
+            drift: float = 0.0,
+            seasonal_phi: Numbers = (),
+            seasonal_d: int = 0,
+            seasonal_theta: Numbers = (),
+            period: int = 0,
+            transform: str | float | None = None,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         lists = ("phi", "theta", "seasonal_phi", "seasonal_theta")

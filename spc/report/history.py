@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spc.core.trace import Trace
+from spc.files.arrays import Wholes
 from spc.files.batch import Batch, reading_numbers
-from spc.files.timeline import Wholes
 from spc.readings import Floats
 
 

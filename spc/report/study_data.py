@@ -26,4 +26,4 @@ def _winner(result: Simulation) -> dict[str, Any] | None:
         fresh = dict(zip(("cost", "cost_se"), rematch.scores[first].figures["cost"], strict=True))
         for other in others:
             fresh |= dict(zip(("lead", "lead_se"), rematch.difference("cost", other, first), strict=True))
-    return {"policy": line.name, "settings": findings.distinct[line], "config": result.winner, "fresh": fresh}
+    return {"policy": line.name, "chosen": findings.distinct[line], "config": result.winner, "fresh": fresh}

@@ -30,7 +30,7 @@ def table_figure(loop: Loop, table: "pd.DataFrame") -> Figure:
 
 def _history(loop: Loop, table: "pd.DataFrame") -> History:
     def rows(names: Sequence[str]) -> Floats:
-        return table.reindex(columns=names).to_numpy(np.float64).T
+        return table.reindex(columns=list(names)).to_numpy(np.float64).T
 
     unknown = np.full(len(table), np.nan)
     limits = np.array([limit for monitor in loop.monitors for limit in monitor._usual_limits()])

@@ -13,7 +13,7 @@ import numpy as np
 from spc.errors import InputError, refusal
 from spc.files.daylight import offsets_at, skipped_time
 from spc.files.layout import Layout
-from spc.files.times import Clock
+from spc.files.times import EPOCH, Clock
 from spc.readings import Floats
 from spc.store.gate import rounded
 
@@ -21,7 +21,6 @@ RULE = "be a date and time such as 2026-03-01T08:30:00Z, or a number such as the
 DATED = 1e8  # seconds; a smaller time is a count of readings or of parts
 FINER = 1e11  # a larger one is in milliseconds, microseconds or nanoseconds
 LARGEST, LONGEST = 9e18, 64
-EPOCH = datetime(1970, 1, 1)
 
 
 def instants_of(times: list[Any], layout: Layout) -> tuple[Floats, dict[int, float]]:

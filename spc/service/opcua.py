@@ -70,7 +70,7 @@ class _Poller:
             now = time.monotonic()
             due = [point for point in self.points if point.due <= now]
             for point in due:  # on one grid, so that loops fall due together
-                point.due = (math.floor(now / point.opcua.every) + 1) * point.opcua.every
+                point.due = (math.floor(now / point.opcua.poll) + 1) * point.opcua.poll
             for points in _requests(due, session.most_read):
                 await self._learn_kinds(session, points)
                 await self._write(session, await self._take(await self._read(session, points)))

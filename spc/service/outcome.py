@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from spc.files.timeline import Wholes
+from spc.files.arrays import Wholes
 from spc.store.steps import Steps
 
 Row = dict[str, Any]

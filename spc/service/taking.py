@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from spc.files.arrays import Wholes
 from spc.files.batch import Batch, Source, held_on
 from spc.files.sides import believed, doubt_settings, sides_of
-from spc.files.timeline import Wholes
 from spc.phrases import moment_text
 from spc.readings import Floats
 from spc.service.message import Message

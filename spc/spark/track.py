@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 from spc.errors import InputError
-from spc.files.timeline import Wholes
+from spc.files.arrays import Wholes
 from spc.files.times import DAY
 from spc.readings import Floats
 from spc.saved import Saved

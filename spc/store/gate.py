@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spc.files.arrays import Wholes
 from spc.files.layout import Interval
 from spc.files.pacer import FUTURE_LEAP, LEAP
-from spc.files.timeline import Wholes, missing_between
+from spc.files.timeline import missing_between
 from spc.files.times import DAY
 from spc.readings import Floats
 

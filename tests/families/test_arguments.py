@@ -16,9 +16,12 @@ from tests.surface import ROOT, definition
 USE = """
 import numpy as np
 
+from spc import ARIMA, Plant
 from spc.families import ARFIMA, EGARCH, GARCH, RCAR, SETAR, STAR, StateSpace
 
 one, two, rows = np.array([0.25]), np.arange(1, 3), np.array([[0.5], [0.25]])
+assert ARIMA(phi=one, theta=np.array(0.25)) == ARIMA(phi=0.25, theta=[0.25])
+assert Plant(omega=one, delta=one) == Plant(omega=0.25, delta=0.25)
 assert ARFIMA(phi=one, theta=one) == ARFIMA(phi=0.25, theta=0.25)
 assert GARCH(alpha=one, beta=one) == GARCH(alpha=0.25, beta=0.25)
 assert EGARCH(alpha=one, gamma=one, beta=one) == EGARCH(alpha=0.25, gamma=0.25, beta=0.25)
@@ -54,7 +57,7 @@ def test_a_type_checker_takes_them_too():
     assert done.returncode == 0, done.stdout
 
 
-@every_family
+@pytest.mark.parametrize("model", [spc.ARIMA(), *STUDIED.values()], ids=["arima", *STUDIED])
 def test_the_constructor_that_a_type_checker_sees_is_the_real_one(model):
     fields = dataclasses.fields(model)
     shown = [node for node in ast.walk(definition(type(model))) if getattr(node, "name", "") == "__init__"]

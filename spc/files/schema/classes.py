@@ -15,6 +15,7 @@ _KINDS = {
     "bool": shapes.FLAG,
     "str": shapes.NAME,
     "None": shapes.NOTHING,
+    "Numbers": either(list_of(shapes.NUMBER), shapes.NUMBER),
     "Matrix": {"type": ["number", "array"]},
     "Model": defined("model"),
     "ARIMA": defined("arima"),

@@ -30,7 +30,7 @@ OPC_UA = section(
         "target": key(TEXT, "The node with the target."),
         "manual": key(TEXT, "A node that is true in manual mode."),
         "inputs": key({"type": "object"}, "A node for each name in feed_forward or further_sensors."),
-        "every": key(TEXT, "The time between polls."),
+        "poll": key(TEXT, "The time between polls."),
         "server_certificate": key(TEXT, "The certificate that the server must show."),
     }
     | _LOGIN,

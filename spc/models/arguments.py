@@ -1,6 +1,6 @@
 """What the constructors take for lists of numbers.
 
-A model keeps them as tuples. A dataclass has one type for an argument and its attribute, so a family with
+A model keeps them as tuples. A dataclass has one type for an argument and its attribute, so a model with
 such a field shows type checkers an `__init__` of its own.
 """
 
