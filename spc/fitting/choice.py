@@ -160,7 +160,7 @@ class Choice:
             with suppress(InputError):
                 return _stretched(problem, scouted(problem, thorough=False)[0])
         if problem.form in self.known:
-            return Peak(*problem.descent.run(self.known[problem.form], ROUGH, False))
+            return Peak(*problem.descent.run(self.known[problem.form], ROUGH))
         return highest_peak(problem, thorough=False)
 
     def _neighbours(self, form: Form) -> Iterator[Form]:

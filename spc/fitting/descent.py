@@ -19,10 +19,10 @@ class Descent:
         self.gradient, self.change, self.bent = zeros(count), zeros(count), zeros(count)
         self.inverse = zeros(count * count)  # of the curvature
 
-    def run(self, start: Sequence[float], tolerance: float, central: bool) -> tuple[float, list[float], bool]:
+    def run(self, start: Sequence[float], tolerance: float) -> tuple[float, list[float], bool]:
         """The lowest value found, its angles, and whether less than `tolerance` seemed left to gain."""
         self.value = self.objective.at(start)
-        self.central = central
+        self.central = False  # differences are one-sided until those stall
         for i in range(self.count):
             self.point[i] = start[i]
         converged = math.isfinite(self.value) and self._descend(tolerance)

@@ -10,14 +10,8 @@ from spc.fitting.problem import Problem
 from spc.readings import Floats
 
 
-def standard_errors(estimate: Estimate) -> Floats:
-    """Of the form's coefficients, then the regression's. NaN on the unit circle, or on a flat peak."""
-    errors: Floats = np.sqrt(covariance(estimate).diagonal())
-    return errors
-
-
 def covariance(estimate: Estimate) -> Floats:
-    """Of the same coefficients."""
+    """Of the form's coefficients, then the regression's. NaN on the unit circle, or on a flat peak."""
     form, count = estimate.form, estimate.form.count
     size = count + len(estimate.regression)
     if estimate.method == "moments":

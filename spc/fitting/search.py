@@ -72,7 +72,7 @@ def scouted(problem: Problem, thorough: bool) -> list[Angles]:
 
 def polished(problem: Problem, angles: Angles) -> Peak:
     """The nearest peak. One that is as good on the unit circle is put exactly there."""
-    peak = Peak(*problem.descent.run(angles, FINE, False))
+    peak = Peak(*problem.descent.run(angles, FINE))
     for edge in starts.on_edges(problem.form, peak.angles):
         near = all(abs(math.sin(a) - math.sin(b)) < 0.002 for a, b in zip(edge, peak.angles, strict=True))
         if near and (value := problem.objective.at(edge)) <= peak.value + 1e-6:
@@ -86,7 +86,7 @@ class _Search:
         self.peaks: list[Peak] = []
 
     def climb(self, points: Iterable[Angles]) -> None:
-        self.peaks += [Peak(*self.problem.descent.run(point, ROUGH, False)) for point in points]
+        self.peaks += [Peak(*self.problem.descent.run(point, ROUGH)) for point in points]
 
     def best_of(self, points: Iterable[Angles], count: int) -> list[Angles]:
         return sorted(points, key=self.problem.objective.at)[:count]
