@@ -57,7 +57,7 @@ class ARIMAFit(Fit):
         self.order = (form.p, form.d, form.q)
         self.seasonal_order = (form.seasonal_p, form.seasonal_d, form.seasonal_q, form.period)
         self.method, self.converged = estimate.method, estimate.converged
-        self.on_boundary = bool(estimate.edges())
+        self.on_boundary = bool(estimate.edges)
 
     def forecast(self, steps: int, level: float = 0.95, *, regressors: Any = None) -> "pd.DataFrame":
         steps, known = checks.whole("steps", steps, 1, MAX_STEPS), self._effects.columns

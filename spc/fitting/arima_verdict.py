@@ -58,7 +58,7 @@ def _wanders(fit: "ARIMAFit") -> bool:
 
 
 def _estimate_doubts(fit: "ARIMAFit") -> list[str]:
-    edges, model = fit._estimate.edges(), fit.model
+    edges, model = fit._estimate.edges, fit.model
     wave = wave_of(fit._estimate.form, fit._estimate.angles) if "phi" in edges else 0
     if wave:
         edges = [name for name in edges if name not in ("phi", "theta")]

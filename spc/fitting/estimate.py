@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,7 @@ class Estimate:
                 pull *= 10
                 blocks[error.key] = [c * (1 - pull) ** lag for lag, c in enumerate(blocks[error.key], 1)]
 
+    @cached_property
     def edges(self) -> list[str]:
         return edges_of(self.form, self.angles, len(self.sample))
 
@@ -89,7 +91,7 @@ def at_peak(problem: Problem, peak: Peak) -> Estimate:
     objective = problem.objective
     objective.at(peak.angles)
     sigma = problem.scale * math.sqrt(objective.squares / objective.used)
-    regression = problem.unscaled(problem.regression()[0])
+    regression = problem.unscaled(problem.regression()[0]) if len(problem.prior) else np.zeros(0)
     exact = problem if problem.method == "ml" else Problem(problem.sample, problem.form)
     return Estimate(
         problem.sample, problem.form, problem.method, peak.angles, regression, sigma, peak.converged, exact

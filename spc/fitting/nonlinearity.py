@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import chdtrc
 
 from spc.fitting.detection import robust_sigma
 from spc.readings import Floats
@@ -27,6 +26,8 @@ MATTERS = 0.005  # the share of the errors' variance that the terms must explain
 
 def is_nonlinear(fit: "ARIMAFit") -> bool:
     """Whether the mean of the one-step errors depends on the past, as under regimes or a bilinear model."""
+    from scipy.special import chdtrc
+
     differences = fit.model._recursion.differences
     readings = fit._undisturbed()
     swings = np.convolve(readings, differences)[: len(readings)]

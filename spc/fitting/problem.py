@@ -3,6 +3,7 @@
 import math
 from array import array
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -120,6 +121,7 @@ class Problem:
             inverse = np.linalg.pinv(products[:-1, :-1] / scales, 1e-13, hermitian=True) / scales
         return inverse @ products[:-1, -1], inverse
 
+    @cached_property
     def unscaling(self) -> Floats:
         """The matrix that takes scaled coefficients to the user's units, but for the mean's offset."""
         factors = self.scale / self.scales[:-1]
@@ -129,13 +131,13 @@ class Problem:
         return matrix
 
     def unscaled(self, scaled: Floats) -> Floats:
-        coefficients = self.unscaling() @ (scaled + self.prior)
+        coefficients = self.unscaling @ (scaled + self.prior)
         if self.form.constant == "mean":
             coefficients[0] += self.centres[-1]
         return coefficients
 
     def scaled(self, coefficients: Floats) -> Floats:
-        return np.asarray(np.linalg.solve(self.unscaling(), coefficients - self.unscaled(0 * self.prior)))
+        return np.asarray(np.linalg.solve(self.unscaling, coefficients - self.unscaled(0 * self.prior)))
 
     def __reduce__(self) -> tuple[object, ...]:
         return Problem, (self.sample, self.form, self.method)

@@ -1,7 +1,7 @@
 """What `spc.fit` returns."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -91,7 +91,8 @@ class Fit(Shown):
 
         rows = self._coefficients()
         numbers = np.array([row[1:] for row in rows], float).reshape(-1, 2)
-        return pd.DataFrame(numbers, [row[0] for row in rows], ["estimate", "se"], copy=False)
+        names, columns = _index_of(*(row[0] for row in rows)), _index_of("estimate", "se")
+        return pd.DataFrame(numbers, names.copy(deep=True), columns.copy(deep=True), copy=False)
 
     @cached_property
     def residuals(self) -> "pd.DataFrame":
@@ -234,3 +235,11 @@ class Fit(Shown):
 
     def __repr__(self) -> str:
         return fit_text(self, self._label)
+
+
+@lru_cache(maxsize=64)
+def _index_of(*names: str) -> "pd.Index[str]":
+    """To be copied: making one from text takes pandas a tenth as long as a small fit."""
+    import pandas as pd
+
+    return pd.Index(list(names))

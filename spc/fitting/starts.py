@@ -47,11 +47,12 @@ def drawn_in(form: Form, angles: Sequence[float], share: float) -> Angles:
 
 def smaller(form: Form, degree: int, seasonal: bool) -> Form | None:
     """The form that is left if a factor of this degree cancels between its two sides."""
+    ar, ma = (form.seasonal_p, form.seasonal_q) if seasonal else (form.p, form.q)
+    if min(ar, ma) < degree:
+        return None
     if seasonal:
-        form = replace(form, seasonal_p=form.seasonal_p - degree, seasonal_q=form.seasonal_q - degree)
-    else:
-        form = replace(form, p=form.p - degree, q=form.q - degree)
-    return form if min(form.sizes) >= 0 else None
+        return replace(form, seasonal_p=ar - degree, seasonal_q=ma - degree)
+    return replace(form, p=ar - degree, q=ma - degree)
 
 
 def with_factors(

@@ -16,7 +16,7 @@ cdef class Sweep:
     cdef const double[:, ::1] series
     cdef const signed char[::1] marks
     cdef double[::1] states, gain, errors, block, products
-    cdef Py_ssize_t rows, length, size, used, given
+    cdef Py_ssize_t rows, length, calm, size, used, given
     cdef bint conditional, started, settled, counted
     cdef double log_spreads, spreads, spread
 

@@ -23,6 +23,9 @@ class Sweep:
         self.system = system
         self.series, self.marks, self.conditional = series, marks, conditional
         self.rows, self.length = series.shape[0], series.shape[1]
+        self.calm = self.length  # from this place on, no reading is marked
+        while self.calm and self.marks[self.calm - 1] == ORDINARY:
+            self.calm -= 1
         self.size = self.system.size
         self.uncertainty = Uncertainty(self.size)
         self.states = zeros(self.rows * self.size)
@@ -130,8 +133,8 @@ class Sweep:
 
     def _cruise(self, start: int) -> int:
         """The plain recursion, up to the next marked reading. Return where it stopped."""
-        stop = start + 1
         end = min(self.length, start + BLOCK)
+        stop = end if start >= self.calm else start + 1
         while stop < end and self.marks[stop] == ORDINARY:
             stop += 1
         for row in range(self.rows):
