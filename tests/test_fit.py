@@ -3,6 +3,7 @@
 import pickle
 import re
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -283,3 +284,73 @@ def test_a_fit_pickles_prints_and_plots_with_hostile_names():
 def test_refusals(readings, options, message):
     with pytest.raises(spc.InputError, match=message):
         spc.fit(readings, **options)
+
+
+def berlin(*times):
+    return list(pd.to_datetime(times, utc=True).tz_convert("Europe/Berlin"))
+
+
+def dates(end, step, zone=None):
+    """Without their frequency, as if read from a file."""
+    return pd.DatetimeIndex(pd.date_range(end=end, periods=40, freq=step, tz=zone), freq=None)
+
+
+@pytest.mark.parametrize(
+    ("index", "expected"),
+    [
+        (pd.date_range(end="2024-02-28 23:55", periods=40, freq="5min"), ["2024-02-29", "2024-02-29 00:05"]),
+        (dates("2024-01-31", "ME"), ["2024-02-29", "2024-03-31"]),
+        (pd.to_datetime([f"{year}" for year in range(1680, 2080, 10)]).as_unit("ns"), ["2080", "2090"]),
+        (dates("2024-03-14", "B"), ["2024-03-15", "2024-03-18"]),
+        (dates("2024-03-31 01:00", "h", "Europe/Berlin"), berlin("2024-03-31 01:00", "2024-03-31 02:00")),
+        (dates("2024-03-30 02:30", "D", "Europe/Berlin"), berlin("2024-03-31 01:00", "2024-04-01 00:30")),
+        (dates("2024-10-26 02:30", "D", "Europe/Berlin"), berlin("2024-10-27 00:30", "2024-10-28 01:30")),
+        (pd.period_range(end="2024Q4", periods=40, freq="Q"), [pd.Period("2025Q1"), pd.Period("2025Q2")]),
+        (pd.to_timedelta(np.arange(40), "min"), [pd.Timedelta("40min"), pd.Timedelta("41min")]),
+        (pd.RangeIndex(40), [40, 41]),
+        (pd.Index(np.arange(10, 128, 3, np.int8)), [130, 133]),
+        (pd.Index(np.arange(40) / 10), pytest.approx([4.0, 4.1])),
+    ],
+)
+def test_forecasts_carry_an_even_index_on(index, expected):
+    table = spc.fit(pd.Series(NOISE[:40], index), (1, 0, 0)).forecast(2)
+    if isinstance(index, pd.DatetimeIndex):
+        assert table["time"].dtype == index.dtype
+        expected = list(map(pd.Timestamp, expected))
+    assert (table.columns[0], table.pop("time").tolist()) == ("time", expected)
+    pd.testing.assert_frame_equal(table, spc.fit(NOISE[:40], (1, 0, 0)).forecast(2))
+
+
+def test_another_familys_forecasts_have_times_too():
+    fit = spc.fit(pd.Series(NOISE, range(1801, 2001)), family="rcar")
+    assert fit.forecast(2)["time"].to_dict() == {1: 2001, 2: 2002}
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.date_range("2024-01-01", periods=41, freq="h").delete(7),
+        pd.RangeIndex(40)[::-1],
+        pd.date_range("2222", periods=40, freq="YS", unit="ns"),
+        pd.period_range("2024-01", periods=41, freq="M").delete(7),
+        pd.RangeIndex(41).delete(7),
+        pd.Index(np.arange(40) + (2**63 - 41)),
+        pd.Index([*range(39), np.nan]),
+        pd.Index([*range(39), np.inf]),
+        pd.Index([3] * 40),
+        pd.Index([f"lot {number:02}" for number in range(40)]),
+        pd.MultiIndex.from_product([range(8), range(5)]),
+    ],
+)
+def test_forecasts_guess_no_times(index):
+    table = spc.fit(pd.Series(NOISE[:40], index), (1, 0, 0)).forecast(2)
+    assert list(table) == ["forecast", "se", "lower", "upper"]
+
+
+def test_relabelling_one_fits_coefficients_leaves_the_next_alone():
+    table = spc.fit(NOISE, (1, 0, 0)).coefficients
+    table.index.name = "name"
+    with suppress(ValueError):  # pandas 3 refuses
+        table.columns.values[0] = "value"
+    table = spc.fit(NOISE, (1, 0, 0)).coefficients
+    assert (table.index.name, list(table)) == (None, ["estimate", "se"])

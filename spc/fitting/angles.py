@@ -19,7 +19,9 @@ def coefficients_of(form: Form, angles: Sequence[float]) -> dict[str, list[float
     blocks = {}
     for name, block in form.split(angles).items():
         most = NEAREST if name.endswith("phi") else 1.0
-        blocks[name] = from_partials([max(-most, min(most, math.sin(angle))) for angle in block]) if block else []
+        blocks[name] = (
+            from_partials([max(-most, min(most, math.sin(angle))) for angle in block]) if block else []
+        )
     return blocks
 
 

@@ -59,7 +59,7 @@ class ARIMAFit(Fit):
         self.method, self.converged = estimate.method, estimate.converged
         self.on_boundary = bool(estimate.edges)
 
-    def forecast(self, steps: int, level: float = 0.95, *, regressors: Any = None) -> "pd.DataFrame":
+    def _forecast(self, steps: int, level: float, regressors: Any) -> "pd.DataFrame":
         steps, known = checks.whole("steps", steps, 1, MAX_STEPS), self._effects.columns
         coming = {} if regressors is None else regressor_columns(regressors, steps)
         if set(coming) != set(known):

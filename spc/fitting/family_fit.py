@@ -53,7 +53,7 @@ class FamilyFit(Fit):
         kinds = np.full(len(places), MISSING, np.int8)
         self._outliers = Outliers(places, kinds, values[places] - centres, errors)
 
-    def forecast(self, steps: int, level: float = 0.95, *, regressors: Any = None) -> "pd.DataFrame":
+    def _forecast(self, steps: int, level: float, regressors: Any) -> "pd.DataFrame":
         if regressors is not None:
             raise refusal("regressors", "be left out, since the fit had none", regressors)
         running = self.model.filter()

@@ -11,6 +11,7 @@ from spc.core.monitor import Monitor
 from spc.core.plant import Plant
 from spc.fitting import findings
 from spc.fitting.calibrated import Calibrated, calibrated
+from spc.fitting.coming_times import coming_times
 from spc.fitting.diagnostics import outcome_table, residual_checks, usual_lags
 from spc.fitting.plant_evidence import PlantFit
 from spc.fitting.power import power_of
@@ -148,9 +149,13 @@ class Fit(Shown):
     def forecast(self, steps: int, level: float = 0.95, *, regressors: Any = None) -> "pd.DataFrame":
         """The columns `forecast`, `se`, `lower` and `upper`, by lead.
 
+        If the readings were a Series whose index rises in even steps, a first column `time` carries it on.
         `regressors` are the coming ones. With a plant, the last applied setting stays.
         """
-        raise NotImplementedError
+        table = self._forecast(steps, level, regressors)
+        if self._labels is not None and (times := coming_times(self._labels, len(table))) is not None:
+            table.insert(0, "time", times)
+        return table
 
     def calibrate(
         self,
@@ -203,6 +208,9 @@ class Fit(Shown):
         raise NotImplementedError
 
     def _coefficients(self) -> list[tuple[str, float, float]]:
+        raise NotImplementedError
+
+    def _forecast(self, steps: int, level: float, regressors: Any) -> "pd.DataFrame":
         raise NotImplementedError
 
     def _one_step(self) -> tuple[Floats, Floats]:
