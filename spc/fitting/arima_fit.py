@@ -10,9 +10,10 @@ from spc import checks
 from spc.errors import InputError, brief
 from spc.fitting import findings
 from spc.fitting.arima_verdict import arima_verdict
-from spc.fitting.effects import Effects, covariance_with_rates, regressor_columns
+from spc.fitting.effects import Effects, regressor_columns
 from spc.fitting.marks import SHIFT
 from spc.fitting.plant_evidence import PlantFit
+from spc.fitting.rates import covariance_with_rates
 from spc.fitting.result import Fit
 from spc.fitting.selection import Selection
 from spc.fitting.verdict import LEAVE_THE_ORDER, Verdict

@@ -13,13 +13,14 @@ from spc.fitting import request
 from spc.fitting.arima_fit import ARIMAFit
 from spc.fitting.choice import Wishes
 from spc.fitting.cleaning import without_absurd
-from spc.fitting.effects import Effects, effects_from, require_estimable, with_best_rates
+from spc.fitting.effects import Effects, effects_from, require_estimable
 from spc.fitting.estimate import estimate
 from spc.fitting.form import Form
 from spc.fitting.intervention import Intervention
 from spc.fitting.moments import by_moments
 from spc.fitting.plant_fit import with_plant
 from spc.fitting.power import may_need_transform, needed_transform, power_of, transformed
+from spc.fitting.rates import with_best_rates
 from spc.fitting.sample import Sample, sample_of
 from spc.fitting.selection import Selection, chosen, fitted
 from spc.fitting.settings import settings_from

@@ -7,17 +7,14 @@ from typing import Any
 import numpy as np
 
 from spc.errors import InputError, brief, refusal
-from spc.fitting.estimate import Estimate, re_estimate
 from spc.fitting.form import Form
 from spc.fitting.intervention import GRADUAL, Intervention, unit_effect
-from spc.fitting.precision import covariance
 from spc.fitting.problem import Problem
 from spc.fitting.sample import Sample
 from spc.fitting.transfer import Transfer
 from spc.readings import Floats, as_readings, require_same_index
 
 MOST = 100
-SLOWEST = 0.999  # rate
 
 
 @dataclass(frozen=True)
@@ -122,46 +119,3 @@ def require_estimable(sample: Sample, form: Form, names: Sequence[str]) -> None:
                 f"or {form} and the other effects explain it; leave it out"
             )
         products -= np.outer(products[row], products[row]) / products[row, row]
-
-
-def with_best_rates(effects: Effects, estimate: Estimate) -> tuple[Effects, Estimate]:
-    """One rate at a time, on a grid and then exactly, until nothing moves."""
-    from scipy.optimize import minimize_scalar
-
-    def refit(trial: Effects) -> Estimate:
-        return re_estimate(estimate, replace(estimate.sample, regressors=trial.rows(len(estimate.sample))))
-
-    def misfit(rate: float, index: int) -> float:
-        trial = refit(effects.at_rate(index, rate))
-        return -trial.likelihood()[0] if trial.method == "ml" else trial.sigma / estimate.sigma
-
-    grid = 1 - np.geomspace(1, 1 - SLOWEST, 16)
-    for _ in range(10 if len(effects.free()) > 1 else 1):
-        before = effects
-        for index in effects.free():
-            best = int(np.argmin([misfit(rate, index) for rate in grid]))
-            bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-            found = minimize_scalar(misfit, bounds=bounds, args=(index,), options={"xatol": 1e-6})
-            effects = effects.at_rate(index, float(found.x))
-        estimate = refit(effects)
-        if all(abs(a.rate - b.rate) < 1e-4 for a, b in zip(before.events, effects.events, strict=True)):
-            break
-    return effects, estimate
-
-
-def covariance_with_rates(effects: Effects, estimate: Estimate) -> Floats:
-    """As `covariance`, followed by the free rates and then a plant's delta.
-
-    Near its best value a rate acts as one more regressor: the slope of its event's effect.
-    """
-    sample, slopes = estimate.sample, []
-    for index in effects.free():
-        row, rate = index - len(effects.events), effects.events[index].rate
-        change = effects.at_rate(index, rate + 1e-6).rows(len(sample))[row] - sample.regressors[row]
-        slopes.append(estimate.regression[row] * change / 1e-6)
-    if effects.transfer:
-        slopes += effects.transfer.slopes(estimate.regression[bool(estimate.form.constant) :])
-    if not slopes:
-        return covariance(estimate)
-    wider = replace(sample, regressors=np.vstack([sample.regressors, *slopes]))
-    return covariance(re_estimate(estimate, wider))

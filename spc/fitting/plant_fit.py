@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from spc.fitting.cleaning import without_spikes
-from spc.fitting.effects import Effects, covariance_with_rates
+from spc.fitting.effects import Effects
 from spc.fitting.estimate import Estimate, at_peak, roughly
 from spc.fitting.feedback import LEAST_SHARE, cross_correlations, feedback_in
 from spc.fitting.form import Form
@@ -15,6 +15,7 @@ from spc.fitting.gain import measured
 from spc.fitting.lagged import earlier
 from spc.fitting.plant_evidence import PlantFit, judged
 from spc.fitting.problem import ROUNDING, Problem
+from spc.fitting.rates import covariance_with_rates
 from spc.fitting.sample import Sample, sample_of
 from spc.fitting.search import Peak
 from spc.fitting.selection import CHOSEN_ON, Selection
