@@ -24,6 +24,11 @@ def seconds(work: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
+def milliseconds_each(make: Callable[[float], object]) -> float:
+    waits = np.linspace(300, 700, 50)
+    return 1000 * seconds(lambda: [make(arl0) for arl0 in waits]) / len(waits)
+
+
 def joint_loop() -> spc.Loop:
     budget._found.clear()
     return spc.Loop(MODEL, [Shewhart(), EWMA(), CUSUM(), Cuscore(window=20)], false_alarms=BUDGET)
@@ -36,8 +41,7 @@ def main() -> bool:
         "EWMA, exact limits": lambda arl0: EWMA(0.1, arl0=arl0),
         "CUSUM": lambda arl0: CUSUM(arl0=arl0),
     }.items():
-        waits = np.linspace(300, 700, 50)
-        print(f"  {name:56}{1000 * seconds(lambda: [make(arl0) for arl0 in waits]) / len(waits):14.1f}")  # noqa: B023
+        print(f"  {name:56}{milliseconds_each(make):14.1f}")
 
     # River's time is that for a tenth of the readings, in pieces of 5,000, times ten.
     rounds = [(seconds(joint_loop), 10 * sum(seconds(river_update()) for _ in range(10))) for _ in range(3)]

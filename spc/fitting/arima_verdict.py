@@ -11,7 +11,8 @@ from spc.fitting.angles import wave_of
 from spc.fitting.detection import robust_sigma
 from spc.fitting.marks import SHIFT
 from spc.fitting.plant_advice import WORTHWHILE, plant_doubts
-from spc.fitting.verdict import Course, Verdict, failed_checks, verdict_on
+from spc.fitting.verdict import UNCONVERGED, Course, Verdict, failed_checks, verdict_on
+from spc.models.arima import ARIMA
 from spc.models.polynomials import lag_polynomial
 from spc.phrases import amount, counted
 
@@ -62,21 +63,12 @@ def _estimate_doubts(fit: "ARIMAFit") -> list[str]:
     wave = wave_of(fit._estimate.form, fit._estimate.angles) if "phi" in edges else 0
     if wave:
         edges = [name for name in edges if name not in ("phi", "theta")]
-    level_root = abs(1 - sum(model.theta)) < 0.01 and model.d > 0
     undetermined = fit.method != "moments" and not fit.on_boundary and fit.coefficients["se"].isna().any()
     doubts = {
         "no model of this order has the readings' autocorrelations, so the moments did not converge; the "
         "nearest one is given": not fit.converged and fit.method == "moments",
-        "the search did not converge, so better coefficients may exist; try a lower order": not fit.converged
-        and fit.method != "moments",
-        "theta sits on the boundary, with a root on the unit circle: "
-        + (
-            "the readings scatter about a fixed line"
-            if level_root and model.drift
-            else "the readings keep to a fixed level or line, and need one difference fewer"
-            if level_root
-            else "its standard errors are unknown, and a lower order may do"
-        ): "theta" in edges,
+        UNCONVERGED: not fit.converged and fit.method != "moments",
+        f"theta sits on the boundary, with a root on the unit circle: {_meaning(model)}": "theta" in edges,
         "seasonal_theta sits on the boundary, with a root on the unit circle: the season is fixed": (
             "seasonal_theta" in edges
         ),
@@ -90,6 +82,15 @@ def _estimate_doubts(fit: "ARIMAFit") -> list[str]:
         f"{1.96 / math.sqrt(2 * fit.n_used):.0%}; fit again when there are 100 or more": fit.n_used < FEW,
     }
     return [doubt for doubt, applies in doubts.items() if applies]
+
+
+def _meaning(model: ARIMA) -> str:
+    """Of a root of theta on the unit circle."""
+    if not (model.d and abs(1 - sum(model.theta)) < 0.01):
+        return "its standard errors are unknown, and a lower order may do"
+    if model.drift:
+        return "the readings scatter about a fixed line"
+    return "the readings keep to a fixed level or line, and need one difference fewer"
 
 
 def _history_doubts(fit: "ARIMAFit") -> list[str]:

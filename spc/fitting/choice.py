@@ -164,25 +164,26 @@ class Choice:
         return highest_peak(problem, thorough=False)
 
     def _neighbours(self, form: Form) -> Iterator[Form]:
-        for p, d, q in (tuple(sign * each for each in step) for step in _STEPS for sign in (1, -1)):
-            p, d, q = form.p + p, form.d + d, form.q + q
-            if min(p, d, q) >= 0 and p + q <= MOST_ORDER and d + form.seasonal_d <= 2:
-                drift = form.drift and (d + form.seasonal_d == 1 or bool(self.wishes.drift))
-                yield replace(form, p=p, d=d, q=q, drift=drift)
-            if form.period and self.wishes.seasonal is None:
-                p, d, q = (
-                    form.seasonal_p + p - form.p,
-                    form.seasonal_d + d - form.d,
-                    form.seasonal_q + q - form.q,
-                )
-                if min(p, d, q) >= 0 and p + d + q > 0 and p + q <= MOST_SEASONAL and d <= min(1, 2 - form.d):
-                    yield replace(form, seasonal_p=p, seasonal_d=d, seasonal_q=q)
+        for step in _STEPS:
+            for sign in (1, -1):
+                yield from self._stepped(form, *(sign * each for each in step))
         if self.wishes.drift is None:
             yield replace(form, drift=not form.drift)
         if form.period:
             yield from (replace(form, period=period) for period in self.periods)
         if form.period and self.wishes.seasonal is None:
             yield Form(form.p, form.d, form.q, drift=form.drift)
+
+    def _stepped(self, form: Form, more_p: int, more_d: int, more_q: int) -> Iterator[Form]:
+        """The same step in the plain orders, and in the seasonal ones."""
+        p, d, q = form.p + more_p, form.d + more_d, form.q + more_q
+        if min(p, d, q) >= 0 and p + q <= MOST_ORDER and d + form.seasonal_d <= 2:
+            drift = form.drift and (d + form.seasonal_d == 1 or bool(self.wishes.drift))
+            yield replace(form, p=p, d=d, q=q, drift=drift)
+        if form.period and self.wishes.seasonal is None:
+            p, d, q = form.seasonal_p + more_p, form.seasonal_d + more_d, form.seasonal_q + more_q
+            if min(p, d, q) >= 0 and p + d + q > 0 and p + q <= MOST_SEASONAL and d <= min(1, 2 - form.d):
+                yield replace(form, seasonal_p=p, seasonal_d=d, seasonal_q=q)
 
 
 def _stretched(problem: Problem, angles: Angles) -> Peak:

@@ -1,5 +1,7 @@
 """Sample autocorrelations and their relatives. NaN is a missing reading, and arrays start at lag 0."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -91,7 +93,7 @@ def extended_autocorrelations(values: Floats, most_p: int, most_q: int) -> Float
         with np.errstate(all="ignore"):
             fits = [
                 (longer - np.append(0, shorter) * longer[-1] / shorter[-1])[:-1]
-                for shorter, longer in zip(fits, fits[1:], strict=False)  # noqa: RUF007
+                for shorter, longer in pairwise(fits)
             ]
         for p in range(most_p + 1):
             if (

@@ -43,7 +43,7 @@ def robust_sigma(shocks: Floats) -> float:
 
 
 def outlier_places(sample: Sample) -> NDArray[np.intp]:
-    return np.flatnonzero(~sample.ordinary & ~np.isnan(sample.values))
+    return np.flatnonzero(sample.aside)
 
 
 class Detector:
@@ -56,9 +56,7 @@ class Detector:
     def marked(self, sample: Sample, guess: Sample | None = None) -> Sample:
         """The sample with further outliers marked: found afresh or, if that is better, from a guess."""
         found = self.pruned(self._grown(sample), sample)
-        if guess is None or not len(outlier_places(sample)) < len(outlier_places(guess)) < len(
-            outlier_places(found)
-        ):
+        if guess is None or not sample.aside.sum() < guess.aside.sum() < found.aside.sum():
             return found
         return min(found, self.pruned(self._grown(guess), sample), key=self.cost)
 
@@ -97,7 +95,7 @@ class Detector:
         gains[MISSING + 1 :, np.isnan(evidence.spreads())] = 0  # nothing can shift from an unknown level
         gains[SHIFT, np.flatnonzero(sample.marks != MISSING)[:2]] = 0  # it is the first reading that is off
         scores = np.nan_to_num(np.abs(evidence.shocks())) / self.sigma
-        notable = (scores > self.limit) | (~sample.ordinary & ~np.isnan(sample.values))
+        notable = (scores > self.limit) | sample.aside
         crowded = np.convolve(notable, np.ones(2 * self.apart + 1))[self.apart : -self.apart] > 1
         # A large innovation's aftermath would dictate the coefficients, so it must fit without help.
         gains[INNOVATION, crowded & (scores > LARGE)] = 0
@@ -108,15 +106,11 @@ class Detector:
         for _ in range(PASSES):
             sizes, variances = Evidence(Problem(sample, self.form), self.angles).sizes()
             places = np.flatnonzero(sample.marks != settled.marks)
-            squares = (
-                np.minimum(np.abs(sizes[places]), 1e9 * self.sigma) ** 2
-                / self.sigma**2
-                / np.maximum(variances[places], 1e-300)
-            )
+            sizes = np.minimum(np.abs(sizes[places]), 1e9 * self.sigma)
+            squares = sizes**2 / self.sigma**2 / np.maximum(variances[places], 1e-300)
             # While the level is unknown a size is too. Only an additive outlier can be meant there.
-            squares[np.isnan(squares)] = np.where(sample.marks[places] == MISSING, np.inf, 0)[
-                np.isnan(squares)
-            ]
+            unknown = np.isnan(squares)
+            squares[unknown] = np.where(sample.marks[places[unknown]] == MISSING, np.inf, 0)
             # Neighbours may stand in for each other, so only the weakest of them goes.
             weakest = places[_summits(self.limit**2 - squares, 0, 2)]
             if not len(weakest):

@@ -9,9 +9,8 @@ from spc.readings import Floats
 WILD = 10.0  # sigmas, beyond which an error is taken for a fault and not for the tail
 TAIL_SHARE, FEWEST, MOST = 0.05, 10, 1000  # of the errors that one tail is fitted to
 REPLACED = 10  # errors on each side, which are too few to stand for themselves
-CLEAR = (
-    1.002  # rounded readings give equal errors, and a limit must stay clear of them when it is rounded too
-)
+# Rounded readings give equal errors, and a limit must stay clear of them when it is rounded too.
+CLEAR = 1.002
 SHAPES = np.linspace(-0.4875, 0.4875, 40)[:, None]  # up to where the variance stays finite
 USUAL_SHAPE, SHAPE_DOUBT = 0.05, 0.15  # what a short history leans on
 

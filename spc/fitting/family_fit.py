@@ -13,7 +13,7 @@ from spc.errors import refusal
 from spc.fitting.findings import Outliers
 from spc.fitting.marks import MISSING
 from spc.fitting.result import Fit
-from spc.fitting.verdict import LEAVE_THE_ORDER, Course, Verdict, failed_checks, verdict_on
+from spc.fitting.verdict import LEAVE_THE_ORDER, UNCONVERGED, Course, Verdict, failed_checks, verdict_on
 from spc.models.estimation import Estimate
 from spc.models.family import Family
 from spc.phrases import amount
@@ -64,7 +64,7 @@ class FamilyFit(Fit):
     def _verdict(self) -> Verdict:
         doubts = [*self._found.warnings]
         if not self.converged:
-            doubts.append("the search did not converge, so better coefficients may exist; try a lower order")
+            doubts.append(UNCONVERGED)
         if not self.model._has_filter:
             return Verdict("unchecked", UNCHECKED, [*self._found.faults, *doubts], math.nan)
         differenced = self.model._unknowns > 0

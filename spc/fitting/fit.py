@@ -91,14 +91,13 @@ def fit(
     checks.choice("family", family, TYPES)
     checks.choice("criterion", criterion, CRITERIA)
     robust = checks.flag("robust", robust)
+    no_events = isinstance(interventions, list | tuple) and not interventions
     of_arima: dict[str, Any] = {
         "seasonal_order": seasonal_order,
         "drift": drift,
         "transform": transform,
         "regressors": regressors,
-        "interventions": None
-        if isinstance(interventions, list | tuple) and not interventions
-        else interventions,
+        "interventions": None if no_events else interventions,
         "applied": applied,
         "plant_order": plant_order,
     }

@@ -9,7 +9,7 @@ from spc.core.plant import Plant
 from spc.fitting.lagged import earlier
 from spc.fitting.precision import covariance
 from spc.fitting.transfer import Transfer
-from spc.fitting.transfer_search import TransferSearch, Trial
+from spc.fitting.transfer_search import Trial
 from spc.models.polynomials import lag_polynomial, quotient, smallest_root
 from spc.readings import Floats
 
@@ -74,7 +74,7 @@ class Measured:
 def measured(trial: Trial, joint: Floats | None = None) -> Measured:
     """`joint` is the covariance of all coefficients with delta last, if that is at hand."""
     transfer, form = trial.transfer, trial.estimate.form
-    joint = covariance(TransferSearch.widened(trial)) if joint is None else joint
+    joint = covariance(trial.widened()) if joint is None else joint
     first = form.count + bool(form.constant)
     places = [*range(first, first + transfer.terms), *range(len(joint) - len(transfer.delta), len(joint))]
     return Measured(transfer, trial.coefficients[: transfer.terms], trial.gain, joint[np.ix_(places, places)])

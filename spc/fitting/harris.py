@@ -118,7 +118,6 @@ def _least_variance(values: Floats, count: int, delay: int) -> float:
         return regressed(values, columns).variance
     # Scattered gaps leave few whole rows, but cost the exact likelihood nothing.
     sample = sample_of(values)
-    model = re_estimate(
-        Choice(sample.fullest(CHOSEN_ON), Wishes(seasonal=Form())).walk().best(), sample
-    ).model()
-    return model.sigma**2 * float((model.psi(delay + 1)[:-1] ** 2).sum())
+    chosen = Choice(sample.fullest(CHOSEN_ON), Wishes(seasonal=Form())).walk().best()
+    model = re_estimate(chosen, sample).model()
+    return model.sigma**2 * float((model.psi(delay) ** 2).sum())

@@ -88,10 +88,8 @@ class Identification(Shown):
         from scipy.special import chdtrc
 
         acf, lags = correlations.autocorrelations(self._values, self._lags), np.arange(1, self._lags + 1)
-        pacf, (q, counted) = (
-            correlations.partial_autocorrelations(acf),
-            q_statistics(self._values, self._lags),
-        )
+        pacf = correlations.partial_autocorrelations(acf)
+        q, counted = q_statistics(self._values, self._lags)
         paired = np.diff(counted, prepend=0) > 0
         pacf[1:][~np.minimum.accumulate(paired)] = np.nan
         band = np.where(

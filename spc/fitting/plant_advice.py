@@ -125,11 +125,10 @@ def _gain_doubts(found: PlantFit) -> list[str]:
         return []
     near, far = sorted(map(abs, found.interval))
     blur = min(feedback.rounding / feedback.share, 1)
+    delays, loose = " and ".join(map(str, found.delays)), far > 2 * near
     doubts = {
-        f"the delay is unsure: {' and '.join(map(str, found.delays))} fit about as well": len(found.delays)
-        > 1,
-        "the gain is known only to a factor of two; larger moves or a longer test would narrow it": far
-        > 2 * near,
+        f"the delay is unsure: {delays} fit about as well": len(found.delays) > 1,
+        "the gain is known only to a factor of two; larger moves or a longer test would narrow it": loose,
         f"the settings come in steps of {amount(feedback.resolution)}. If that is the log's rounding and not "
         f"the actuator's, the gain is too small by up to {blur:.0%}": feedback.closed and blur > 0.05,
         "earlier moves were still taking effect at the first reading. The fit allows for that, but a run "

@@ -27,7 +27,7 @@ from spc.readings import Floats
 
 Select = Callable[[Floats, Effects], tuple[Selection, Effects]]
 
-LONGEST = 200
+LONGEST = 200  # lag of a cross-correlation
 NEUTRAL = Form(1, 1, 1)  # near enough to most disturbances to find the delay under
 ROUNDS = 3
 
@@ -111,7 +111,8 @@ def _estimated(
         scanned = search.scan(leads)
         ranking = search.ranking(scanned[:5], allowed, orders)
         transfer = TransferSearch(start, moves).started(replace(ranking[0].transfer, moves=moves)).transfer
-        if shape == (shape := (transfer.delay, transfer.terms, len(transfer.delta), transfer.unsettled)):
+        before, shape = shape, (transfer.delay, transfer.terms, len(transfer.delta), transfer.unsettled)
+        if shape == before:
             break
         selection, final = select(_blanked(values, settings, transfer), replace(effects, transfer=transfer))
         sample, leads = selection.estimate.sample, [each.transfer.delay for each in scanned[:5]]

@@ -60,9 +60,7 @@ def needed_transform(plain: Estimate, logged: Estimate) -> str | float | None:
         plain.sample.ordinary | (logged.sample.marks == MISSING), logged.sample.marks, plain.sample.marks
     )
     sample, forms = plain.sample.marked(marks).fullest(CHOSEN_ON), (plain.form, logged.form)
-    wishes = Wishes(
-        seasonal=max(forms, key=lambda form: form.unknowns)
-    )  # so that both skip the same readings
+    wishes = Wishes(seasonal=max(forms, key=lambda form: form.unknowns))  # both then skip the same readings
     counted = sample.ordinary & (np.arange(len(sample)) >= Choice(sample, wishes).given)
     scores = []
     for power in (1, 0, 0.5):

@@ -50,10 +50,8 @@ class Problem:
         series = np.empty((bool(form.constant) + len(sample.regressors) + 1, len(sample)))
         kept = None if self.complete else sample.marks != MISSING
         rows = series[bool(form.constant) :]
-        rows[:-1], rows[-1] = (
-            sample.regressors,
-            sample.values if kept is None else np.where(kept, sample.values, 0),
-        )
+        rows[:-1] = sample.regressors
+        rows[-1] = sample.values if kept is None else np.where(kept, sample.values, 0)
         present = rows if kept is None else rows[:, kept]
         if not present.size:
             self._refuse(0)

@@ -26,6 +26,11 @@ class Sample:
         mask: NDArray[np.bool_] = self.marks == ORDINARY
         return mask
 
+    @property
+    def aside(self) -> NDArray[np.bool_]:
+        """The outliers: readings that are present, but marked."""
+        return ~(self.ordinary | np.isnan(self.values))
+
     def part(self, start: int, stop: int) -> "Sample":
         declared = [place - start for place in self.declared if start <= place < stop]
         return Sample(

@@ -34,7 +34,7 @@ def score(problem: Problem, angles: Sequence[float], given: int, criterion: str)
         return math.inf
     variance = (squares - head_squares) / used
     # An outlier counts as an average reading, and costs what it had to gain to be found.
-    outliers = np.count_nonzero(~sample.ordinary & ~np.isnan(sample.values))
+    outliers = np.count_nonzero(sample.aside)
     misfit = count * (math.log(2 * math.pi * variance) + 2 * math.log(problem.scale) + 1) + logs - head_logs
     price = math.log(count) if criterion == "bic" else 2 * used / (used - fitted - 1)
     return float(misfit + price * fitted + (outliers and outliers * critical_score(count) ** 2))

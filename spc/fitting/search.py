@@ -15,8 +15,7 @@ from spc.fitting import starts
 from spc.fitting.problem import Problem
 from spc.fitting.starts import Angles
 
-ROUGH = 1e-3
-FINE = 1e-7
+ROUGH, FINE = 1e-3, 1e-7  # what a descent may leave ungained, in log-likelihood
 GAIN = 15.0  # in log-likelihood: more than a nearly cancelling factor finds in noise
 FAR = 1.5  # between two sets of angles
 SHORT = 300  # readings

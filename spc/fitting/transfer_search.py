@@ -53,6 +53,12 @@ class Trial:
         further = transfer.terms + len(transfer.delta) - 2
         return merit + INERTIA_PRICE + MARGIN + math.log(len(transfer.moves)) * max(further, 0.5)
 
+    def widened(self) -> Estimate:
+        """With the slope of each delta as a last regressor."""
+        sample = self.estimate.sample
+        rows = np.vstack([sample.regressors, *self.transfer.slopes(self.coefficients)])
+        return re_estimate(self.estimate, replace(sample, regressors=rows))
+
 
 class TransferSearch:
     """`start` has the disturbance's form, its starting angles, and a sample without the plant's rows."""
@@ -97,7 +103,7 @@ class TransferSearch:
         """By Gauss and Newton: near its best value, a delta acts as one more regressor."""
         best = self.trial(transfer, near)
         for _ in range(STEPS if transfer.delta else 0):
-            step = self.widened(best).regression[-len(transfer.delta) :]
+            step = best.widened().regression[-len(transfer.delta) :]
             for share in (1, 0.5, 0.2, 0.05, 0.01):
                 delta = _allowed(np.add(best.transfer.delta, share * step), transfer.is_first_order)
                 trial = self.trial(replace(transfer, delta=delta), best.estimate) if delta else None
@@ -115,13 +121,6 @@ class TransferSearch:
         rows = np.vstack([*transfer.rows(len(sample)), sample.regressors])
         estimate = re_estimate(near or self.start, replace(sample, regressors=rows))
         return Trial(transfer, estimate, -2 * estimate.likelihood()[0])
-
-    @staticmethod
-    def widened(trial: Trial) -> Estimate:
-        """With the slope of each delta as a last regressor."""
-        sample = trial.estimate.sample
-        rows = np.vstack([sample.regressors, *trial.transfer.slopes(trial.coefficients)])
-        return re_estimate(trial.estimate, replace(sample, regressors=rows))
 
     def _rough(self, delay: int) -> Trial:
         trials = (self.trial(Transfer(self.moves, delay, 1, (inertia,), True)) for inertia in INERTIAS)

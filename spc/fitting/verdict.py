@@ -26,6 +26,7 @@ LARGE = 0.15  # the largest of them
 NOTICEABLE, UNEVEN = 1.25, 2.0  # ratios of the errors' spread in two thirds of the series
 DIRTY = 0.15  # share of outliers
 LEAVE_THE_ORDER = "leaving the order to be chosen"
+UNCONVERGED = "the search did not converge, so better coefficients may exist; try a lower order"
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def _possible_cut(fit: "Fit") -> float:
         pairs = np.array([kept, kept - fit.residuals["error"].to_numpy()])
         readings, predictions = np.vectorize(transform.back)(pairs[:, np.isfinite(pairs[1])])
         return max(0.0, 1 - float(np.mean(((readings - predictions) / readings.std()) ** 2)))
-    least = float((fit.model.psi(fit.plant.delay + 1)[:-1] ** 2).sum()) if fit.plant else 1.0
+    least = float((fit.model.psi(fit.plant.delay) ** 2).sum()) if fit.plant else 1.0
     if not fit.model._is_linear:  # its errors in this history may be far from their usual size
         least = float(np.nanmean((fit.residuals["error"].to_numpy() / fit.model._scale) ** 2))
     return max(0.0, 1 - least / float(np.nanvar(fit._undisturbed() / fit.model._scale)))
