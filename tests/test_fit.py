@@ -254,6 +254,15 @@ def test_a_fit_pickles_prints_and_plots_with_hostile_names():
             "exactly",
         ),
         ([*NOISE, 1e300], {}, "at most 1e100"),
+        (pd.Series(NOISE), {"regressors": {"x": pd.Series(NOISE, range(5, 205))}}, "index of the readings"),
+        (NOISE, {"regressors": {"theta_1": NOISE[::-1]}}, "a name of its own, got 'theta_1'"),
+        (
+            NOISE,
+            {"regressors": {"a rate": NOISE[::-1]}, "interventions": [spc.Intervention("rise", 9, name="a")]},
+            "a name of its own, got 'a rate'",
+        ),
+        (NOISE, {"regressors": [[1, 2], [3]] * 100}, "regressors must have rows of one length"),
+        (NOISE, {"regressors": [*NOISE[1:], 1e200]}, r"at most 1e100 in size, got 1e\+200"),
         (NOISE, {"order": (1, 0)}, r"order must be 3 whole numbers \(p, d, q\)"),
         (NOISE, {"order": (1, -1, 0)}, "d in order must be"),
         (NOISE, {"order": (1, 0, 0), "drift": True}, "drift must be left out"),
@@ -284,6 +293,20 @@ def test_a_fit_pickles_prints_and_plots_with_hostile_names():
 def test_refusals(readings, options, message):
     with pytest.raises(spc.InputError, match=message):
         spc.fit(readings, **options)
+
+
+@pytest.mark.parametrize("at", [[20, 30], True])
+def test_an_intervention_is_at_one_place(at):
+    with pytest.raises(spc.InputError, match="at must be one label or position"):
+        spc.Intervention("step", at)
+
+
+def test_regressors_may_be_rows_an_array_or_columns():
+    table = np.random.default_rng(1).normal(size=(200, 2))
+    expected = np.linalg.lstsq(np.column_stack([np.ones(200), table]), NOISE, rcond=None)[0]
+    for given in (table, table.tolist(), {"x1": table[:, 0], "x2": pd.Series(table[:, 1])}):
+        found = spc.fit(pd.Series(NOISE), (0, 0, 0), regressors=given).coefficients["estimate"]
+        assert_allclose(found[["mean", "x1", "x2"]], expected)
 
 
 def berlin(*times):

@@ -26,8 +26,11 @@ def given_covariance(matrix: Any, names: Any) -> tuple[Floats, tuple[Name, ...]]
     names = _names(matrix, names, len(values), "covariance")
     if hasattr(matrix, "columns") and set(matrix.index) == set(matrix.columns):
         values = values[matrix.index.get_indexer(matrix.columns)]
-    if np.isnan(values).any():
-        raise InputError("covariance must hold a finite number in every cell", "covariance")
+    if len(holes := np.argwhere(np.isnan(values))):
+        pair = " and ".join(brief(names[place]) for place in holes[0])
+        raise InputError(
+            f"covariance must hold a finite number in every cell, got none for {pair}", "covariance"
+        )
     for variance in np.diag(values).tolist():
         if not 1e-12 <= variance <= 1e12:
             raise refusal("covariance", "have variances from 1e-12 to 1e12", variance)

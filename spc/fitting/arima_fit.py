@@ -92,7 +92,7 @@ class ARIMAFit(Fit):
         names = [*form.names(), *filter(None, [form.constant]), *effects.names()]
         values = [each for block in form.split([]) for each in getattr(self.model, block)]
         values += [*estimate.regression, *(event.rate for event in rates)]
-        names += [f"{event.name} rate" for event in rates]
+        names += effects.rate_names()
         errors = np.sqrt(covariance_with_rates(effects, estimate).diagonal())
         rows = list(zip(names, values, errors, strict=False))
         if self._measured:  # as a user gives a plant, in place of its regressors

@@ -1,11 +1,14 @@
 """The plant, the regressors and the interventions of a fit, as rows."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from spc import checks
+from spc.charts.tables import as_table, is_row
 from spc.errors import InputError, brief, refusal
 from spc.fitting.form import Form
 from spc.fitting.intervention import GRADUAL, Intervention, unit_effect
@@ -36,6 +39,9 @@ class Effects:
         plant = self.transfer.names() if self.transfer else []
         return [*plant, *self.columns, *(event.name for event in self.events)]
 
+    def rate_names(self) -> list[str]:
+        return [f"{event.name} rate" for event in self.events if event.free]
+
     def rows(self, length: int) -> Floats:
         events = [unit_effect(event.shape, event.place, event.rate, length) for event in self.events]
         plant = self.transfer.rows(length) if self.transfer else []
@@ -51,7 +57,8 @@ class Effects:
 
 def effects_from(readings: Any, values: Floats, regressors: Any, interventions: Any) -> Effects:
     columns = {} if regressors is None else regressor_columns(regressors, len(values))
-    require_same_index(readings, regressors, "regressors")
+    for each in regressors.values() if isinstance(regressors, Mapping) else [regressors]:
+        require_same_index(readings, each, "regressors")
     if isinstance(interventions, Intervention):
         interventions = [interventions]
     if isinstance(interventions, str) or not isinstance(interventions, Iterable):
@@ -60,8 +67,9 @@ def effects_from(readings: Any, values: Floats, regressors: Any, interventions: 
     names = effects.names()
     if len(names) > MOST:
         raise InputError(f"there must be at most {MOST} regressors and interventions, got {len(names)}")
+    taken = [*names, *effects.rate_names()]
     for name in names:
-        if names.count(name) > 1 or name in ("mean", "drift"):
+        if taken.count(name) > 1 or re.fullmatch(r"mean|drift|(seasonal_)?(phi|theta)_\d+", name):
             raise InputError(f"each regressor and intervention needs a name of its own, got {brief(name)}")
     return effects
 
@@ -70,20 +78,29 @@ def regressor_columns(regressors: Any, length: int) -> dict[str, Floats]:
     """From a DataFrame, a mapping, one column, or a table with a row for each reading."""
     if isinstance(regressors, Mapping) or hasattr(regressors, "columns"):
         named = [(str(name), column) for name, column in regressors.items()]
-    elif np.ndim(regressors) == 2:
-        named = [(f"x{number}", column) for number, column in enumerate(np.transpose(regressors), 1)]
+    elif _is_table(regressors):
+        table = as_table(regressors, "regressors")
+        named = [(f"x{number}", column) for number, column in enumerate(table.T, 1)]
     else:
         named = [(str(getattr(regressors, "name", None) or "x1"), regressors)]
     columns = {name: as_readings(column, f"the regressor {brief(name)}") for name, column in named}
     if len(columns) < len(named):
-        raise InputError("each regressor needs a name of its own")
+        raise refusal("each regressor", "have a name of its own", [name for name, _ in named])
     for name, column in columns.items():
         if len(column) != length:
             raise refusal(f"the regressor {brief(name)}", f"have {length:,} values", len(column))
-        if not (usable := np.abs(column) <= 1e100).all():
-            advice = f"position {usable.argmin()} has none: fill it in"
+        if (empty := ~np.isfinite(column)).any():
+            advice = f"position {empty.argmax()} has none: fill it in"
             raise InputError(f"the regressor {brief(name)} must have a number in every row; {advice}")
+        if (huge := np.abs(column) > checks.LARGEST).any():
+            raise refusal(f"the regressor {brief(name)}", "be at most 1e100 in size", float(column[huge][0]))
     return columns
+
+
+def _is_table(regressors: Any) -> bool:
+    if isinstance(regressors, list | tuple):
+        return any(map(is_row, regressors[:1]))
+    return getattr(regressors, "ndim", 1) == 2
 
 
 def _event(intervention: Any, readings: Any, length: int) -> Event:

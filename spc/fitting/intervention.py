@@ -46,6 +46,8 @@ class Intervention:
 
     def __post_init__(self) -> None:
         checks.choice("shape", self.shape, SHAPES)
+        if isinstance(self.at, bool) or not isinstance(self.at, Hashable):
+            raise refusal("at", "be one label or position", self.at)
         if self.rate is not None:
             if self.shape not in GRADUAL:
                 raise refusal("rate", "be left out unless the shape is a decay or a rise", self.rate)
