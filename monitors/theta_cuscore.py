@@ -75,6 +75,9 @@ class ThetaCuscore(ErrorMonitor):
     def model(self) -> ARIMA | None:
         return self._model
 
+    def _unit(self) -> str:
+        return "in log-likelihood"
+
     def attach(self, process: Process) -> None:
         self._follow(only_arima(process.model, "theta_cuscore", "leave this monitor out"))
         ErrorMonitor.attach(self, process)

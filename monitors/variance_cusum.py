@@ -59,6 +59,9 @@ class VarianceCUSUM(ErrorMonitor):
     def h(self) -> float:
         return self._limit
 
+    def _unit(self) -> str:
+        return "times the variance"
+
     def _lengths(self, limit: float) -> VarianceCusumLengths:
         return VarianceCusumLengths(self.k, limit)
 

@@ -56,6 +56,9 @@ class VarianceEWMA(ErrorMonitor):
         self._choose_limit(limit, arl0, usual_limit(self) if limit is None and arl0 is None else 1.0)
         self._find_limit()
 
+    def _unit(self) -> str:
+        return "times the variance"
+
     def _lengths(self, limit: float) -> VarianceEwmaLengths:
         return VarianceEwmaLengths(self.smoothing, limit, self.df)
 

@@ -60,6 +60,19 @@ def coefficients(key: str, values: Any, most: int) -> tuple[float, ...]:
     return tuple(number(key, value) for value in listed)
 
 
+def ends(key: str, pair: Any) -> tuple[float, float]:
+    """Of a range. None or infinity leaves one side open."""
+    if not (isinstance(pair, list | tuple) or getattr(pair, "ndim", 0) == 1) or len(pair) != 2:
+        raise refusal(key, "be [low, high]", pair)
+    low, high = (
+        far if end is None or (isinstance(end, float) and end == far) else number(key, end)
+        for end, far in zip(pair, (-math.inf, math.inf), strict=True)
+    )
+    if low >= high:
+        raise refusal(key, "be [low, high] with low below high", pair)
+    return low, high
+
+
 def choice(key: str, value: object, options: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in options:
         hint = did_you_mean(value, options)

@@ -440,7 +440,9 @@ LIMITS = {
     "identify lags": Limit(5000, lambda n: spc.identify(noise(20_000), lags=n).summary(), at=LONG),
     "unit root lags": Limit(500, lambda n: spc.identify(noise(2000)).tests(n), at=LONG),
     "Harris delay": Limit(10_000, lambda n: spc.harris(noise(200_000), delay=n), at=LONG),
-    "subgroup size": Limit(10**9, lambda n: spc.chart(noise(100), n), at=NEVER),  # two subgroups are 16 GB
+    "subgroup size": Limit(
+        10**9, lambda n: spc.chart(noise(100), size=n), at=NEVER
+    ),  # two subgroups are 16 GB
     # Files
     "file bytes": Limit(2 * 10**9, large_file, 10**11, NEVER),  # gigabytes of readings by its nature
     "line": Limit(100_000, lambda n: read(long_line(n)), 10**7),

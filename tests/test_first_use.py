@@ -1,13 +1,19 @@
 """What a newcomer is likely to try."""
 
+import inspect
+import io
 import json
+import os
+import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import spc
+from spc.files.panics import panics_unprinted
 from spc.monitors import Shewhart
+from tests.surface import definition
 
 IMA = spc.ARIMA(d=1, theta=[0.6])
 LOGGED = "value,valve\n80,50\n81,50\n79,-9999\n80,51\n"
@@ -85,3 +91,39 @@ def test_a_band_under_absurd_costs_is_refused(off_target, drift):
     costs = spc.Costs(off_target=off_target, adjustment=50)
     with pytest.raises(spc.InputError, match="limit"):
         spc.Loop(spc.ARIMA(d=1, theta=[0.7], drift=drift), controller=spc.controllers.DeadBand(), costs=costs)
+
+
+@pytest.mark.parametrize("module", [spc.monitors, spc.controllers], ids=["monitors", "controllers"])
+def test_help_shows_each_constructor_as_its_source_has_it(module):
+    for name in module.__all__:
+        kind = getattr(module, name)
+        spec = next(node for node in definition(kind).body if getattr(node, "name", "") == "__init__").args
+        shown = inspect.signature(kind).parameters.values()
+        assert [each.name for each in shown] == [each.arg for each in spec.args[1:] + spec.kwonlyargs]
+        named = [each.name for each in shown if each.kind == each.KEYWORD_ONLY]
+        assert named == [each.arg for each in spec.kwonlyargs]
+
+
+def test_a_plug_in_shows_its_own_arguments():
+    class Streak(spc.Monitor):
+        def __init__(self, length=3, unkept=None):
+            super().__init__(name="run")
+            self.length = length
+
+    assert repr(Streak(5)) == "Streak(length=5, name='run', restart=True)"
+
+
+def test_a_workbook_that_makes_its_reader_panic_gets_one_plain_line(spc_command, tmp_path):
+    sound = io.BytesIO()
+    pd.DataFrame({"time": pd.to_datetime(["2020-01-01", "2020-01-02"]), "value": [1, 2]}).to_excel(sound)
+    with zipfile.ZipFile(sound) as parts, zipfile.ZipFile(tmp_path / "x.xlsx", "w") as damaged:
+        for name in parts.namelist():
+            damaged.writestr(name, parts.read(name).replace(b"<v>43831", b"<v>-1e300"))
+    done = spc_command("fit", "x.xlsx")
+    assert (done.returncode, done.stderr.count("\n"), "damaged" in done.stderr) == (2, 1, True)
+
+
+def test_other_words_on_standard_error_outlast_the_reading_of_a_workbook(capfd):
+    with panics_unprinted():
+        os.write(2, b"from another thread")
+    assert capfd.readouterr().err == "from another thread"

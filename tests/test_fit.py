@@ -330,7 +330,7 @@ def dates(end, step, zone=None):
         (dates("2024-10-26 02:30", "D", "Europe/Berlin"), berlin("2024-10-27 00:30", "2024-10-28 01:30")),
         (pd.period_range(end="2024Q4", periods=40, freq="Q"), [pd.Period("2025Q1"), pd.Period("2025Q2")]),
         (pd.to_timedelta(np.arange(40), "min"), [pd.Timedelta("40min"), pd.Timedelta("41min")]),
-        (pd.RangeIndex(40), [40, 41]),
+        (pd.RangeIndex(40, name="lot"), [40, 41]),
         (pd.Index(np.arange(10, 128, 3, np.int8)), [130, 133]),
         (pd.Index(np.arange(40) / 10), pytest.approx([4.0, 4.1])),
     ],
@@ -353,6 +353,7 @@ def test_another_familys_forecasts_have_times_too():
     "index",
     [
         pd.date_range("2024-01-01", periods=41, freq="h").delete(7),
+        pd.RangeIndex(40),
         pd.RangeIndex(40)[::-1],
         pd.date_range("2222", periods=40, freq="YS", unit="ns"),
         pd.period_range("2024-01", periods=41, freq="M").delete(7),

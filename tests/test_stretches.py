@@ -1,8 +1,10 @@
 """A file that is read in stretches must give what it gives when it is read whole."""
 
+import io
 import json
 import random
 import re
+import tempfile
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -11,10 +13,10 @@ from click.testing import CliRunner
 
 from spc.cli.main import main
 from spc.errors import InputError
-from spc.files import stretches
+from spc.files import arrays, stretches
 from spc.files.layout import Layout
 from spc.files.number_column import NumberColumn
-from spc.files.row_text import csv_rows
+from spc.files.row_text import csv_rows, json_rows
 from spc.files.spelling import style_of
 from spc.files.table import read_table
 
@@ -135,3 +137,31 @@ def test_every_float_is_written_so_that_it_reads_back():
     column = np.random.default_rng(1).integers(0, 2**64, 20_000, np.uint64).view(float)
     read = [float(cell or "nan") for cell in csv_rows([column]).splitlines()]
     np.testing.assert_array_equal(read, np.where(np.isfinite(column), column, np.nan))
+
+
+def test_many_long_columns_share_few_files_and_need_none(monkeypatch):
+    monkeypatch.setattr(arrays, "IN_MEMORY", 100)
+
+    def grown(count):
+        columns = [arrays.Growing(np.float64) for _ in range(count)]
+        for start in range(0, 40, 10):
+            for column in columns:
+                column.add(np.arange(start, start + 10))
+        assert all(column.take(slice(5, 35)).tolist() == list(range(5, 35)) for column in columns)
+        return sum(not isinstance(column.file, io.BytesIO) for column in columns)
+
+    assert 0 < grown(500) <= arrays.MOST_FILES
+    monkeypatch.setattr(tempfile, "tempdir", "/no/such/folder")
+    assert grown(3) == 0
+
+
+def test_rows_are_written_as_the_csv_and_json_modules_would():
+    random = np.random.default_rng(1)
+    floats, wholes = random.normal(size=50).round(3), random.integers(-1, 2, 50).astype(np.int8)
+    floats[[0, 7, 49]] = np.nan
+    columns = {"a": floats, 'b "%s" é': wholes, "c": wholes > 0}
+    table = pd.DataFrame(columns)
+    assert csv_rows(list(columns.values())) == table.to_csv(header=False, index=False, lineterminator="\n")
+    lists = [json.dumps(["x, y"] * (row % 3)) for row in range(50)]
+    records = table.astype(object).where(table.notna(), None).assign(d=list(map(json.loads, lists)))
+    assert json_rows(columns | {"d": lists}).splitlines() == list(map(json.dumps, records.to_dict("records")))

@@ -84,8 +84,8 @@ def test_every_way_to_give_subgroups_agrees():
     rows[3, 3] = NAN
     expected = spc.chart(rows).table
     ragged = [[each for each in row if each == each] for row in rows.tolist()]
+    pd.testing.assert_frame_equal(spc.chart(rows.ravel(), size=4).table, expected)
     for given in (
-        (rows.ravel(), 4),
         (iter(rows.ravel().tolist()), (place // 4 for place in range(120))),
         (rows.T.ravel(), [f"lot {99 - each}" for each in range(30)] * 4),
         (pd.DataFrame(rows).convert_dtypes(),),
@@ -125,8 +125,8 @@ def test_no_moving_range_spans_a_gap():
 @pytest.mark.parametrize("size", [None, 5])
 def test_limits_are_frozen_after_the_baseline(size):
     readings = normal(200)
-    before = spc.chart(readings, size)
-    after = spc.chart([*readings, *(readings - 1e90)], size, baseline=before.baseline)
+    before = spc.chart(readings, size=size)
+    after = spc.chart([*readings, *(readings - 1e90)], size=size, baseline=before.baseline)
     pd.testing.assert_frame_equal(after.table[: before.baseline], before.table)
     assert (after.table["signal"][before.baseline :] == -1).all()
 
@@ -152,7 +152,7 @@ def test_units_do_not_matter(scale, offset):
     ("readings", "subgroups", "note"),
     [
         (spc.ARIMA(phi=[0.6]).sample(300, seed=0), None, "cries wolf; spc fit"),
-        (spc.ARIMA(phi=[0.6]).sample(300, seed=0), 5, "cries wolf.*spc fit"),
+        (spc.ARIMA(phi=[0.6]).sample(300, seed=0), np.arange(300) // 5, "cries wolf.*spc fit"),
         (spc.ARIMA(theta=[0.9]).sample(300, seed=0), None, "zigzag"),
         (normal(40, 6)[:, :5] + 2 * normal(40, 6)[:, 5:], None, "batches differ"),
         (
@@ -179,16 +179,18 @@ def test_sound_readings_seldom_get_a_note(shape):
     [
         (([],), {}, "at least 2, got 0"),
         (("1 2 3",), {}, "sequence of numbers"),
-        (([0.1] * 30, 3), {"spread": "sd"}, "do not vary within any subgroup"),
+        (([0.1] * 30,), {"size": 3, "spread": "sd"}, "do not vary within any subgroup"),
         (([1, None, 2],), {}, "two readings in a row"),
         (([[1, None], [2, None]],), {}, "a subgroup with two readings"),
-        (([1, 2, 3], 5), {}, "at least 2 subgroups"),
-        (([1, 2, 3], 1.5), {}, "whole number"),
-        (([1, 2, 3], "lot"), {}, "a size, or a label for each reading"),
+        (([1, 2, 3],), {"size": 5}, "at least 2 subgroups"),
+        (([1, 2, 3],), {"size": 1.5}, "whole number"),
+        (([1, 2, 3], 5), {}, "got 5; for so many in a row, give size"),
+        (([1, 2, 3], [1, 1, 2]), {"size": 2}, "not both"),
+        (([1, 2, 3], "lot"), {}, "a label for each reading"),
         (([1, 2, 3], [1, 1]), {}, "each of 3 readings, got 2"),
         (([1, 2, 3], [1, None, 2]), {}, "none at position 1"),
         ((pd.Series([1, 2]), pd.Series([1, 2], [1, 0])), {}, "index of the readings"),
-        (([[1, 2], [3, 4]], 2), {}, "left out when the readings are a table"),
+        (([[1, 2], [3, 4]],), {"size": 2}, "left out when the readings are a table"),
         ((pd.DataFrame({"time": pd.date_range("2024", periods=3), "value": 1}),), {}, "one real number"),
         ((np.ones((2, 2, 2)),), {}, "rows and columns"),
         (([1, 2, 1e300],), {}, "at most 1e100"),
@@ -210,7 +212,7 @@ def test_refusals(arguments, options, message):
 @pytest.mark.parametrize("size", [None, 3])
 def test_a_chart_prints_draws_and_pickles(index, size):
     readings = pd.Series([*normal(57), NAN, 1e90, 0], index, name="width")
-    chart = spc.chart(readings, size, baseline=15)
+    chart = spc.chart(readings, size=size, baseline=15)
     assert repr(pickle.loads(pickle.dumps(chart))) == repr(chart) == chart.summary()
     assert "<b>" not in chart._repr_html_()
     figure = chart.plot()

@@ -1,6 +1,7 @@
 """`spc.capability`: how the spread of a process compares with its specification."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ from spc import checks
 from spc.charts.capability_summary import capability_text, capability_warnings
 from spc.charts.chart import Chart, chart
 from spc.charts.constants import sd_moments
-from spc.errors import InputError, refusal
+from spc.errors import refusal
 from spc.phrases import Shown, Text
 
 if TYPE_CHECKING:
@@ -20,10 +21,10 @@ if TYPE_CHECKING:
 
 def capability(
     readings: Any,
-    low: float | None = None,
-    high: float | None = None,
+    spec: Sequence[float | None],
     *,
-    subgroups: Any = None,
+    subgroup: Any = None,
+    size: int | None = None,
     spread: str | None = None,
     baseline: int | None = None,
     level: float = 0.95,
@@ -32,9 +33,9 @@ def capability(
 
     Parameters
     ----------
-    low, high
-        The specification. Either may be left out.
-    readings, subgroups, spread, baseline
+    spec
+        The specification, as (low, high). None leaves one side open.
+    readings, subgroup, size, spread, baseline
         As for `spc.chart`. Only the baseline is judged.
     level
         The chance that an interval holds its index.
@@ -43,11 +44,11 @@ def capability(
     --------
     >>> import spc
     >>> readings = spc.ARIMA(mean=52, sigma=2).sample(5000, seed=1)
-    >>> result = spc.capability(readings, 40, 60, subgroups=5)
+    >>> result = spc.capability(readings, (40, 60), size=5)
     >>> round(result.cp, 1), round(result.cpk, 1)
     (1.7, 1.3)
     """
-    return Capability(chart(readings, subgroups, spread=spread, baseline=baseline), low, high, level)
+    return Capability(chart(readings, subgroup, size=size, spread=spread, baseline=baseline), spec, level)
 
 
 class Capability(Shown):
@@ -67,19 +68,16 @@ class Capability(Shown):
     Examples
     --------
     >>> import spc
-    >>> result = spc.capability([4.0, 6.0, 5.0, 7.0, 3.0], high=11)
+    >>> result = spc.capability([4.0, 6.0, 5.0, 7.0, 3.0], (None, 11))
     >>> result.cp, round(result.ppk, 2)
     (nan, 1.26)
     """
 
-    def __init__(self, chart: Chart, low: float | None, high: float | None, level: float) -> None:
-        self.low, self.high = _specification(low, high)
+    def __init__(self, chart: Chart, spec: Sequence[float | None], level: float) -> None:
+        self._ends = checked_spec(spec)
+        self.low, self.high = (end if math.isfinite(end) else None for end in self._ends)
         self.level = checks.number("level", level, above=0, below=1)
         self._chart, self._values = chart, chart._groups.first(chart.baseline)
-        self._ends = (
-            -math.inf if self.low is None else self.low,
-            math.inf if self.high is None else self.high,
-        )
         self.n, self.mean = len(self._values), chart.centre
         self.sigma_within, self.sigma_overall = chart.sigma, float(self._values.std(ddof=1))
         self.cp, self.cpk = self._pair(self.sigma_within)
@@ -154,16 +152,10 @@ class Capability(Shown):
         return capability_text(self)
 
 
-def _specification(low: Any, high: Any) -> tuple[float | None, float | None]:
-    """Infinity leaves one side open too."""
-    low, high = (
-        None if end is None or (isinstance(end, float) and end == open_end) else checks.number(key, end)
-        for key, end, open_end in (("low", low, -math.inf), ("high", high, math.inf))
-    )
-    if low is None and high is None:
-        raise InputError("a specification needs low, high or both, got neither")
-    if low is not None and high is not None and low >= high:
-        raise refusal("high", f"be above low ({low:.15g})", high)
+def checked_spec(spec: object) -> tuple[float, float]:
+    low, high = checks.ends("spec", spec)
+    if math.isinf(low) and math.isinf(high):
+        raise refusal("spec", "have at least one limit", spec)
     return low, high
 
 

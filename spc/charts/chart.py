@@ -24,8 +24,9 @@ LIMIT = 3.0  # standard deviations of a point
 
 def chart(
     readings: Any,
-    subgroups: Any = None,
+    subgroup: Any = None,
     *,
+    size: int | None = None,
     spread: str | None = None,
     baseline: int | None = None,
     rules: Monitor | None = None,
@@ -36,8 +37,8 @@ def chart(
     ----------
     readings
         In time order; any may be missing. Or a table with a row for each subgroup.
-    subgroups
-        A label for each reading, or the number of readings in a row that make a subgroup.
+    subgroup, size
+        A label for each reading; or, in its place, the number of readings in a row that make a subgroup.
     spread
         "range" or "sd". By default the range, unless a subgroup of the baseline has over 10 readings.
     baseline
@@ -50,11 +51,11 @@ def chart(
     >>> import spc
     >>> readings = spc.ARIMA(mean=50, sigma=2).sample(150, seed=1)
     >>> readings[140:] += 6
-    >>> chart = spc.chart(readings, 5, baseline=25)
+    >>> chart = spc.chart(readings, size=5, baseline=25)
     >>> chart.kind, round(chart.centre), chart.table["signal"].tail(3).to_dict()
     ('xbar-R', 50, {27: 0, 28: 1, 29: 1})
     """
-    return Chart(subgroups_of(readings, subgroups), spread, baseline, rules)
+    return Chart(subgroups_of(readings, subgroup, size), spread, baseline, rules)
 
 
 class Chart(Shown):

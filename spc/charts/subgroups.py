@@ -1,6 +1,5 @@
 """Sorts readings into subgroups, however these were given."""
 
-import numbers
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -43,23 +42,26 @@ class Subgroups:
         return np.compress((self.places < count) & np.isfinite(self.values), self.values)
 
 
-def subgroups_of(readings: Any, subgroups: Any) -> Subgroups:
+def subgroups_of(readings: Any, labels: Any = None, size: int | None = None) -> Subgroups:
+    if labels is not None and size is not None:
+        raise InputError("give subgroup or size, not both", "size")
     if is_row(readings) and not hasattr(readings, "ndim"):
         readings = list(readings)
     if _is_table(readings):
-        if subgroups is not None:
+        if labels is not None or size is not None:
+            key, given = ("size", size) if labels is None else ("subgroup", labels)
             advice = "each row is a subgroup, so pick one column to group it in another way"
-            raise refusal("subgroups", "be left out when the readings are a table", subgroups, advice)
+            raise refusal(key, "be left out when the readings are a table", given, advice)
         groups = _by_rows(readings)
     else:
         values = as_readings(readings, "readings")
         values = np.where(np.isfinite(values), values, np.nan)
-        if subgroups is None or isinstance(subgroups, numbers.Real):
-            size = 1 if subgroups is None else checks.whole("subgroups", subgroups, 1, 10**9)
+        if labels is None:
+            size = 1 if size is None else checks.whole("size", size, 1, 10**9)
             groups = Subgroups(values, np.arange(len(values)) // size, _labels(readings, len(values), size))
         else:
-            require_same_index(readings, subgroups, "subgroups")
-            groups = _by_labels(values, subgroups)
+            require_same_index(readings, labels, "subgroup")
+            groups = _by_labels(values, labels)
         groups.name = None if getattr(readings, "name", None) is None else str(readings.name)
     if (beyond := np.abs(groups.values) > checks.LARGEST).any():
         raise refusal(
@@ -93,19 +95,19 @@ def _by_labels(values: Floats, given: Any) -> Subgroups:
     import pandas as pd
 
     if not is_row(given) or getattr(given, "ndim", 1) != 1:
-        raise refusal("subgroups", "be a size, or a label for each reading", given)
+        raise refusal("subgroup", "be a label for each reading", given, "for so many in a row, give size")
     column = pd.Series(given if isinstance(given, pd.Series | pd.Index) else list(given))
     if len(column) != len(values):
-        raise refusal("subgroups", f"have a label for each of {len(values):,} readings", len(column))
+        raise refusal("subgroup", f"have a label for each of {len(values):,} readings", len(column))
     try:
         places, labels = pd.factorize(column)
     except TypeError:
-        raise refusal("subgroups", "be labels such as numbers, text or times", column.iloc[0]) from None
+        raise refusal("subgroup", "be labels such as numbers, text or times", column.iloc[0]) from None
     if (lost := (places < 0) & np.isfinite(values)).any():
         raise InputError(
-            f"subgroups must have a label for each reading, got none at position {lost.argmax()}; "
+            f"subgroup must have a label for each reading, got none at position {lost.argmax()}; "
             "if a label holds until the next, fill it down",
-            "subgroups",
+            "subgroup",
         )
     groups = Subgroups(values[places >= 0], places[places >= 0], pd.Index(labels, name=column.name))
     if len(back := np.flatnonzero(np.diff(groups.places) < 0)):

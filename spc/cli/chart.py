@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from spc.cli.reading import input_options
+from spc.cli.reading import input_options, window_options
 
 
 @click.command()
@@ -31,6 +31,7 @@ from spc.cli.reading import input_options
     "--report", type=click.Path(path_type=Path), metavar="FILE", help="Write a self-contained HTML page."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@window_options
 @input_options
 def chart(data: Path, report: Path | None, as_json: bool, given: dict[str, str], **wishes: Any) -> None:
     """Draw an x-bar or individuals chart, and work out Cp and Cpk.

@@ -2,7 +2,9 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,40 +21,53 @@ from spc.files.layout import Layout
 from spc.files.names import listed, matching
 from spc.files.survey import column_names, survey
 from spc.files.table import read_table
+from spc.files.window import Window
 from spc.phrases import counted
+
+Read = Callable[[Layout], tuple[Batch, Source, Wholes]]
 
 _READINGS = re.compile(r"(x|obs|observation|sample|reading|measurement|value|piece|part)#")
 
 
-def read_subgroups(path: Path, layout: Layout, size: int) -> tuple[Subgroups, Batch, Source]:
+def read_subgroups(
+    path: Path, layout: Layout, size: int, start: str | None, end: str | None
+) -> tuple[Subgroups, Batch, Source]:
     """With what the reader found. Subgroups without a label or a time are numbered from 1."""
     with open_grid(path, layout) as grid:
         names = column_names(grid, layout)
+    read = partial(_read, path, start, end)
     if columns := _listed_columns(layout.value, names):
         if size > 1:
             raise refusal("--size", "be left out when each row is a subgroup", size)
-        return _by_rows(path, layout, names, columns)
+        return _by_rows(read, path, layout, names, columns)
     grouped = size > 1 or layout.subgroup is not None
     try:
         # The readings of a subgroup may share a time and a value, and are no repeats for that.
-        batch, source = read_table(path, replace(layout, count_gaps=False) if grouped else layout)
+        batch, source, numbers = read(replace(layout, count_gaps=False) if grouped else layout)
     except InputError as error:
         if layout.value is not None or not (columns := _numbered_columns(names)):
             raise
-        return _if_by_rows(path, layout, names, columns, error)
-    index = pd.Index(batch.times or range(1, len(batch.values) + 1))
+        return _if_by_rows(read, path, layout, names, columns, error)
+    index = pd.Index(batch.times or numbers)
     readings = pd.Series(batch.values, index, name=source.column)
     if layout.subgroup is not None:
         assert batch.lines is not None
         return subgroups_of(readings, _labels(path, layout, names, batch.lines, source)), batch, source
-    groups = subgroups_of(readings, size)
-    if not batch.times:
+    groups = subgroups_of(readings, size=size)
+    if size > 1 and not batch.times:
         groups.labels = pd.RangeIndex(1, len(groups.labels) + 1)
     if batch.gaps is not None:
         groups.breaks = np.flatnonzero(batch.gaps)
     if rest := len(readings) % size:
         source.warnings.append(f"the last subgroup has {counted(rest, 'row')}, not {size}")
     return groups, batch, source
+
+
+def _read(path: Path, start: str | None, end: str | None, layout: Layout) -> tuple[Batch, Source, Wholes]:
+    """With the numbers that the readings have in the whole file."""
+    batch, source = read_table(path, layout)
+    window = Window(batch, source, layout.time_format, start, end)
+    return *window.alone(), window.numbers[window.rows]
 
 
 def _listed_columns(text: str | None, names: list[str]) -> list[int]:
@@ -84,13 +99,13 @@ def _numbered_columns(names: list[str]) -> list[int]:
 
 
 def _if_by_rows(
-    path: Path, layout: Layout, names: list[str], columns: list[int], error: InputError
+    read: Read, path: Path, layout: Layout, names: list[str], columns: list[int], error: InputError
 ) -> tuple[Subgroups, Batch, Source]:
     """Numbered columns may be different gauges, unless each row is said to be a subgroup."""
     if "could be in column" not in str(error):
         raise error
     if layout.subgroup is not None:
-        groups, batch, source = _by_rows(path, layout, names, columns)
+        groups, batch, source = _by_rows(read, path, layout, names, columns)
         if len(groups.values) == len(columns) * len(groups.labels):
             source.warnings.append(
                 f"the readings were taken from {listed([names[each] for each in columns])}; "
@@ -102,11 +117,11 @@ def _if_by_rows(
 
 
 def _by_rows(
-    path: Path, layout: Layout, names: list[str], columns: list[int]
+    read: Read, path: Path, layout: Layout, names: list[str], columns: list[int]
 ) -> tuple[Subgroups, Batch, Source]:
     keys = [str(key_of(names, each)) for each in columns]
-    batches, sources = zip(
-        *(read_table(path, replace(layout, value=key, count_gaps=False)) for key in keys), strict=True
+    batches, sources, numbers = zip(
+        *(read(replace(layout, value=key, count_gaps=False)) for key in keys), strict=True
     )
     # By line, since a row with an empty cell may have been left out for that column alone.
     table = pd.DataFrame(
@@ -119,7 +134,7 @@ def _by_rows(
         source.texts.update(other.texts)
         source.invalid += other.invalid
     times = next((each.times for each in batches if len(each.values) == len(table)), None)
-    groups = subgroups_of(table.set_axis(pd.Index(times or range(1, len(table) + 1))), None)
+    groups = subgroups_of(table.set_axis(pd.Index(times or numbers[0][0] + np.arange(len(table)))))
     if layout.subgroup is not None:
         labels = _labels(path, replace(layout, value=keys[0]), names, lines, source)
         doubts, groups = groups.warnings, subgroups_of(groups.values, labels.repeat(len(keys)))

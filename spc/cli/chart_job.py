@@ -7,15 +7,14 @@ from pathlib import Path
 
 import click
 
-from spc import checks
-from spc.charts.capability import Capability
+from spc.charts.capability import Capability, checked_spec
 from spc.charts.chart import Chart
 from spc.charts.chart_summary import chart_text
 from spc.cli.chart_input import read_subgroups
 from spc.cli.outputs import output_file
-from spc.cli.reading import with_given
+from spc.cli.reading import bounds, with_given
 from spc.core.monitor import Monitor
-from spc.errors import InputError, refusal
+from spc.errors import InputError
 from spc.files.layout import Layout
 from spc.files.output import whole_file
 from spc.files.plugins import plugin
@@ -34,6 +33,8 @@ class ChartOptions:
     baseline: int | None
     rules: str | None
     spec: str | None
+    start: str | None
+    end: str | None
 
 
 def chart_file(
@@ -47,14 +48,16 @@ def chart_file(
     with ExitStack() as stack:
         page_out = report and stack.enter_context(whole_file(report))
         try:
-            groups, batch, source = read_subgroups(data, layout, options.size or 1)
+            groups, batch, source = read_subgroups(
+                data, layout, options.size or 1, options.start, options.end
+            )
             for warning in source.warnings:
                 click.echo(f"Warning: {warning}", err=True)
             rules = options.rules and plugin("spc.monitors", options.rules, Monitor)(restart=False)
             chart = Chart(groups, options.spread, options.baseline, rules or None)
         except InputError as error:
             raise InputError(f"--{error}" if error.key in ("spread", "baseline") else str(error)) from None
-        capability = spec and Capability(chart, *spec, LEVEL)
+        capability = spec and Capability(chart, spec, LEVEL)
         facts = reading_facts(batch, source)
         if page_out:
             from spc.report.chart_page import chart_page
@@ -72,19 +75,8 @@ def chart_file(
         click.echo("\nAdd --report chart.html for the pictures.")
 
 
-def _specification(text: str) -> tuple[float | None, float | None]:
+def _specification(text: str) -> tuple[float, float]:
     try:
-        low, high = (
-            checks.number("--spec", float(end)) if end.strip() else None
-            for end in text.strip("[]").split(",")
-        )
-    except ValueError:
-        rule = "be LOW,HIGH with points for decimals, such as 73.95,74.05"
-        raise refusal(
-            "--spec", rule, text, "for one limit, leave the other side of the comma empty"
-        ) from None
-    if low is None and high is None:
-        raise refusal("--spec", "have at least one limit", text)
-    if low is not None and high is not None and low >= high:
-        raise refusal("--spec", "be LOW,HIGH with LOW below HIGH", text)
-    return low, high
+        return checked_spec(bounds("spec", text))
+    except InputError as error:
+        raise InputError(f"--{error}") from None

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from spc.cli.reading import FILE_NAME, applied_option, input_options
+from spc.cli.reading import FILE_NAME, applied_option, input_options, window_options
 from spc.cli.working import worker_options
 from spc.models.types import TYPES
 
@@ -30,10 +30,7 @@ _ONE_TAG = {
     "--report", type=click.Path(path_type=Path), metavar="FILE", help="Write a self-contained HTML page."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-@click.option(
-    "--from", "start", metavar="TIME", help="The baseline's first time, or its first reading's number."
-)
-@click.option("--to", "end", metavar="TIME", help="The baseline's last. A date alone includes its whole day.")
+@window_options
 @click.option(
     "--family",
     type=click.Choice(TYPES, case_sensitive=False),

@@ -63,12 +63,19 @@ def applied_option(command: Callable[..., None]) -> Callable[..., None]:
     return gathered
 
 
+def window_options(command: Callable[..., None]) -> Callable[..., None]:
+    first = "The first time to use, or its reading's number."
+    last = "The last. A date alone includes its whole day."
+    click.option("--to", "end", metavar="TIME", help=last)(command)
+    return click.option("--from", "start", metavar="TIME", help=first)(command)
+
+
 def with_given(layout: "Layout", given: Mapping[str, str]) -> "Layout":
     from spc.files.options import with_options
 
     try:
         return with_options(
-            layout, {key: _bounds(text) if key == "valid" else text for key, text in given.items()}
+            layout, {key: bounds(key, text) if key == "valid" else text for key, text in given.items()}
         )
     except InputError as error:
         key = error.key or ""
@@ -79,11 +86,12 @@ def _flag(key: str) -> str:
     return "--" + key.replace("_", "-")
 
 
-def _bounds(text: str) -> list[float | None] | str:
+def bounds(key: str, text: str) -> list[float | None] | str:
     if text.lower() == "none":
         return text
     try:
         low, high = (float(end) if end.strip() else None for end in text.strip("[]").split(","))
     except ValueError:
-        raise refusal("valid", "be LOW,HIGH with points for decimals, such as 0,99.5", text) from None
+        advice = "for one limit, leave the other side of the comma empty"
+        raise refusal(key, "be LOW,HIGH with points for decimals, such as 0,99.5", text, advice) from None
     return [low, high]

@@ -110,6 +110,10 @@ class ErrorMonitor(Monitor):
     def _limits(self) -> dict[str, float]:
         return {self._key: self.limit}
 
+    def _unit(self) -> str:
+        """Of the limit."""
+        return "sigmas"
+
     def _lengths(self, limit: float) -> RunLengths:
         raise NoFormula
 

@@ -105,7 +105,7 @@ def read(
 def _plain(key: str, given: object) -> object:
     """As a config would give it."""
     if key == "valid":
-        return list(given) if isinstance(given, tuple | np.ndarray) else given
+        return given
     if isinstance(given, bool) or not isinstance(given, str | numbers.Real) or not str(given).strip():
         raise refusal(key, "be text or a number", given)
     return str(given)

@@ -120,19 +120,6 @@ def interval_from(text: str) -> Interval:
     raise refusal("interval", "be a time above 0 such as 30s, 5min, 1h or 1d, or none", text)
 
 
-def range_from(bounds: object, key: str = "valid") -> tuple[float, float]:
-    """Null or infinity leaves one side open."""
-    if not isinstance(bounds, list) or len(bounds) != 2:
-        raise refusal(key, "be [low, high]", bounds)
-    low, high = (
-        end if bound in (None, end) else checks.number(key, bound)
-        for bound, end in zip(bounds, (-float("inf"), float("inf")), strict=True)
-    )
-    if low >= high:
-        raise refusal(key, "be [low, high] with low below high", bounds)
-    return low, high
-
-
 def decimal_from(text: str) -> str:
     marks = {"point": ".", "comma": ","}
     return text if text in marks.values() else marks[checks.choice("decimal", text, list(marks))]

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from spc import checks
 from spc.files.batch import Source
-from spc.files.layout import Layout, decimal_from, interval_from, range_from, time_format_from, timezone_from
+from spc.files.layout import Layout, decimal_from, interval_from, time_format_from, timezone_from
 
 OPTIONS = (
     "sheet",
@@ -24,7 +26,7 @@ OPTIONS = (
 
 _READERS: dict[str, Callable[[Any], Any]] = {
     "interval": interval_from,
-    "valid": range_from,
+    "valid": partial(checks.ends, "valid"),
     "decimal": decimal_from,
     "time_format": time_format_from,
     "timezone": timezone_from,

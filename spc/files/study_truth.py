@@ -10,7 +10,6 @@ from spc.core.stand_in import only_arima
 from spc.errors import InputError, refusal
 from spc.files.document import Entry
 from spc.files.editing import entry_of
-from spc.files.layout import range_from
 from spc.files.parts import built, filled, input_from, layout_from, model_from, value_of
 from spc.files.study_record import Record, errors_of, record_of
 from spc.files.study_sources import Sources
@@ -66,7 +65,7 @@ def read_truth(process: Entry, sources: Sources) -> Truth:
             inputs=inputs,
             noise=checks.number("noise", given.get("noise", 0), at_least=0),
             lost=checks.number("lost", given.get("lost", 0), at_least=0, below=1),
-            spec=range_from(given["spec"], "spec") if "spec" in given else None,
+            spec=checks.ends("spec", given["spec"]) if "spec" in given else None,
         )
         if "shocks" in keys:
             only_arima(model, "shocks", "another family has a law of its own, so leave the key out")

@@ -3,6 +3,8 @@
 import bisect
 import math
 import re
+from collections import Counter
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -29,6 +31,15 @@ class Window:
             raise InputError(f"no reading lies between --from and --to: {self._span()}")
         self.rows = slice(self.first, self.stop)
         self.is_whole = self.stop - self.first == len(self.gaps)
+
+    def alone(self) -> tuple[Batch, Source]:
+        """As if the file held nothing else, but that the causes of missing readings are no longer known."""
+        if self.is_whole:
+            return self.batch, self.source
+        batch = self.batch.rows(self.rows)
+        if batch.gaps is not None:
+            batch.gaps = np.append(0, batch.gaps[1:])
+        return batch, replace(self.source, texts=Counter(), invalid=0, repeats=0)
 
     def label(self, row: int) -> str:
         return str(self.numbers[row]) if self.batch.times is None else self.batch.times[row]

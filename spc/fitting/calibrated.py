@@ -11,6 +11,7 @@ import numpy as np
 from spc import checks
 from spc.core import budget, wiring
 from spc.core.calibration import Calibration, readings_for, runs_for
+from spc.core.error_monitor import ErrorMonitor
 from spc.core.monitor import Monitor
 from spc.core.process import Process
 from spc.core.runs import Supply, normal_errors
@@ -45,16 +46,21 @@ class Calibrated:
     warnings: tuple[str, ...]
 
     def _limits(self) -> dict[str, float]:
+        return {name: chart.limit for name, chart in self._charts().items()}
+
+    def _charts(self) -> dict[str, ErrorMonitor]:
         charts = budget.covered(self.monitors)
         named = zip(wiring.monitor_names(self.monitors), self.monitors, strict=True)
-        return {name: chart.limit for name, each in named for chart in charts if chart is each}
+        return {name: chart for name, each in named for chart in charts if chart is each}
 
     def _basis(self) -> str:
         basis = "normal errors" if self.errors == "normal" else "the history's own errors"
         return f"for {basis}" + (f", with {100 * self.confidence:g}% confidence" if self.confidence else "")
 
     def _listed(self) -> str:
-        return ", ".join(f"{name} {amount(limit)}" for name, limit in self._limits().items())
+        return ", ".join(
+            f"{name} {amount(each.limit)} {each._unit()}" for name, each in self._charts().items()
+        )
 
     def __repr__(self) -> str:
         headline = f"One false alarm in {self.false_alarms:,.6g} readings, {self._basis()}."

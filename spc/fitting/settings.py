@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spc.errors import InputError, refusal
-from spc.readings import Floats, as_readings, require_same_index
+from spc.readings import SENTINELS, Floats, as_readings, require_same_index
 
 Flags = NDArray[np.bool_]
 
-CODES = (999, 999.25, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768, 65535)
+# Of either sign. A whole log can tell more of them from real settings, since it shows where those lie.
+CODES = (*map(abs, SENTINELS), 999.25, 999.9, 999.99, 9999.9, 9999.99, 999999, 65535)
 HUGE = 1e20
 FAR = 5  # widths of the others' range, as for an actuator
 SPARSE = 0.6  # the share of empty cells from which a column is taken to list only the changes

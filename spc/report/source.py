@@ -46,6 +46,8 @@ def _readings(source: Source, rows: int, span: tuple[str, str]) -> str:
 
 def _missing(source: Source, missing: int) -> str:
     causes = [f"{count:,} {brief(text) if text else 'empty'}" for text, count in source.texts.most_common(4)]
+    if not (causes or source.invalid):
+        return f"{missing:,}" if missing else ""
     if others := missing - source.invalid - sum(count for _, count in source.texts.most_common(4)):
         causes.append(f"{others:,} other")
     if source.invalid:

@@ -11,11 +11,11 @@ from spc.files.schema.shapes import Shape, defined, either, list_of, one_of, sec
 
 _KINDS = {
     "float": shapes.NUMBER,
+    "SupportsFloat": shapes.NUMBER,
     "int": shapes.WHOLE,
     "bool": shapes.FLAG,
     "str": shapes.NAME,
     "None": shapes.NOTHING,
-    "Numbers": either(list_of(shapes.NUMBER), shapes.NUMBER),
     "Matrix": {"type": ["number", "array"]},
     "Model": defined("model"),
     "ARIMA": defined("arima"),
