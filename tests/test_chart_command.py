@@ -124,7 +124,7 @@ def test_labels_stay_text_in_the_report(write, tmp_path):
         (["--value", "x1", "--baseline", 99], "--baseline must be a whole number from 2 to 12"),
         (["--value", "x1", "--spread", "sd"], "--spread must be range"),
         (["--spec", "73,95,74,05"], "points for decimals"),
-        (["--spec", "5,1"], "LOW below HIGH"),
+        (["--spec", "5,1"], "low below high"),
         (["--spec", ","], "at least one limit"),
     ],
 )

@@ -119,8 +119,8 @@ def test_a_workbook_that_makes_its_reader_panic_gets_one_plain_line(spc_command,
     with zipfile.ZipFile(sound) as parts, zipfile.ZipFile(tmp_path / "x.xlsx", "w") as damaged:
         for name in parts.namelist():
             damaged.writestr(name, parts.read(name).replace(b"<v>43831", b"<v>-1e300"))
-    done = spc_command("fit", "x.xlsx")
-    assert (done.returncode, done.stderr.count("\n"), "damaged" in done.stderr) == (2, 1, True)
+    done = spc_command("fit", "x.xlsx", status=2)
+    assert (done.stderr.count("\n"), "damaged" in done.stderr) == (1, True)
 
 
 def test_other_words_on_standard_error_outlast_the_reading_of_a_workbook(capfd):

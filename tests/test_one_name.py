@@ -41,7 +41,7 @@ def test_a_pipe_takes_the_messages_that_the_service_takes(spc_command, write):
         {"value": 88, "manual": True, "heat": 24},
         {"value": 900, "manual": False, "target": None, "heat": 22},
     ]
-    done = spc_command("run", "loop.yaml", "-", "--follow", input="\n".join(map(json.dumps, messages)))
+    done = spc_command("run", "loop.yaml", "-", "--follow", stdin="\n".join(map(json.dumps, messages)))
     answers = [json.loads(line) for line in done.stdout.splitlines()]
     heat = spc.Input("heat", spc.Plant(0.5), initial=20)
     loop = spc.Loop(IMA, controller=MMSE(), plant=spc.Plant(2), target=80, feed_forward=[heat])
@@ -73,8 +73,7 @@ def test_fit_takes_a_column_of_targets(spc_command, tmp_path):
 )
 def test_a_target_that_is_neither_is_refused(spc_command, tmp_path, target, message):
     hourly(value=IMA.sample(100, seed=1), sp=80).to_csv(tmp_path / "log.csv")
-    done = spc_command("fit", "log.csv", "--value", "value", "--target", target)
-    assert (done.returncode, message in done.stderr) == (2, True)
+    assert message in spc_command("fit", "log.csv", "--value", "value", "--target", target, status=2).stderr
 
 
 def test_a_wait_in_days_needs_no_interval_where_the_dates_tell_the_pace(spc_command, tmp_path):

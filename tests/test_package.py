@@ -40,8 +40,10 @@ def test_every_class_with_a_pxd_is_a_c_type(source):
     names = re.findall(r"^class (\w+)", source.read_text(), re.MULTILINE)
     # A family's model stands beside its filter and its sampler, and does nothing at each reading.
     names = [name for name in names if not issubclass(getattr(module, name), Model)]
-    assert names
+    functions = re.findall(r"^cpdef \w+ (\w+)", source.with_suffix(".pxd").read_text(), re.MULTILINE)
+    assert names or functions
     assert not module.__file__.endswith(".py")
+    assert all(name in module.__pyx_capi__ for name in functions)
     for name in names:
         # Cython ignores a .pxd silently. What it then makes is an ordinary class, which takes new attributes.
         with pytest.raises(TypeError, match="immutable type"):

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from spc.cli.job import Job
-from spc.files.batch import Source
+from spc.report.axis import Axis
 from spc.report.drawing import COLUMNS, extremes
 from spc.report.history import joined
 from spc.report.run_figure import RunFigure
@@ -67,7 +67,7 @@ def test_the_figure_shows_the_runs_own_numbers(report):
     _, job = report(LOOP, "\n".join(["10"] * 30 + ["15"] * 5))
     history = joined(job.history)
     readings, shewhart, ewma, *_, setting = (
-        RunFigure(history, job.tally, Source("data.csv"), True).draw().axes
+        RunFigure(history, job.loop, [], Axis(history.numbers, "reading"), None, True).draw().axes
     )
     drawn = {line.get_label(): line.get_xydata() for line in readings.lines}
     assert set(drawn) == {"left alone", "adjusted", "prediction", "target", "alarm"}

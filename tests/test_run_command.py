@@ -56,6 +56,7 @@ def test_every_output_holds_the_table_that_python_gives(spc_command, write, tmp_
     )
     lines = pd.DataFrame([json.loads(line, parse_constant=pytest.fail) for line in piped.splitlines()])
     assert lines.pop("alarms").tolist() == [["ewma"] * alarm for alarm in expected["alarm"]]
+    assert lines.pop("wild").tolist() == (expected["z"].abs() > 10).tolist()
     assert_frame_equal(lines, expected, check_dtype=False, check_exact=True)
     assert_frame_equal(table_in(tmp_path / "out.csv"), expected, check_dtype=False, rtol=1e-12)
 

@@ -1,6 +1,5 @@
 """Targets, modes and measured inputs in every form, each against the result of one clean file."""
 
-import inspect
 import io
 import json
 from dataclasses import replace
@@ -135,7 +134,7 @@ def test_columns_by_number(read):
 
 def test_only_named_columns_are_read(read):
     content = "x,target,manual\n1.5,2,auto\n2.5,2,odd\n"
-    lines = '{"value": 1, "target": 2, "manual": true}'
+    lines = '{"value": 1, "setpoint": 2, "mode": true, "target": null}'
     for batch in (read(content, value="x"), *piped(content, value="x")[0], *piped(lines)[0]):
         assert batch.target is batch.manual is batch.measured is None
 
@@ -235,7 +234,6 @@ def test_refusals_in_a_pipe(content, target, message):
         piped(content, value="x", target=target)
 
 
-def test_the_keys_belong_to_a_config_alone(write):
+def test_a_config_names_them_by_name_or_number(write):
     config = read_config(write("loop.yaml", "model: {}\ninput: {target: sp, manual: 4}\ncontroller: mmse"))
     assert (config.layout.target, config.layout.manual) == ("sp", "4")
-    assert not {"target", "manual"} & set(inspect.signature(spc.read).parameters)

@@ -124,7 +124,7 @@ class TestWithoutSpark:
         values[11] = -9999
         lines = [json.dumps({"time": int(t), "value": v}) for t, v in zip(times, values, strict=True)]
         answers = spc_command("run", config, "-", stdin="\n".join(lines)).stdout.splitlines()
-        expected = pd.DataFrame(map(json.loads, answers)).drop(columns=["time", "alarms"])
+        expected = pd.DataFrame(map(json.loads, answers)).drop(columns=["time", "alarms", "wild"])
         query = Query(config)
         table = pd.concat([query.send(times[:19], values[:19]), query.send(times[19:], values[19:])])
         assert_same(table, expected)

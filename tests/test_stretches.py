@@ -8,6 +8,7 @@ import tempfile
 from datetime import datetime, timedelta
 
 import numpy as np
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 

@@ -16,7 +16,7 @@ def coming_times(index: "pd.Index[Any]", steps: int) -> "pd.Index[Any] | None":
     """None unless the index rises in even steps, and its type can hold so many more."""
     import pandas as pd
 
-    if isinstance(index, pd.RangeIndex) and index.step == 1 and index.name is None:
+    if isinstance(index, pd.RangeIndex) and (index.start, index.step, index.name) == (0, 1, None):
         return None  # pandas' own numbers of the rows
     if not (index.is_monotonic_increasing and index.is_unique):
         return None
