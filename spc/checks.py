@@ -24,6 +24,8 @@ def number(
     below: float = math.inf,
     at_most: float = LARGEST,
 ) -> float:
+    if type(value) is float and above < value < below and at_least <= value <= at_most:
+        return value  # without wording the rules, which takes ten times as long
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise refusal(key, "be a number", value)
     exact: Any = value if isinstance(value, int) else float(value)  # a huge int has no float

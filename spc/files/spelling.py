@@ -6,6 +6,7 @@ from datetime import timedelta
 from typing import NamedTuple, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spc.files.arrays import Flags, Wholes
 from spc.files.times import EPOCH
@@ -14,6 +15,8 @@ from spc.readings import Floats
 FULL = len("2024-03-12 23:00:00.000000")
 FEW = 20  # times, which are quicker to spell one by one
 
+# The places in the ISO form that follow the minute, with the microseconds that each counts.
+_DIGITS = dict(zip((17, 18, *range(20, FULL)), (10**power for power in range(7, -1, -1)), strict=True))
 _DATE = re.compile(r"(\d{4}-\d\d(?:-\d\d)?(?:([T ])[\d:.]+)?)(Z|([-+])(\d\d):?(\d\d):?(\d\d)?)?")
 _CLOCK = re.compile(r"([01]\d|2[0-3]):\d\d(:\d\d(\.\d{1,6})?)?")
 _NUMBER = re.compile(r"[-+]?\d+(?:\.(\d+))?")
@@ -43,10 +46,22 @@ class Style(NamedTuple):
             return list(map(self.spell, seconds.tolist()))
         part, whole = np.modf(seconds + self.offset)
         micro = whole.astype(np.int64) * 1_000_000 + np.rint(part * 1e6).astype(np.int64)
-        letters = micro.view("M8[us]").astype(f"S{FULL}").view(np.uint8).reshape(-1, FULL)
+        letters = _iso_letters(micro, self.stop)
         letters[:, len("2024-03-12")] = ord(self.separator)
         ends = np.tile(np.frombuffer(f"{self.zone}\n".encode(), np.uint8), (len(letters), 1))
         return np.hstack([letters[:, self.start : self.stop], ends]).tobytes().decode().splitlines()
+
+
+def _iso_letters(micro: Wholes, stop: int) -> NDArray[np.uint8]:
+    """A row for each time, right up to `stop`. NumPy spells slowly, so it gets each minute only once."""
+    minutes, rest = np.divmod(micro, 60_000_000)
+    starts = np.flatnonzero(np.diff(minutes, prepend=minutes[0] - 1))
+    spelt = (minutes[starts] * 60_000_000).view("M8[us]").astype(f"S{FULL}")
+    letters = np.repeat(spelt, np.diff(starts, append=len(micro))).view(np.uint8).reshape(-1, FULL)
+    for place, unit in _DIGITS.items():
+        if place < stop:
+            letters[:, place] = rest // unit % 10 + ord("0")
+    return letters
 
 
 def style_of(text: str) -> Style:

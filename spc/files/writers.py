@@ -2,6 +2,8 @@
 
 import csv
 import json
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import TextIO
 
 import numpy as np
@@ -11,7 +13,7 @@ from spc.files.batch import Batch
 from spc.files.row_text import Column, csv_rows, json_rows
 from spc.files.stream import Skipped
 
-ROWS_AT_ONCE = 5000
+ROWS_AT_ONCE = 20_000
 
 
 class Writer:
@@ -19,21 +21,25 @@ class Writer:
         self.file = file
 
     def write(self, batch: Batch, trace: Trace) -> None:
-        for start in range(0, len(trace), ROWS_AT_ONCE):
-            self._write(batch, trace, slice(start, start + ROWS_AT_ONCE))
+        starts = range(0, len(trace), ROWS_AT_ONCE)
+        texts = (self._text(batch, trace, slice(start, start + ROWS_AT_ONCE)) for start in starts)
+        if len(starts) > 1:
+            _write_meanwhile(self.file, texts)
+        else:
+            self.file.writelines(texts)
         self.file.flush()
 
     def skip(self, skipped: Skipped) -> None:
         """A piped line that was not used."""
 
-    def _write(self, batch: Batch, trace: Trace, rows: slice) -> None:
+    def _text(self, batch: Batch, trace: Trace, rows: slice) -> str:
         raise NotImplementedError
 
 
 class CsvWriter(Writer):
     timed: bool | None = None  # settled by the first rows
 
-    def _write(self, batch: Batch, trace: Trace, rows: slice) -> None:
+    def _text(self, batch: Batch, trace: Trace, rows: slice) -> str:
         columns = trace.columns()
         if self.timed is None:
             self.timed = batch.times is not None
@@ -42,11 +48,11 @@ class CsvWriter(Writer):
         cells: list[Column] = [column[rows] for column in columns.values()]
         if self.timed and batch.times is not None:
             cells.insert(0, batch.times[rows])  # as `Clock` spells them: no separator, quote or formula
-        self.file.write(csv_rows(cells))
+        return csv_rows(cells)
 
 
 class JsonWriter(Writer):
-    def _write(self, batch: Batch, trace: Trace, rows: slice) -> None:
+    def _text(self, batch: Batch, trace: Trace, rows: slice) -> str:
         cells: dict[str, Column] = {}
         if batch.times is not None:
             cells["time"] = list(map(json_time, batch.times[rows]))
@@ -54,11 +60,21 @@ class JsonWriter(Writer):
             cells[name] = column[rows]
             if name == "alarm":
                 cells["alarms"], cells["wild"] = _alarm_lists(trace, rows), trace.flags[1, rows] != 0
-        self.file.write(json_rows(cells))
+        return json_rows(cells)
 
     def skip(self, skipped: Skipped) -> None:
         self.file.write(json.dumps({"skipped": f"line {skipped.line}: {skipped.reason}"}) + "\n")
         self.file.flush()
+
+
+def _write_meanwhile(file: TextIO, texts: Iterator[str]) -> None:
+    """Each while the next is made: the system takes nearly as long to store a table as we do to spell it."""
+    with ThreadPoolExecutor(1) as thread:
+        writing = thread.submit(file.write, next(texts))
+        for text in texts:
+            writing.result()
+            writing = thread.submit(file.write, text)
+        writing.result()
 
 
 def _alarm_lists(trace: Trace, rows: slice) -> list[str]:
