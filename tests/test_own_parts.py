@@ -206,3 +206,23 @@ def test_a_careless_subclass_of_a_built_in_fails_or_works_but_never_misleads():
     loop = spc.Loop(spc.ARIMA(sigma=11), [Unattached()])
     loop.run([0, 55])
     assert loop.episodes[0].size == pytest.approx(55)
+
+
+def test_a_loop_that_skips_its_constructor_fails_at_every_call():
+    class Hollow(spc.Loop):
+        def __init__(self):
+            pass
+
+    calls = [
+        lambda loop: loop.update(1.0),
+        lambda loop: loop.run([1.0]),
+        lambda loop: loop.replay([1.0]),
+        lambda loop: loop.skip(1),
+        lambda loop: loop.forecast(1),
+        lambda loop: loop.state(),
+        lambda loop: loop.restore(spc.Loop(spc.ARIMA()).state()),
+        lambda loop: setattr(loop, "target", 1.0),
+    ]
+    for call in calls:
+        with pytest.raises((TypeError, AttributeError)):
+            call(Hollow())
