@@ -13,7 +13,7 @@ PARTS = {
     "fit": ["fit_speed"],
     "read": ["read_speed"],
     "command": ["command_speed"],
-    "limits": ["limit_speed", "machine_temperature"],
+    "limits": ["limit_speed", "machine_temperature", "diagnosis_accuracy"],
     "study": ["study_speed"],
     "service": ["service_speed"],
 }

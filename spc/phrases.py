@@ -42,6 +42,11 @@ def chance(p_value: float) -> str:
     return "<0.001" if p_value < 0.001 else f"{p_value:.3f}"
 
 
+def printable(text: str) -> str:
+    """With a space for each character that would break a line or steer a terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def short_time(time: str) -> str:
     """The time on the plant's clock, without an offset or seconds of 0."""
     return re.sub(r"(\d{4}-\d\d-\d\d).(\d\d:\d\d)(?::00(?:\.0+)?|(:[\d.]+))?(?:[-+Z].*)?$", r"\1 \2\3", time)

@@ -12,7 +12,7 @@ from spc.charts.points import points_of
 from spc.charts.subgroups import Subgroups, subgroups_of
 from spc.core.monitor import Monitor
 from spc.core.wiring import instance, type_name
-from spc.phrases import Shown, Text, short_time
+from spc.phrases import Shown, Text, printable, short_time
 from spc.readings import Floats
 
 if TYPE_CHECKING:
@@ -145,8 +145,7 @@ class Chart(Shown):
         return np.insert(self._columns["z"][: self.baseline], breaks[breaks < self.baseline], np.nan)
 
     def _label(self, place: int) -> str:
-        text = short_time(str(self._groups.labels[place]))
-        return "".join(letter if letter.isprintable() else " " for letter in text)[:60]
+        return printable(short_time(str(self._groups.labels[place])))[:60]
 
     def __repr__(self) -> str:
         return chart_text(self)

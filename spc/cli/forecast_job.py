@@ -45,10 +45,6 @@ class ForecastJob(Job):
             if page:
                 from spc.report.forecast_page import forecast_page
 
-                page.write(
-                    forecast_page(
-                        forecasts, self.loop, self.loop.name or self.config.path.stem, self.warnings
-                    )
-                )
+                page.write(forecast_page(forecasts, self.loop, self.config.name, self.warnings))
         if self.output != "-":
             click.echo(forecasts.text())

@@ -16,7 +16,7 @@ from spc import checks
 from spc.errors import InputError, refusal
 from spc.files.arrays import Wholes
 from spc.files.batch import Batch, Source, held_on
-from spc.files.layout import Layout
+from spc.files.layout import MONTH, Layout
 from spc.files.modes import AUTOMATIC, MANUAL
 from spc.files.options import as_arguments, with_options
 from spc.files.table import read_table
@@ -25,8 +25,6 @@ from spc.phrases import counted
 from spc.readings import Floats, without_sentinels
 
 MAX_GAP_ROWS = 5_000_000  # or ten for each row of the file, if that is more
-
-_MONTH = 365.25 / 12 * DAY
 
 
 def read(
@@ -143,11 +141,11 @@ def _stepped(seconds: Floats, steps: Wholes, source: Source) -> Floats:
     """So many intervals later. Months and years follow the calendar."""
     assert source.interval
     length = source.interval.length
-    months = round(length / _MONTH)
+    months = round(length / MONTH)
     if (
         source.time_kind not in ("date", "zoned")
         or not months
-        or abs(length / _MONTH - months) > 0.02 * months
+        or abs(length / MONTH - months) > 0.02 * months
     ):
         return seconds + steps * length
     local = seconds + source.offset

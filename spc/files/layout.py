@@ -10,6 +10,7 @@ from spc import checks
 from spc.errors import did_you_mean, refusal
 
 ORDERS = ("day-first", "month-first")
+MONTH = 365.25 / 12 * 86_400  # seconds
 
 _SECONDS = {
     ("ms", "millisecond"): 0.001,
@@ -18,7 +19,7 @@ _SECONDS = {
     ("h", "hr", "hour"): 3600,
     ("d", "day"): 86_400,
     ("w", "week"): 7 * 86_400,
-    ("mo", "month"): 365.25 / 12 * 86_400,
+    ("mo", "month"): MONTH,
     ("y", "year"): 365.25 * 86_400,
 }
 _ROLES = {"applied": "applied setting", "manual": "manual mode", "feed_forward": "measured input"}

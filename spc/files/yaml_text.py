@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Mapping
 
 from spc.files.document import Entry
+from spc.phrases import printable
 
 _PLAIN = re.compile(
     r"(?!(?i:null|none|true|false|yes|no|on|off|y|n)$)([A-Za-z_][\w./-]*|\d+[a-z]+)", re.ASCII
@@ -13,8 +14,7 @@ _PLAIN = re.compile(
 
 
 def comment(text: str) -> str:
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return textwrap.fill(printable, 110, initial_indent="# ", subsequent_indent="# ")
+    return textwrap.fill(printable(text), 110, initial_indent="# ", subsequent_indent="# ")
 
 
 def spelt(value: object) -> str:

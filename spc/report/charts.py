@@ -13,7 +13,7 @@ RANGE_TO_SIGMA = 1.128  # the mean range of two standard normal readings
 
 
 @dataclass(frozen=True)
-class Chart:
+class ThreeSigmas:
     points: Floats
     centre: float
     reach: float  # from the centre to a limit
@@ -26,15 +26,15 @@ class Chart:
         return f"{int(self.flagged.sum()):,} of {int(np.isfinite(self.points).sum()):,}"
 
 
-def individuals_chart(fit: Fit) -> Chart:
+def individuals_chart(fit: Fit) -> ThreeSigmas:
     """Three sigmas either side of the mean, with sigma from the moving range."""
     present = fit._values[np.abs(fit._values) <= 1e100]
     sigma = np.abs(np.diff(present)).mean() / RANGE_TO_SIGMA
-    return Chart(fit._values, float(present.mean()), 3 * float(sigma))
+    return ThreeSigmas(fit._values, float(present.mean()), 3 * float(sigma))
 
 
-def residual_chart(fit: Fit) -> Chart:
-    return Chart(fit._every_z, 0, 3)
+def residual_chart(fit: Fit) -> ThreeSigmas:
+    return ThreeSigmas(fit._every_z, 0, 3)
 
 
 def chart_fact(fit: Fit) -> tuple[str, str]:

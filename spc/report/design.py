@@ -17,7 +17,7 @@ TOGETHER = "any of them"
 class DesignSummary:
     def __init__(self, config: Config) -> None:
         self.config, self.loop = config, config.loop
-        self.title = self.loop.name or config.path.stem
+        self.title = config.name
         self.design = design_of(self.loop)
         unknown = isinstance(self.loop.controller, Resting) and self.loop.plant is None  # a test for the gain
         self.adjustment: Adjustment | None = None

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from spc.phrases import printable
 from spc.readings import Floats
 
 # Blue, orange and vermilion stay apart for eyes that cannot tell red from green.
@@ -166,5 +167,5 @@ def draw_legend(axes: Axes) -> None:
 
 
 def as_title(name: str) -> str:
-    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    name = printable(name)
     return name if len(name) <= 50 else name[:49] + "\N{HORIZONTAL ELLIPSIS}"

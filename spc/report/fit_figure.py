@@ -9,7 +9,7 @@ from spc.fitting.correlations import autocorrelations, chance_variances
 from spc.fitting.findings import KIND_NAMES
 from spc.fitting.result import Fit
 from spc.report.axis import Axis, index_axis
-from spc.report.charts import Chart, individuals_chart, residual_chart
+from spc.report.charts import ThreeSigmas, individuals_chart, residual_chart
 from spc.report.drawing import (
     ALARM,
     BLUE,
@@ -69,7 +69,7 @@ def _dots(count: int) -> dict[str, object]:
     return {"marker": ".", "markersize": 3 if count <= 400 else 0.8}  # a reading between gaps has no line
 
 
-def _chart(axes: Axes, chart: Chart, axis: Axis, title: str, of_readings: bool) -> None:
+def _chart(axes: Axes, chart: ThreeSigmas, axis: Axis, title: str, of_readings: bool) -> None:
     limits = chart.centre + chart.reach * np.array([-1.0, 1.0])
     shown = chart.points[within_reach(chart.points, 0)] if of_readings else np.clip(chart.points, -8, 8)
     set_range(axes, shown, limits)

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from spc.files.batch import Source
+from spc.files.layout import MONTH
 from spc.files.times import DAY
 from spc.phrases import Table, aligned, amount, beside, counted, short_time
 from spc.report.history import History
-
-MONTH = 365.25 / 12 * DAY
 
 
 class Forecasts:

@@ -13,7 +13,7 @@ import numpy as np
 from spc.files.baseline import Baseline
 from spc.files.names import listed
 from spc.fitting.result import Fit
-from spc.phrases import WIDTH, aligned, amount, counted
+from spc.phrases import WIDTH, aligned, amount, counted, printable
 
 VERDICTS = ("wandering", "misfit", "stable")  # those that ask for action first
 MOST_WARNINGS = 20
@@ -101,7 +101,7 @@ def shared_warnings(fits: Sequence[TagFit]) -> list[str]:
 
 
 def _cells(fit: TagFit, row: Row) -> tuple[str, ...]:
-    tag = "".join(letter if letter.isprintable() else " " for letter in fit.tag)
+    tag = printable(fit.tag)
     if len(tag) > LONGEST_TAG:  # a path's end tells it from its neighbours
         tag = f"...{tag[3 - LONGEST_TAG :]}"
     cut = ">99%" if row.cut > 0.99 else f"{row.cut:.0%}"
