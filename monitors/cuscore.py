@@ -12,7 +12,7 @@ from spc.core.process import Process
 from spc.core.stand_in import linear_equivalent
 from spc.core.step import Step
 from spc.core.wiring import MAX_CELLS
-from spc.errors import InputError, refusal
+from spc.errors import refusal
 from spc.models.arima import ARIMA
 from spc.models.filter import Filter
 from spc.saved import Saved
@@ -100,12 +100,6 @@ class Cuscore(ErrorMonitor):
         return self._model
 
     def attach(self, process: Process) -> None:
-        below = type(self).__mro__[: type(self).__mro__.index(Cuscore)]
-        overridden = {name for subclass in below for name in vars(subclass)}
-        if "update" in overridden and "observe" not in overridden:
-            raise InputError(
-                f"{type(self).__name__} must override observe(step): a loop calls no Cuscore's update"
-            )
         model = linear_equivalent(process.model, "cuscore", "use shewhart with cusum or ewma")
         running = process._filter
         self._alone = not isinstance(running, Filter)

@@ -15,6 +15,9 @@ Reading = SupportsFloat | str | None
 
 # What historians write for a lost signal. Nothing else need be known to doubt these as a setting or a target.
 SENTINELS = (-999, -9999, -99999, -32767, -32768)
+# These too, of either sign, and all that is huge; but only what lies far from the other values is doubted.
+CODES = (*map(abs, SENTINELS), 999.25, 999.9, 999.99, 9999.9, 9999.99, 999999, 65535)
+HUGE = 1e20
 
 _LOCAL_NUMBER = re.compile(r"\s*+[-+]?[\d. ]*\d,[\d,.]+\s*")
 
@@ -55,9 +58,17 @@ def as_readings(values: Any, key: str) -> Floats:
     )
 
 
-def without_sentinels(values: Floats) -> Floats:
-    """Unless they are all that there is."""
-    real = np.where(np.isin(values, SENTINELS), np.nan, values)
+def is_coded(values: Floats, near: Floats | float) -> NDArray[np.bool_]:
+    """Which look like a historian's mark, where each should be about as large as `near`."""
+    sizes = np.abs(values)
+    with np.errstate(over="ignore", invalid="ignore"):
+        apart = ~(np.abs(values - near) <= sizes / 2)
+    return np.isin(values, SENTINELS) | (apart & (np.isin(sizes, CODES) | (sizes >= HUGE)))
+
+
+def without_sentinels(values: Floats, readings: Floats | None = None) -> Floats:
+    """Unless they are all that there is. Targets are also judged by the `readings` that they are for."""
+    real = np.where(is_coded(values, values if readings is None else readings), np.nan, values)
     return real if np.isfinite(real).any() else values
 
 

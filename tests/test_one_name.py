@@ -102,3 +102,63 @@ def test_a_chart_of_part_of_a_file_is_that_of_those_rows(
     assert (len(result["table"]), result["table"][0]["at"]) == (48, first)
     lines = spc_command("chart", "x.csv", *options).stdout.splitlines()
     assert ["Missing", "1"] in [line.split() for line in lines]
+
+
+def test_a_chart_of_a_part_keeps_the_files_subgroups(spc_command, tmp_path):
+    readings = IMA.sample(100, seed=1).round(3)
+    pd.Series(readings, name="x").to_csv(tmp_path / "x.csv", index=False)
+    done = spc_command("chart", "x.csv", "--size", 5, "--from", 23, "--to", 80, "--json")
+    first, second, *_, last = json.loads(done.stdout)["table"]
+    assert [(each["at"], each["size"]) for each in (first, second, last)] == [("5", 3), ("6", 5), ("16", 5)]
+    assert second["value"] == pytest.approx(readings[25:30].mean())
+    assert "the first subgroup has 3 rows" in done.stderr
+    assert "subgroups from 5 to 20" in spc_command("chart", "x.csv", "--size", 5, "--from", 23).stdout
+
+
+def test_a_shutdown_or_a_mistyped_year_does_not_change_the_pace(spc_command, tmp_path):
+    table = hourly(value=IMA.sample(400, seed=1))
+    table.index += pd.to_timedelta([-3650, *[0] * 199, *[200] * 200], "D")
+    table.to_csv(tmp_path / "x.csv")
+    spc_command("fit", "x.csv", "--interval", "none", "--false-alarms", "30d", "-o", "loop.yaml")
+    assert spc.load(tmp_path / "loop.yaml").false_alarms == pytest.approx(30 * 24)
+
+
+@pytest.mark.parametrize(("target", "note"), [("sp", "give --applied"), ("3", "far from the readings")])
+def test_a_target_that_may_mislead_gets_a_note(spc_command, tmp_path, target, note):
+    targets = np.repeat([80, 83], 100)
+    hourly(value=targets + spc.ARIMA().sample(200, seed=1), sp=targets).to_csv(tmp_path / "x.csv")
+    done = spc_command("fit", "x.csv", "--value", "value", "--target", target, "--order", "0,1,1", "--json")
+    assert any(note in each for each in json.loads(done.stdout)["warnings"])
+
+
+def piped(spc_command, messages, *options):
+    done = spc_command("run", "loop.yaml", "-", *options, stdin="\n".join(map(json.dumps, messages)))
+    return [json.loads(line) for line in done.stdout.splitlines()], done.stderr
+
+
+def test_readings_without_a_time_fill_the_gap_that_they_stand_in(spc_command, write):
+    write("loop.yaml", "model: {d: 1, theta: [0.6], sigma: 1}\ninput: {interval: 1min}")
+    messages = [{"time": "2026-03-01 08:00", "value": 80}, {"value": 81}, {"value": 80}]
+    messages += [{"time": "2026-03-01 08:04", "value": 83}, {"time": "2026-03-01 08:06", "value": 82}]
+    expected = spc.Loop(IMA).run([80, 81, 80, None, 83, None, 82])["z"].dropna().tolist()
+    for options in ([], ["--state", "x.db"]):
+        assert [each["z"] for each in piped(spc_command, messages, *options)[0][1:]] == expected
+
+
+def test_a_pipe_heeds_quality_and_names_an_unknown_input(spc_command, write):
+    write("loop.yaml", "model: {mean: 80, sigma: 1}\nfeed_forward: [{name: heat, plant: {gain: 1}}]")
+    extras = [{"quality": "Good"}, {"quality": "Bad"}, {"status": "Uncertain"}, {"note": "bad weather"}]
+    answers, _ = piped(spc_command, [{"value": 81, **each} for each in (*extras, {"inputs": {"haet": 1}})])
+    assert [each["value"] for each in answers[:4]] == [81, None, None, 81]
+    assert "did you mean 'heat'" in answers[4]["skipped"]
+
+
+@pytest.mark.parametrize("code", [-9999, 9999, 32767, 65535, 1e30, 3.4028235e38])
+def test_a_code_is_no_target_unless_the_readings_are_of_its_size(spc_command, write, code):
+    write("loop.yaml", STEERED)
+    answers, warnings = piped(spc_command, [{"value": 84, "target": code}, {"value": -9999}], "--follow")
+    assert answers[0]["adjustment"] == -2
+    assert "targets look like sentinels" in warnings
+    assert "readings of -9999 look like a sentinel" in warnings
+    if 0 < code < 1e6:
+        assert piped(spc_command, [{"value": code - 10, "target": code}], "--follow")[0][0]["adjustment"] == 5

@@ -226,3 +226,44 @@ def test_a_loop_that_skips_its_constructor_fails_at_every_call():
     for call in calls:
         with pytest.raises((TypeError, AttributeError)):
             call(Hollow())
+
+
+@pytest.mark.parametrize("name", spc.monitors.__all__)
+def test_an_update_of_a_subclass_is_called_or_refused(name):
+    own = type("Own", (getattr(spc.monitors, name),), {"update": lambda self, z: 1, "__module__": __name__})
+    if name in ("Cuscore", "Limits", "Stuck"):
+        with pytest.raises(spc.InputError, match="must override observe"):
+            spc.Loop(spc.ARIMA(), [own()])
+    else:
+        assert spc.Loop(spc.ARIMA(), [own()]).update(0.0).alarms == ("own",)
+
+
+@pytest.mark.parametrize("name", ["Stuck", "ThetaCuscore", "Limits"])
+def test_an_empty_subclass_diagnoses_as_its_base_does(name):
+    base = getattr(spc.monitors, name)
+    readings = [*spc.ARIMA(d=1, theta=[0.2]).sample(200, seed=1), *[0.0] * 40]
+    loops = [
+        spc.Loop(IMA, [kind(name="x")]) for kind in (base, type("Own", (base,), {"__module__": __name__}))
+    ]
+    for loop in loops:
+        loop.run(readings)
+    assert repr(loops[1].episodes) == repr(loops[0].episodes) != "()"
+
+
+class Slotted(spc.Monitor):
+    __slots__ = ("seen", "unset")
+
+    def __init__(self):
+        super().__init__()
+        self.seen = 0
+
+    def update(self, z):
+        self.seen += 1
+        return 0
+
+
+def test_memory_in_slots_is_saved_too():
+    loop, twin = (spc.Loop(spc.ARIMA(), [Slotted()]) for _ in range(2))
+    loop.run([1.0, 2.0, 3.0])
+    twin.restore(loop.state())
+    assert twin.monitors[0].seen == pickle.loads(pickle.dumps(loop)).monitors[0].seen == 3

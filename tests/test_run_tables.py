@@ -79,3 +79,36 @@ def test_the_picture_has_each_monitor_with_its_limits_and_every_alarm(rows):
     if len(table) > 1:  # 3 sqrt(0.2 / 1.8) is 1
         assert [line.get_ydata()[-1] for line in figure.axes[2].lines[1:3]] == pytest.approx([-1, 1])
     assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_target_that_changed_is_drawn_only_from_its_column():
+    loop, targets = spc.Loop(MODEL, target=80), np.repeat([80.0, 85.0], 150)
+
+    def drawn(table):
+        return [
+            set(line.get_ydata()) for line in loop.plot(table).axes[0].lines if line.get_label() == "target"
+        ]
+
+    assert drawn(loop.run(upset())) == [{80}]
+    table = loop.run(upset(), target=targets)
+    assert (drawn(table), drawn(table.assign(target=targets))) == ([], [{80, 85}])
+
+
+@pytest.mark.parametrize(
+    ("index", "last"),
+    [
+        (pd.period_range("2026-01", periods=3, freq="M"), np.datetime64("2026-03-01")),
+        (pd.Index(pd.date_range("2026-01-01", periods=3).date), np.datetime64("2026-01-03")),
+        (pd.to_timedelta([8, 9, 10.5], "h"), 10.5),
+    ],
+)
+def test_other_kinds_of_time_stand_on_the_axis(index, last):
+    loop = spc.Loop(MODEL)
+    assert loop.plot(loop.run(pd.Series([1.0, 2, 3], index))).axes[0].lines[0].get_xdata()[-1] == last
+
+
+def test_episodes_that_the_loop_has_let_go_get_a_warning():
+    loop = spc.Loop(spc.ARIMA(), [Shewhart()], quiet=0)
+    assert len(loop.episode_table(loop.run([5.0, 0.0] * 1000))) == 1000
+    with pytest.warns(UserWarning, match="latest 1,000"):
+        loop.episode_table(loop.run([5.0, 0.0] * 1001))

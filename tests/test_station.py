@@ -466,6 +466,10 @@ def test_only_fresh_advice_on_a_reported_setting_may_be_sent(live):
 
     assert sent({}) == sent({"time": 7}) == sent({"time": time.time() - 1}) == (48, None)
     assert sent({"value": 80}) == (None, None)
+    for sentinel in (-9999, 32767, 1e15 * 1e15):  # a first reading, which no guard can judge
+        assert sent({"value": sentinel})[0] is None
+    assert "sentinel" in sent({"value": -9999})[1]
+    assert "sentinel" in sent({"value": 32767})[1]
     refusals = {
         "s old": [sent({"time": time.time() - 60}), sent({}, waited=11)],
         "missing": [sent({"value": None})],

@@ -84,6 +84,8 @@ def _labels(readings: Any, count: int, size: int = 1) -> "pd.Index[Any]":
 
 
 def _by_rows(readings: Any) -> Subgroups:
+    if {"time", "value"} <= set(getattr(readings, "columns", ())):
+        raise refusal("readings", "be numbers alone", list(readings.columns), "pick the column 'value'")
     table = as_table(list(readings) if getattr(readings, "ndim", 1) == 1 else readings, "readings", True)
     count, width = table.shape
     names = list(getattr(readings, "columns", range(width)))

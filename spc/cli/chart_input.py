@@ -53,14 +53,24 @@ def read_subgroups(
     if layout.subgroup is not None:
         assert batch.lines is not None
         return subgroups_of(readings, _labels(path, layout, names, batch.lines, source)), batch, source
-    groups = subgroups_of(readings, size=size)
-    if size > 1 and not batch.times:
-        groups.labels = pd.RangeIndex(1, len(groups.labels) + 1)
+    if size > 1:
+        return _by_size(readings, numbers, size, source), batch, source
+    groups = subgroups_of(readings)
     if batch.gaps is not None:
         groups.breaks = np.flatnonzero(batch.gaps)
-    if rest := len(readings) % size:
-        source.warnings.append(f"the last subgroup has {counted(rest, 'row')}, not {size}")
     return groups, batch, source
+
+
+def _by_size(readings: "pd.Series[float]", numbers: Wholes, size: int, source: Source) -> Subgroups:
+    """Counted from the file's first row, wherever the part that is charted begins."""
+    groups = subgroups_of(readings, (numbers - 1) // size + 1)
+    sizes = np.bincount(groups.places)
+    if source.time_kind:
+        groups.labels = readings.index[np.cumsum(sizes) - sizes]
+    for which, rows in {"first": sizes[0], "last": sizes[-1]}.items():
+        if rows < size:
+            source.warnings.append(f"the {which} subgroup has {counted(int(rows), 'row')}, not {size}")
+    return groups
 
 
 def _read(path: Path, start: str | None, end: str | None, layout: Layout) -> tuple[Batch, Source, Wholes]:

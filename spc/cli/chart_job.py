@@ -59,6 +59,8 @@ def chart_file(
             raise InputError(f"--{error}" if error.key in ("spread", "baseline") else str(error)) from None
         capability = spec and Capability(chart, spec, LEVEL)
         facts = reading_facts(batch, source)
+        if options.start or options.end:
+            facts.append(("Part", f"the {groups.noun}s from {chart._label(0)} to {chart._label(-1)}"))
         if page_out:
             from spc.report.chart_page import chart_page
 

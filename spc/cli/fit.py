@@ -12,7 +12,8 @@ from spc.models.types import TYPES
 _ONE_TAG = {
     "value": "--all takes every tag",
     "report": "a report is of one tag",
-    **dict.fromkeys(("applied", "delay", "plant_order", "target"), "each loop has a plant of its own"),
+    **dict.fromkeys(("applied", "delay", "plant_order"), "each loop has a plant of its own"),
+    "target": "each tag has a target of its own",
 }
 
 

@@ -15,27 +15,24 @@ import click
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from spc import checks
-from spc.cli.fit_limits import Limiting, LimitOptions
+from spc.cli.fit_limits import Limiting, LimitOptions, mean_interval
 from spc.cli.fit_plant import harris_facts, harris_indices
+from spc.cli.fit_target import aim_of, target_from
 from spc.cli.outputs import output_file
 from spc.cli.reading import with_given
 from spc.errors import InputError, brief, refusal
 from spc.files.baseline import Baseline
-from spc.files.batch import Batch, Source, held_on
+from spc.files.batch import Batch, Source
 from spc.files.draft import draft_config
-from spc.files.layout import Interval, Layout
-from spc.files.numbers import is_number
+from spc.files.layout import Layout
 from spc.files.options import input_section
 from spc.files.output import whole_file
 from spc.files.table import read_table
-from spc.files.words import means_missing
 from spc.fitting.fit import fit
 from spc.fitting.intervention import SHAPES, Intervention
 from spc.fitting.result import Fit
 from spc.fitting.summary import fit_text
-from spc.phrases import amount, counted, short_time
-from spc.readings import Floats, without_sentinels
+from spc.phrases import counted, short_time
 from spc.report.charts import chart_fact
 from spc.report.json_text import json_text
 from spc.report.source import reading_facts
@@ -123,17 +120,6 @@ def _wholes(option: str, text: str | None, example: str, exactly: bool = True) -
     return [int(part) for part in parts]
 
 
-def _target(text: str | None) -> tuple[float | None, str | None]:
-    """A number, or else the name of a column."""
-    if text is None or not (is_number(text) or means_missing(text)):
-        return None, text
-    try:
-        number = float(text)
-    except ValueError:
-        raise refusal("--target", "be a plain number such as 80.5, or a column's name", text) from None
-    return checks.number("--target", number), None
-
-
 def _intervention(event: str, baseline: Baseline) -> Intervention:
     shape, _, time = event.partition("@")
     if shape not in SHAPES or not time:
@@ -156,7 +142,7 @@ class Outcome:
         target: float | None = None,
     ) -> None:
         batch, source, data = baseline.batch, baseline.source, Path(baseline.source.name)
-        limiting = Limiting(limits, layout.interval or source.interval or _mean_interval(batch, source))
+        limiting = Limiting(limits, layout.interval or source.interval or mean_interval(batch, source))
         _use_one_thread()
         self.baseline, self.fit = baseline, options.fit(baseline)
         try:
@@ -164,19 +150,15 @@ class Outcome:
         except InputError as error:
             raise InputError(f"the estimate is {self.fit.model!r}, but {error}") from None
         self.watching = limiting.watching(self.fit)
-        self.notes = self.watching.found.warnings if self.watching.found else ()
-        self.around = "the mean" if target is None else amount(target, 6)
-        aims: float | Floats | None = target
-        if batch.target is not None:
-            logged = held_on(without_sentinels(batch.target), np.nan)
-            self.around, aims, target = "each row's target", baseline.spread(logged), float(logged[-1])
-        self.indices = harris_indices(self.fit, aims)
+        self.aim = aim = aim_of(baseline, target)
+        self.notes = (*(self.watching.found.warnings if self.watching.found else ()), *aim.notes)
+        self.indices = harris_indices(self.fit, aim.by_reading)
         column = None if str(source.column).lower() == "value" else source.column
         self.name = "".join(filter(str.isprintable, column or data.stem)).strip()[:200] or "loop"
         level = float(np.nanquantile(baseline.values, 0.5, method="lower"))
         origin, section = f"{brief(data.name)}: {_origin(baseline)}", input_section(layout, source)
         self.config = draft_config(
-            self.fit, self.name, origin, section, level, self.watching, target, batch.applied
+            self.fit, self.name, origin, section, level, self.watching, aim.latest, batch.applied
         )
 
     def facts(self) -> list[tuple[str, str]]:
@@ -186,7 +168,7 @@ class Outcome:
             *[("Baseline", _origin(baseline))] * (not baseline.window.is_whole),
             chart_fact(self.fit),
             *([("Limits", f"{found._listed()}: {self.watching.promise()}")] if found else []),
-            *harris_facts(self.indices, self.around),
+            *harris_facts(self.indices, self.aim.in_words),
         ]
 
     def data(self) -> dict[str, Any]:
@@ -194,13 +176,6 @@ class Outcome:
 
         warnings = [*self.notes, *self.baseline.source.warnings]
         return fit_data(self.fit, self.baseline, self.watching.found, warnings, self.indices)
-
-
-def _mean_interval(batch: Batch, source: Source) -> Interval | None:
-    """Where each row is one step, dates still tell how many come in a day."""
-    if batch.seconds is None or source.time_kind not in ("date", "zoned") or not np.ptp(batch.seconds):
-        return None
-    return Interval(float(np.ptp(batch.seconds)) / (len(batch.seconds) - 1), timed=True)
 
 
 @cache
@@ -236,7 +211,7 @@ def fit_file(
     report: Path | None,
     as_json: bool,
 ) -> None:
-    target, column = _target(options.target)
+    target, column = target_from(options.target)
     layout = with_given(Layout(target=column), given)
     config_file = output_file(output, (".yaml", ".yml"), report, [data])
     require_file(data)

@@ -12,10 +12,12 @@ from spc.core.budget import KEY, covered
 from spc.core.loop import Loop
 from spc.core.monitor import Monitor
 from spc.errors import InputError
+from spc.files.batch import Batch, Source
 from spc.files.budget import budget_from
 from spc.files.config import monitors_from
 from spc.files.draft import Watching
 from spc.files.layout import Interval
+from spc.files.times import DAY
 from spc.fitting.marks import MISSING
 from spc.fitting.power import power_of, transformed
 from spc.fitting.result import Fit
@@ -23,6 +25,7 @@ from spc.fitting.result import Fit
 USUAL_MONITORS = "shewhart, {type: cuscore, fault: step}"
 NONLINEAR_MONITORS = "shewhart, cusum"
 USUAL_BUDGET = "500"
+SHUTDOWN = 7 * DAY
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,15 @@ class Limiting:
             for keys, before, after in zip(written, self.monitors, found.monitors, strict=True)
         ]
         return Watching(written, found, self.budget, self.interval)
+
+
+def mean_interval(batch: Batch, source: Source) -> Interval | None:
+    """Where each row is one step, dates still tell the pace: but for a shutdown, or a mistyped year."""
+    if batch.seconds is None or source.time_kind not in ("date", "zoned") or not np.ptp(batch.seconds):
+        return None
+    steps = np.diff(np.sort(batch.seconds))
+    usual = steps[steps <= max(SHUTDOWN, 10 * float(np.median(steps[steps > 0])))]
+    return Interval(float(usual.mean()), timed=True)
 
 
 def _natural_limits(fit: Fit, monitor: Monitor) -> dict[str, float]:

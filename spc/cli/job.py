@@ -19,7 +19,7 @@ from spc.errors import InputError
 from spc.files.batch import Batch, Source
 from spc.files.config import read_config
 from spc.files.output import whole_file
-from spc.files.sides import believed, doubt_settings, sides_of
+from spc.files.sides import believed, doubt_readings, doubt_settings, sides_of
 from spc.files.stream import Skipped, StreamReader, arrivals
 from spc.files.stretches import read_stretches
 from spc.files.writers import CsvWriter, JsonWriter, Writer
@@ -172,6 +172,7 @@ class Job:
                 self._warn("the recorded settings were ignored, since the config has no plant")
             if self.replaying or not (self.loop.plant or self.loop.controller):
                 batch.applied = None
+        doubt_readings(batch, self.layout, self._warn)
         doubt_settings(batch, self.loop, self._warn)
         applied = batch.applied
         if (

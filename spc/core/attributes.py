@@ -8,6 +8,8 @@ import copy
 from array import array
 from collections import deque
 from contextlib import suppress
+from functools import cache
+from types import MemberDescriptorType
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,13 @@ from spc.core import plain
 from spc.errors import InputError
 
 Attributes = dict[str, Any]
+
+
+@cache
+def slots_of(kind: type) -> tuple[str, ...]:
+    """The attributes that a class keeps outside its instances' dictionaries."""
+    owners = [vars(base) for base in kind.__mro__ if "__slots__" in vars(base)]
+    return tuple(key for own in owners for key, each in own.items() if isinstance(each, MemberDescriptorType))
 
 
 def encodable(attributes: Attributes) -> Attributes:

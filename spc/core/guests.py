@@ -6,11 +6,12 @@ from collections.abc import Callable
 from typing import Any
 
 from spc.core.controller import Controller
+from spc.core.diagnosis import Diagnosis
 from spc.core.monitor import Monitor
 from spc.core.part import LIMITS, Part, built_in_base
 from spc.core.process import Process
 from spc.core.step import Step
-from spc.errors import refusal
+from spc.errors import InputError, refusal
 
 
 class GuestMonitor(Monitor):
@@ -18,6 +19,12 @@ class GuestMonitor(Monitor):
         super().__init__(restart=bool(guest.restart))
         self.guest = guest
         self.sees_steps = type(guest).observe is not Monitor.observe
+        self._in_units = guest._in_units
+        kind, base = type(guest), built_in_base(type(guest))
+        if self.sees_steps and kind.observe is base.observe and kind.update is not base.update:
+            raise InputError(
+                f"{kind.__name__} must override observe(step): a loop calls no {base.__name__}'s update"
+            )
 
     def observe(self, step: Step) -> int:
         guest = self.guest
@@ -39,6 +46,9 @@ class GuestMonitor(Monitor):
 
     def reset(self) -> None:
         self.guest.reset()
+
+    def _finding(self) -> Diagnosis | None:
+        return self.guest._finding()
 
 
 class GuestController(Controller):

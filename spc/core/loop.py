@@ -133,6 +133,7 @@ class Loop(Kernel):
         listed = [wiring.attached(monitor, process) for monitor in listed]
         if false_alarms is not None:
             budget.keep(false_alarms, listed, stand_in(model))
+        self._retargeted = False  # whether a run or the user has set a target
         self._parts: list[Part] = [*listed, *([] if controller is None else [controller])]
         self._arguments: dict[str, Any] = {
             "model": model,
@@ -188,6 +189,7 @@ class Loop(Kernel):
     @target.setter
     def target(self, target: float) -> None:
         self._aim(checks.number("target", target))
+        self._retargeted = True
 
     @property
     def manual(self) -> bool:
@@ -252,11 +254,21 @@ class Loop(Kernel):
         return self._process._forecast(steps, level, self._advice)
 
     def episode_table(self, table: "pd.DataFrame") -> "pd.DataFrame":
-        """The `episodes` that have an alarm in the latest run's table, with their times from its index."""
+        """The `episodes` that have an alarm in the latest run's table, with their times from its index.
+
+        >>> import pandas as pd, spc
+        >>> loop = spc.Loop(spc.ARIMA(), [spc.monitors.Shewhart()])
+        >>> table = loop.run(pd.Series([0, 5, 0], pd.date_range("2026-03-01", periods=3)))
+        >>> loop.episode_table(table).loc[1, "start_time"]
+        Timestamp('2026-03-02 00:00:00')
+        """
         return tables.episode_table(self, table)
 
     def plot(self, table: "pd.DataFrame") -> "Figure":
-        """The readings, each monitor and the setting of a run's table, or of a slice of it."""
+        """The readings, each monitor and the setting of a run's table, or of a slice of it.
+
+        Columns named `target` and `applied` are drawn too, as in `loop.plot(table.assign(target=targets))`.
+        """
         from spc.report.table_figure import table_figure
 
         tables.require_own_table(self, table)
@@ -315,6 +327,7 @@ class Loop(Kernel):
     def _sides(self, readings: Any, count: int, target: Any, manual: Any, inputs: Any) -> Floats | None:
         if manual is not None:
             self._require_controller()
+        self._retargeted |= target is not None
         return sides_of(readings, count, self._inputs, target, manual, inputs)
 
     def _require_controller(self) -> Steering:

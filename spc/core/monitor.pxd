@@ -11,7 +11,7 @@ cdef class Monitor(Part):
     cdef public bint restart
     cdef public double statistic, lower_limit, upper_limit
     cdef bint _afresh, _built_in
-    cdef readonly bint _in_units
+    cdef public bint _in_units
 
     cdef int _take(self, double z) except? -2
     cpdef int observe(self, Step step) except? -2

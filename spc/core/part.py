@@ -93,7 +93,8 @@ class Part:
             return {}
         inherited = _own_attributes(built_in_base(type(self)))
         added = {key: value for key, value in getattr(self, "__dict__", {}).items() if key not in inherited}
-        return added | {key: getattr(self, key) for key in LIMITS if hasattr(self, key)}
+        kept_apart = (*LIMITS, *attributes.slots_of(cast(type, type(self))))
+        return added | {key: getattr(self, key) for key in kept_apart if hasattr(self, key)}
 
     def _inner(self) -> "dict[str, Part]":
         """Parts that a user's part is built from."""
@@ -101,7 +102,7 @@ class Part:
 
     def _set_added(self, added: dict[str, Any]) -> None:
         for key in self._added().keys() - added.keys() - set(LIMITS):
-            del vars(self)[key]
+            delattr(self, key)
         for key, value in added.items():
             setattr(self, key, value)
 

@@ -1,8 +1,10 @@
 """What a loop makes of a table that it returned."""
 
+import warnings
 from typing import TYPE_CHECKING, Any
 
 from spc.core.episode import Episode
+from spc.core.kernel import EPISODES_KEPT
 from spc.errors import InputError, brief, refusal
 
 if TYPE_CHECKING:
@@ -31,6 +33,10 @@ def episode_table(loop: "Loop", table: "pd.DataFrame") -> "pd.DataFrame":
     if before < 0 or not alarms[ends].all() or alarms[latest:].any():
         raise InputError(
             "table must have a row for each of the loop's latest readings, up to the last", "table"
+        )
+    if len(episodes) == EPISODES_KEPT and alarms[: max(episodes[0].start - before - 1, 0)].any():
+        warnings.warn(
+            f"a loop keeps only its latest {EPISODES_KEPT:,} episodes; run shorter parts", stacklevel=3
         )
     found = pd.DataFrame(
         [each._shown() for each in episodes],

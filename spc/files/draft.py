@@ -28,7 +28,7 @@ _ALONE = (
     "take its effect for faults."
 )
 _ADJUSTMENT = """\
-# To adjust, give the target, and say how far one unit of the setting moves the readings:
+# To adjust towards the target, say how far one unit of the setting moves the readings:
 # plant: {gain: 1.0}
 # controller: {type: mmse}
 """

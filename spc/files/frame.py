@@ -115,7 +115,7 @@ def _columns(batch: Batch, source: Source, layout: Layout) -> dict[str, Any]:
     if batch.applied is not None:
         columns["applied"] = batch.applied
     if batch.target is not None:
-        columns["target"] = held_on(without_sentinels(batch.target), np.nan)
+        columns["target"] = held_on(without_sentinels(batch.target, batch.values), np.nan)
     if batch.manual is not None:
         columns["manual"] = held_on(batch.manual, AUTOMATIC) == MANUAL
     if seconds is None:

@@ -8,8 +8,9 @@ from spc.errors import InputError, brief, did_you_mean
 from spc.files.columns import Columns, choose_columns
 from spc.files.heading import Heading
 from spc.files.layout import Layout, Side
-from spc.files.names import same_name
+from spc.files.names import matching, same_name
 from spc.files.numbers import Exact, is_number
+from spc.files.quality import bad_quality
 from spc.files.rows import (
     NONE,
     NUMBER_STARTS,
@@ -164,12 +165,16 @@ class LineParser:
         except (ValueError, RecursionError):
             raise LineError("it is not valid JSON") from None
         layout = self.layout
-        if layout.measured and isinstance(fields.get("inputs"), dict):
-            fields = fields["inputs"] | fields
+        if layout.measured and isinstance(inputs := fields.get("inputs"), dict):
+            if unknown := [name for name in inputs if not matching(name, layout.measured)]:
+                hint = did_you_mean(unknown[0], layout.measured)
+                raise LineError(f"its inputs have the unknown name {brief(unknown[0])}; {hint}")
+            fields = inputs | fields
         value = _field(fields, layout.value, "value")
         if value is None:
             name = layout.value or "value"
             raise LineError(f"it has no key {brief(name)}" + f"; {did_you_mean(name, fields)}" * bool(fields))
+        value = bad_quality(fields, layout.names) or value
         time = _field(fields, layout.time, "time", "timestamp") if layout.use_times else None
         sides = {}
         for side in self.sides:

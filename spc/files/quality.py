@@ -1,7 +1,7 @@
 """A historian's verdict on each reading: Good, Bad, Uncertain, or an OPC code."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -70,6 +70,16 @@ def doubtful_verdicts(name: str, verdicts: Collection[str]) -> list[str]:
     if any(verdict.lower().startswith("good") for verdict in filled):
         return [verdict for verdict in filled if verdict not in bad and not _GOOD.match(verdict)]
     return []
+
+
+def bad_quality(fields: Mapping[str, object], taken: Collection[str]) -> str | None:
+    """Of one JSON object, with no others to show what a code means: so only a word such as Bad counts."""
+    for key, verdict in fields.items():
+        if isinstance(verdict, str) and _BAD.match(verdict) and key not in taken:
+            found = _parts_of(key)
+            if found and not found["owner"]:
+                return f"quality {verdict}"
+    return None
 
 
 def _code(verdict: str) -> int | None:

@@ -9,8 +9,8 @@ from spc.core.loop import Loop
 from spc.core.sides import stacked
 from spc.errors import brief
 from spc.files.batch import Batch
-from spc.files.layout import Layout
-from spc.readings import SENTINELS, Floats
+from spc.files.layout import Layout, way_out
+from spc.readings import SENTINELS, Floats, is_coded
 
 FREE = Actuator()
 
@@ -19,11 +19,11 @@ def sides_of(batch: Batch, layout: Layout, loop: Loop, warn: Callable[[str], Non
     """Call it before the loop takes this batch."""
     if batch.target is not None:
         low, high = layout.valid or (-np.inf, np.inf)
-        absurd = (
-            (batch.target < low)
-            | (batch.target > high)
-            | (np.isin(batch.target, SENTINELS) & (not layout.valid))
-        )
+        absurd = (batch.target < low) | (batch.target > high)
+        if not layout.valid:
+            absurd = is_coded(
+                batch.target, np.where(np.isnan(batch.values), loop._process.target, batch.values)
+            )
         if absurd.any():
             warn("some targets look like sentinels or lie outside input.valid; the last one was held")
             batch.target = np.where(absurd, np.nan, batch.target)
@@ -51,6 +51,13 @@ def believed(applied: Floats, loop: Loop) -> Floats:
         return applied
     coded = np.isin(applied, SENTINELS) & (knob.min is None or applied < knob.min)
     return np.where(coded | (applied < least) | (applied > most), np.nan, applied)
+
+
+def doubt_readings(batch: Batch, layout: Layout, warn: Callable[[str], None]) -> None:
+    """Only the user knows the real range, so they are taken as they stand."""
+    low = batch.values[batch.values <= max(SENTINELS)]
+    if not layout.valid and len(low) and len(coded := low[np.isin(low, SENTINELS)]):
+        warn(f"readings of {coded[0]:g} look like a sentinel; to make them missing, give {way_out('valid')}")
 
 
 def doubt_settings(batch: Batch, loop: Loop, warn: Callable[[str], None]) -> None:

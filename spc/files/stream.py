@@ -78,6 +78,7 @@ class StreamReader:
         self.zone = ZoneInfo(layout.timezone) if layout.timezone else None
         self.latest = -math.inf  # of the local times, in UTC
         self.line = 0
+        self.untimed = 0  # readings since the last with a time, which fill as much of its gap
         self.started = False  # by a reading that is not missing
 
     def read(self, lines: list[str]) -> Iterator[Batch | Skipped]:
@@ -115,6 +116,7 @@ class StreamReader:
         if holds and math.isnan(self.setting):
             raise LineError("it has no applied setting, and none is known yet; give one, or actuator.initial")
         gap, time, seconds = (0, "", math.nan) if cells.time is None else self._place(cells.time)
+        gap, self.untimed = max(gap - self.untimed, 0), self.untimed + 1 if cells.time is None else 0
         if holds:
             applied = self.setting
             self.source.held += 1

@@ -7,6 +7,7 @@ import numpy as np
 
 from spc import checks
 from spc.core.plant import MAX_DELAY
+from spc.errors import refusal
 from spc.fitting import request
 from spc.fitting.choice import Choice, Wishes
 from spc.fitting.cleaning import without_spikes
@@ -92,6 +93,9 @@ def harris(readings: Iterable[float | None], target: float | None = None, delay:
     (2, 1.1)
     """
     delay = checks.whole("delay", delay, 0, MAX_DELAY)
+    if getattr(target, "ndim", 0):
+        advice = "for one that moves, give the readings less their targets, and a target of 0"
+        raise refusal("target", "be one number", target, advice)
     target = None if target is None else checks.number("target", target)
     given = request.checked_values(readings)
     purpose = "a Harris index" + f" at a delay of {delay:,}" * bool(delay)

@@ -7,13 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spc.errors import InputError, refusal
-from spc.readings import SENTINELS, Floats, as_readings, require_same_index
+from spc.readings import CODES, HUGE, Floats, as_readings, require_same_index
 
 Flags = NDArray[np.bool_]
 
-# Of either sign. A whole log can tell more of them from real settings, since it shows where those lie.
-CODES = (*map(abs, SENTINELS), 999.25, 999.9, 999.99, 9999.9, 9999.99, 999999, 65535)
-HUGE = 1e20
 FAR = 5  # widths of the others' range, as for an actuator
 SPARSE = 0.6  # the share of empty cells from which a column is taken to list only the changes
 BUSY = 0.2  # the share of readings at which a setting moves, from which no hole in it is safe to fill

@@ -9,7 +9,7 @@ import numpy as np
 from spc.models.lehmer import MODULUS, MULTIPLIER
 from spc.models.paths import family_forecast
 from spc.models.predictor import Predictor
-from spc.models.tails import LOG_ROOT_TURN, Tails
+from spc.models.tails import Tails
 from spc.readings import Floats
 from spc.saved import Saved
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 NAN = float("nan")
+LOG_ROOT_TURN = 0.9189385332046728
 LONGEST_COAST = 20_000  # missing readings, after which nothing is taken to be known
 
 

@@ -47,6 +47,12 @@ def source_axis(numbers: NDArray[Any], seconds: Floats | None, source: Source) -
 
 def index_axis(index: Any, length: int) -> Axis:
     """From a Series' index, if there is one."""
+    if index is not None and index.inferred_type in ("period", "date"):
+        import pandas as pd
+
+        index = index.to_timestamp() if index.inferred_type == "period" else pd.DatetimeIndex(index)
+    elif index is not None and index.dtype.kind == "m":
+        index = (index / np.timedelta64(1, "h")).rename("hours")
     if index is not None and index.dtype.kind in "iufM" and index.is_monotonic_increasing:
         plain = index.tz_localize(None) if index.dtype.kind == "M" else index
         return Axis(plain.to_numpy(), as_title(str(index.name or "")))

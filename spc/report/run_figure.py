@@ -62,7 +62,7 @@ class RunFigure:
         return figure
 
     def _readings(self, axes: Axes) -> None:
-        history, target = self.history, self.loop.target
+        history, target = self.history, None if self.loop._retargeted else self.loop.target
         values, predictions = history.readings[:2]
         near = within_reach(values, self.loop.model._scale)
         given = history.given[near & self.replaying]

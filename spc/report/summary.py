@@ -131,7 +131,7 @@ def _setting(tally: Tally) -> str:
         amount(each, 6) for each in (tally.lowest_setting, tally.highest_setting, tally.last_setting)
     )
     return (
-        f"last {last}, range {low} to {high}, root mean square change {amount(tally.moves.rms())}"
+        f"last {last}, range {low} to {high}, root mean square adjustment {amount(tally.moves.rms())}"
         + f", moved at {tally.adjustments:,} readings" * (2 * tally.adjustments < tally.rows)
     )
 

@@ -3,8 +3,11 @@
 import math
 import time
 
+import numpy as np
+
 from spc.core.trace import RESTARTED
 from spc.phrases import amount
+from spc.readings import CODES, is_coded
 from spc.service.instants import DATED
 from spc.service.outcome import Outcome
 from spc.service.station import Station
@@ -26,6 +29,11 @@ def setting_to_send(
     return float(step["setting"])
 
 
+def _is_sentinel(value: float, target: float) -> bool:
+    """The guard takes a first reading unchecked, and three alike for a move of the process."""
+    return abs(value) >= min(CODES) and bool(is_coded(np.array([value]), target)[0])
+
+
 def _objection(station: Station, outcome: Outcome, arrived: float) -> str | None:
     loop, step, stale = station.loop, outcome.steps[-1], station.config.serving.stale
     knob, record = loop.actuator, outcome.fresh[-1].records[-1]
@@ -39,6 +47,8 @@ def _objection(station: Station, outcome: Outcome, arrived: float) -> str | None
         return "the reading is missing"
     if step["wild"] and record["flags"][1] != RESTARTED:
         return "the reading is wild"
+    if not station.config.layout.valid and _is_sentinel(step["value"], loop._process.target):
+        return "the reading looks like a sentinel; if it is real, give input.valid"
     if not outcome.reported:
         return "the reading does not say which setting is applied"
     if step["number"] != loop._count:

@@ -9,7 +9,7 @@ import numpy as np
 
 from spc.files.arrays import Wholes
 from spc.files.batch import Batch, Source, held_on
-from spc.files.sides import believed, doubt_settings, sides_of
+from spc.files.sides import believed, doubt_readings, doubt_settings, sides_of
 from spc.phrases import moment_text
 from spc.readings import Floats
 from spc.service.message import Message
@@ -93,6 +93,7 @@ class Taking:
             applied, guess = held_on(reported, journal.setting), 0.0
             batch.applied = applied if loop._process._has_plant else None
             doubt_settings(batch, loop, self.warn)
+        doubt_readings(batch, journal.layout, self.warn)
         sides = sides_of(batch, journal.layout, loop, self.warn)
         trace = loop._trace(batch.values, batch.applied, batch.gaps, sides, with_limits=True)
         if guess:  # the move is known, but not where it ends
