@@ -15,7 +15,7 @@ import sys, pandas, spc
 rows = int(sys.argv[2])
 values = spc.ARIMA(d=1, theta=[0.7]).sample(rows, seed=1, start=5000).round(3)
 times = pandas.date_range("2020-01-01", periods=rows, freq="10s")
-pandas.DataFrame({"time": times, "value": values}).to_csv(sys.argv[1], index=False)
+pandas.DataFrame({"time": times, "value": values})[sys.argv[3:]].to_csv(sys.argv[1], index=False)
 """
 # From a small process, since a child's peak of memory starts from its parent's.
 PEAK = """
@@ -44,7 +44,7 @@ def long_file(folder: Path) -> bool:
     config, short, long = folder / "loop.yaml", folder / "short.csv", folder / "long.csv"
     config.write_text(CONFIG)
     for path, rows in ((short, SHORT), (long, LONG)):
-        subprocess.run([sys.executable, "-c", EXPORT, path, str(rows)], check=True)
+        subprocess.run([sys.executable, "-c", EXPORT, path, str(rows), "time", "value"], check=True)
     contenders = [
         entry(f"spc run, {LONG:,} rows, four monitors", SPC, "run", config, long),
         entry(f"spc run, {SHORT:,} rows", SPC, "run", config, short, goal=1 / 13),
@@ -58,6 +58,17 @@ def long_file(folder: Path) -> bool:
     return met and flat
 
 
+def bare_column(folder: Path) -> None:
+    """The file that pandas reads fastest."""
+    config, path = folder / "loop.yaml", folder / "bare.csv"
+    subprocess.run([sys.executable, "-c", EXPORT, path, str(LONG), "value"], check=True)
+    contenders = [
+        entry(f"spc run, {LONG:,} rows, four monitors", SPC, "run", config, path),
+        entry("pandas.read_csv alone", sys.executable, "-c", READ_CSV, path),
+    ]
+    race("A file of readings alone", contenders, 3, "ms")
+
+
 def main() -> bool:
     contenders = [
         entry("spc --help", SPC, "--help"),
@@ -65,4 +76,6 @@ def main() -> bool:
     ]
     race("The help", contenders, 31, "ms")
     with tempfile.TemporaryDirectory() as folder:
-        return long_file(Path(folder))
+        met = long_file(Path(folder))
+        bare_column(Path(folder))
+    return met
