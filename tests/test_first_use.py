@@ -127,3 +127,7 @@ def test_other_words_on_standard_error_outlast_the_reading_of_a_workbook(capfd):
     with panics_unprinted():
         os.write(2, b"from another thread")
     assert capfd.readouterr().err == "from another thread"
+
+
+def test_a_config_may_be_pasted_with_its_fence(write):
+    assert spc.load(write("loop.yaml", f"```yaml\n{STEERED}```\n")).target == 80

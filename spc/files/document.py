@@ -132,6 +132,7 @@ def read_document(path: Path, least: str = LEAST) -> Entry:
 
 def parsed(text: str, path: Path, least: str = LEAST) -> Entry:
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
+    text = re.sub(r"^```\w*[ \t]*$", "", text, flags=re.MULTILINE)  # or from a manual's source
     # PyYAML refuses a tab even after a value. Only one in the indentation is ambiguous.
     text = re.sub(r"(?<=\S)[ \t]+(?=#|$)|(?<=[:,-])\t+|^[ \t]+$", " ", text, flags=re.MULTILINE)
     try:

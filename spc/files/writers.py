@@ -23,7 +23,7 @@ class Writer:
     def write(self, batch: Batch, trace: Trace) -> None:
         starts = range(0, len(trace), ROWS_AT_ONCE)
         texts = (self._text(batch, trace, slice(start, start + ROWS_AT_ONCE)) for start in starts)
-        if len(starts) > 1:
+        if len(starts) > 1 and self.file.seekable():  # a thread that a pipe blocks would outlast Ctrl-C
             _write_meanwhile(self.file, texts)
         else:
             self.file.writelines(texts)
