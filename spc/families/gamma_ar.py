@@ -11,6 +11,7 @@ from spc.errors import refusal
 from spc.families.positive import TOLERANCE, PositiveModel, PositiveSampler, autoregression, moving_average
 from spc.families.positive_filter import PositiveFilter
 from spc.models.arima import ARIMA
+from spc.models.constants import ROOT_HALF
 from spc.models.family_filter import FamilyFilter
 from spc.models.sampler import Sampler, Tap
 from spc.readings import Floats
@@ -22,7 +23,6 @@ FORMS = {
     "beta_gamma_ma": "BGMA(1)",
 }
 SHAPES = (0.01, 1e6)
-ROOT_HALF = 0.7071067811865476
 FORGOTTEN = 1e-12  # a correlation that counts as none
 SMOOTH = 20.0  # the mean shock, in units, from which the saddlepoint formula is close enough
 

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
+from spc.models.constants import LOG_ROOT_TURN
 from spc.models.family_filter import FamilyFilter
 
-LOG_ROOT_TURN = 0.9189385332046728
 BLUR = 1e-4  # in usual one-step errors: no reading is taken to be finer
 OUTSIDE = -7.0  # the z just outside the support, which alarms but does not pass a guard at 10
 RAREST = 1e-300

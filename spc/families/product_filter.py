@@ -6,9 +6,9 @@ from typing import Any
 
 from numpy.polynomial.hermite_e import hermegauss
 
+from spc.models.constants import LOG_ROOT_TURN
 from spc.models.family_filter import FamilyFilter
 
-LOG_ROOT_TURN = 0.9189385332046728
 PARTS = 9
 PLACES, MASSES = hermegauss(PARTS)
 WIDEST_SPLIT = 0.85  # the share of a factor's variance that lies between the parts; more leaves gaps

@@ -4,9 +4,9 @@ import math
 from array import array
 from typing import Any
 
+from spc.models.constants import ROOT_HALF
 from spc.models.family_filter import FamilyFilter
 
-ROOT_HALF = 0.7071067811865476
 ROOT_TURN = 2.5066282746310002  # the square root of 2 pi
 KNOWN, GAP, COUNT, HEAD = 0, 1, 2, 3  # places in the state
 PARTS = 6

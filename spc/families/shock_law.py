@@ -2,10 +2,9 @@
 
 import math
 
+from spc.models.constants import LOG_HALF, LOG_ROOT_TURN
 from spc.models.tails import Tails
 
-LOG_ROOT_TURN = 0.9189385332046728
-LOG_HALF = -0.6931471805599453
 LARGEST_SHOCK = 1e150  # its square is still finite
 MOST_TERMS = 300
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from spc.models.constants import LOG_ROOT_TURN
 from spc.models.lehmer import MODULUS, MULTIPLIER
 from spc.models.paths import family_forecast
 from spc.models.predictor import Predictor
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 NAN = float("nan")
-LOG_ROOT_TURN = 0.9189385332046728
 LONGEST_COAST = 20_000  # missing readings, after which nothing is taken to be known
 
 

@@ -2,9 +2,8 @@
 
 import math
 
-ROOT_HALF = 0.7071067811865476
-LOG_ROOT_TURN = 0.9189385332046728  # of the square root of 2 pi
-LOG_HALF = -0.6931471805599453
+from spc.models.constants import LOG_HALF, LOG_ROOT_TURN, ROOT_HALF
+
 FAR = 30.0  # beyond which erfc nears the end of the floats
 FARTHEST = 1e150
 
