@@ -18,9 +18,10 @@ FREE = Actuator()
 def sides_of(batch: Batch, layout: Layout, loop: Loop, warn: Callable[[str], None]) -> Floats | None:
     """Call it before the loop takes this batch."""
     if batch.target is not None:
-        low, high = layout.valid or (-np.inf, np.inf)
-        absurd = (batch.target < low) | (batch.target > high)
-        if not layout.valid:
+        if layout.valid:
+            low, high = layout.valid
+            absurd = (batch.target < low) | (batch.target > high)
+        else:
             absurd = is_coded(
                 batch.target, np.where(np.isnan(batch.values), loop._process.target, batch.values)
             )

@@ -16,7 +16,8 @@ from spc.readings import Floats
 def with_doubts(found: Estimate, values: Floats) -> Estimate:
     model: Any = found.model
     doubts, faults = [], []
-    if misfits := _misfits(model, values):
+    scores = _scores(model, values) if model._has_filter else None
+    if misfits := _misfits(model, values, scores):
         others = {"ear": "the family near or gamma_ar", "near": "the family gamma_ar"}
         other = others.get(model._type, "the family near")
         faults.append(
@@ -25,8 +26,8 @@ def with_doubts(found: Estimate, values: Floats) -> Estimate:
         )
     if found.n_used * (1 - slope(values)) < 10:
         doubts.append("the readings change so slowly that this history says little about their law")
-    if model._has_filter:
-        if outside := int((_scores(model, values) <= -7).sum()):
+    if scores is not None:
+        if outside := int((scores <= -7).sum()):
             doubts.append(
                 f"{outside} of the readings lay lower than the model allows, and such readings will always "
                 "alarm; unless they are faults, try another family"
@@ -39,13 +40,13 @@ def with_doubts(found: Estimate, values: Floats) -> Estimate:
     return replace(found, warnings=tuple(doubts), faults=tuple(faults))
 
 
-def _misfits(model: Any, values: Floats) -> list[str]:
+def _misfits(model: Any, values: Floats, scores: Floats | None) -> list[str]:
     """What differs by more than chance, and by enough to matter."""
     count, seen, mean = int(np.isfinite(values).sum()), slope(values), float(np.nanmean(values))
     shape, its_shape, first = shape_of(values), getattr(model, "shape", 1.0), _first_correlation(model)
     worth = max(count * (1 - abs(seen)) / (1 + abs(seen)), 1)  # in independent readings
     skew = max(1 / its_shape, 1)
-    distance = stats.kstest(_scores(model, values), "norm").statistic if model._has_filter else 0.0
+    distance = 0.0 if scores is None else stats.kstest(scores, "norm").statistic
     misfits = []
     if abs(math.log(mean / model.mean)) > max(0.1, 3 / math.sqrt(its_shape * worth)):
         misfits.append(f"their mean is {mean:.3g}, and the model's {model.mean:.3g}")
