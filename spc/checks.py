@@ -48,13 +48,18 @@ def whole(key: str, value: Any, low: int, high: int) -> int:
     return int(value)
 
 
+def is_list(value: object) -> bool:
+    listed = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)
+    return listed and getattr(value, "ndim", 1) > 0
+
+
 def coefficients(key: str, values: Any, most: int) -> tuple[float, ...]:
     """A list of numbers; a lone number stands for a list of one."""
     if getattr(values, "ndim", None) == 0:
         values = values.item()
     if isinstance(values, numbers.Real):
         values = [values]
-    if isinstance(values, str | bytes | Mapping | set) or not isinstance(values, Iterable):
+    if not is_list(values):
         raise refusal(key, "be a list of numbers", values)
     listed = list(values)
     if len(listed) > most:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from spc.charts.tables import as_table, is_row
+from spc import checks
+from spc.charts.tables import as_table
 from spc.errors import InputError, brief, refusal
 from spc.phrases import amount
 from spc.readings import Floats
@@ -78,7 +79,7 @@ def _names(table: Any, given: Any, count: int, key: str) -> tuple[Name, ...]:
     if given is not None and hasattr(table, "columns"):
         raise refusal("names", "be left out, since a DataFrame's columns name the loops", given)
     given = getattr(table, "columns", range(count)) if given is None else given
-    names = list(given) if is_row(given) else []
+    names = list(given) if checks.is_list(given) else []
     plain = all(isinstance(name, str | numbers.Integral) for name in names)
     if not plain or len(names) != count or len(set(names)) < count:
         raise refusal("names", f"be {count} different texts or whole numbers", names or given)

@@ -8,7 +8,7 @@ import numpy as np
 from spc import checks
 from spc.charts.covariance import Name, estimated_covariance, given_covariance
 from spc.charts.joint_run_length import LONGEST, limit_for, run_length
-from spc.charts.tables import as_table, is_row
+from spc.charts.tables import as_table
 from spc.core.step import Step
 from spc.errors import InputError, brief, did_you_mean, refusal
 from spc.readings import Floats, as_reading
@@ -67,7 +67,7 @@ class Joint:
         if isinstance(zs, Mapping):
             self._require_known(list(zs), "zs")
             zs = [zs.get(name) for name in self.names]
-        if not is_row(zs) or len(listed := list(zs)) != len(self.names):
+        if not checks.is_list(zs) or len(listed := list(zs)) != len(self.names):
             raise refusal("zs", f"have a z or a Step for each of {len(self.names)} loops", zs)
         return self._take(np.array([z.z if isinstance(z, Step) else as_reading(z, "z") for z in listed]))
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from spc import checks
 from spc.charts.doubts import column_doubts
-from spc.charts.tables import as_table, is_row
+from spc.charts.tables import as_table
 from spc.errors import InputError, brief, refusal
 from spc.readings import Floats, as_readings, require_same_index
 
@@ -45,7 +45,7 @@ class Subgroups:
 def subgroups_of(readings: Any, labels: Any = None, size: int | None = None) -> Subgroups:
     if labels is not None and size is not None:
         raise InputError("give subgroup or size, not both", "size")
-    if is_row(readings) and not hasattr(readings, "ndim"):
+    if checks.is_list(readings) and not hasattr(readings, "ndim"):
         readings = list(readings)
     if _is_table(readings):
         if labels is not None or size is not None:
@@ -72,8 +72,8 @@ def subgroups_of(readings: Any, labels: Any = None, size: int | None = None) -> 
 
 def _is_table(readings: Any) -> bool:
     if getattr(readings, "ndim", 1) != 1:
-        return is_row(readings)
-    return is_row(readings) and is_row(next(iter(readings), None))
+        return checks.is_list(readings)
+    return checks.is_list(readings) and checks.is_list(next(iter(readings), None))
 
 
 def _labels(readings: Any, count: int, size: int = 1) -> "pd.Index[Any]":
@@ -96,7 +96,7 @@ def _by_rows(readings: Any) -> Subgroups:
 def _by_labels(values: Floats, given: Any) -> Subgroups:
     import pandas as pd
 
-    if not is_row(given) or getattr(given, "ndim", 1) != 1:
+    if not checks.is_list(given) or getattr(given, "ndim", 1) != 1:
         raise refusal("subgroup", "be a label for each reading", given, "for so many in a row, give size")
     column = pd.Series(given if isinstance(given, pd.Series | pd.Index) else list(given))
     if len(column) != len(values):

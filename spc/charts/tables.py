@@ -1,22 +1,17 @@
 """Turns whatever a program hands over as a table into floats, with NaN for a missing cell."""
 
-from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from spc import checks
 from spc.errors import refusal
 from spc.readings import Floats, as_readings
 
 
-def is_row(cells: object) -> bool:
-    listed = isinstance(cells, Iterable) and not isinstance(cells, str | bytes | Mapping | set)
-    return listed and getattr(cells, "ndim", 1) > 0
-
-
 def as_table(table: Any, key: str, ragged: bool = False) -> Floats:
     """From a DataFrame, an array or a list of rows. If `ragged`, short rows end in missing cells."""
-    if not is_row(table) or getattr(table, "ndim", 2) != 2:
+    if not checks.is_list(table) or getattr(table, "ndim", 2) != 2:
         raise refusal(key, "be a table, with rows and columns", table)
     if hasattr(table, "shape"):
         cells, values = getattr(table, "iloc", table), np.empty(table.shape)

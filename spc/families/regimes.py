@@ -12,7 +12,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from spc import checks
 from spc.errors import InputError, refusal
 from spc.families.regime_sampler import RegimeSampler
-from spc.models.arguments import is_list
 from spc.models.arima import ARIMA
 from spc.models.family import Family, numbered
 from spc.models.sampler import Sampler
@@ -38,7 +37,7 @@ class Regimes(Family):
     def _check_regimes(self, count: int) -> None:
         """A `constant` or a `phi` that is left out is 0 in each regime."""
         rule = f"be {count} lists of numbers, one for each regime"
-        if not is_list(self.phi):
+        if not checks.is_list(self.phi):
             raise refusal("phi", rule, self.phi)
         phi = tuple(checks.coefficients("phi", each, MAX_LAG) for each in self.phi) or ((),) * count
         constant = checks.coefficients("constant", self.constant, 100) or (0.0,) * count

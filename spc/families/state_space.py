@@ -12,7 +12,7 @@ from spc import checks
 from spc.errors import InputError, refusal
 from spc.families.state_space_algebra import System, variance_root
 from spc.families.state_space_filter import StateSpaceFilter
-from spc.models.arguments import Numbers, Table, is_list
+from spc.models.arguments import Numbers, Table
 from spc.models.arima import ARIMA
 from spc.models.family import Family, numbered
 from spc.models.sampler import Sampler, Tap
@@ -233,10 +233,10 @@ def _shape(rows: Matrix) -> str:
 
 def _matrix(key: str, value: Any, most: int, largest: float) -> Matrix:
     """A lone number or a flat list is one row."""
-    if not (is_list(value) or isinstance(value, numbers.Real)):
+    if not (checks.is_list(value) or isinstance(value, numbers.Real)):
         raise refusal(key, "be a matrix, as a list of rows of numbers", value)
-    listed = list(value) if is_list(value) else [value]
-    rows = [list(row) for row in listed] if listed and all(map(is_list, listed)) else [listed]
+    listed = list(value) if checks.is_list(value) else [value]
+    rows = [list(row) for row in listed] if listed and all(map(checks.is_list, listed)) else [listed]
     if len({len(row) for row in rows}) > 1 or not rows[0]:
         raise refusal(key, "have rows of one length, and at least one number", value)
     if len(rows) > most:
@@ -264,11 +264,13 @@ def _vector(key: str, value: Any, size: int, each: str) -> tuple[float, ...]:
 
 
 def _mean(value: Any, sensors: int) -> float | tuple[float, ...]:
-    return _vector("mean", value, sensors, "sensor") if is_list(value) else checks.number("mean", value)
+    return (
+        _vector("mean", value, sensors, "sensor") if checks.is_list(value) else checks.number("mean", value)
+    )
 
 
 def _names(value: Any, count: int) -> tuple[str, ...]:
-    if not is_list(value):
+    if not checks.is_list(value):
         raise refusal("further_sensors", "be a list of names", value)
     names = [checks.label("further_sensors", name) for name in value]
     if len(names) != count or len(set(names)) != count:

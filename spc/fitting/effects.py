@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from spc import checks
-from spc.charts.tables import as_table, is_row
+from spc.charts.tables import as_table
 from spc.errors import InputError, brief, refusal
 from spc.fitting.form import Form
 from spc.fitting.intervention import GRADUAL, Intervention, unit_effect
@@ -99,7 +99,7 @@ def regressor_columns(regressors: Any, length: int) -> dict[str, Floats]:
 
 def _is_table(regressors: Any) -> bool:
     if isinstance(regressors, list | tuple):
-        return any(map(is_row, regressors[:1]))
+        return any(map(checks.is_list, regressors[:1]))
     return getattr(regressors, "ndim", 1) == 2
 
 

@@ -4,13 +4,8 @@ A model keeps them as tuples. A dataclass has one type for an argument and its a
 such a field shows type checkers an `__init__` of its own.
 """
 
-from collections.abc import Iterable, Mapping
-from typing import Any, SupportsFloat
+from collections.abc import Iterable
+from typing import SupportsFloat
 
 Numbers = float | Iterable[SupportsFloat]  # a lone number stands for a list of one
 Table = Iterable[Numbers]
-
-
-def is_list(value: Any) -> bool:
-    listed = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)
-    return listed and getattr(value, "ndim", 1) > 0
